@@ -1,0 +1,1 @@
+"""What is computed from the reference data: expiries, ladders and listed series."""

@@ -1,0 +1,71 @@
+"""Which days are open."""
+
+from calendar import SATURDAY
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from strikes.engine.errors import RuleError, gettext_noop
+
+ONE_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Closed at weekends and on its holidays, and silent about years for which it holds none."""
+
+    code: str
+    first_year: int
+    last_year: int
+    holidays: frozenset[date]
+
+    def joint_with(self, other: "Calendar") -> "Calendar":
+        """The calendar of days that are open in both."""
+        return Calendar(
+            f"{self.code}+{other.code}",
+            max(self.first_year, other.first_year),
+            min(self.last_year, other.last_year),
+            self.holidays | other.holidays,
+        )
+
+    def require_year(self, year: int) -> None:
+        if not self.first_year <= year <= self.last_year:
+            raise RuleError(
+                "date",
+                gettext_noop(
+                    "The answer needs a day in %(year)s, but calendar %(calendar)s covers only %(first)s to %(last)s."
+                ),
+                year=year,
+                calendar=self.code,
+                first=self.first_year,
+                last=self.last_year,
+            )
+
+    def is_open(self, day: date) -> bool:
+        self.require_year(day.year)
+        return day.weekday() < SATURDAY and day not in self.holidays
+
+    def on_or_after(self, day: date) -> date:
+        while not self.is_open(day):
+            day += ONE_DAY
+        return day
+
+    def on_or_before(self, day: date) -> date:
+        while not self.is_open(day):
+            day -= ONE_DAY
+        return day
+
+    def after(self, day: date) -> date:
+        return self.on_or_after(day + ONE_DAY)
+
+    def before(self, day: date) -> date:
+        return self.on_or_before(day - ONE_DAY)
+
+    def open_days(self, first: date, last: date) -> Iterator[date]:
+        """The open days from `first` to `last`, both included."""
+        days = (first + timedelta(days=offset) for offset in range((last - first).days + 1))
+        return (day for day in days if self.is_open(day))
+
+    def has_open_days(self, count: int, *, after: date, through: date) -> bool:
+        """Whether at least `count` open days follow `after`, up to and including `through`."""
+        return count <= 0 or any(n >= count for n, _ in enumerate(self.open_days(after + ONE_DAY, through), 1))

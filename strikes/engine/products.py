@@ -1,0 +1,62 @@
+"""A product's rules as a whole: its expiries, each with the model and term that give its strikes."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+
+from strikes.engine.conversions import ModelTimeline
+from strikes.engine.expiries import Expiry, ExpiryRules
+from strikes.engine.ladders import StrikeModel, Term, lepo_strike
+from strikes.engine.months import add_months
+
+
+@dataclass(frozen=True, slots=True)
+class LiveExpiry:
+    """An expiry as it stands on one day."""
+
+    expiry: Expiry
+    model: StrikeModel
+    term: Term
+    lepo: Decimal | None
+
+
+@dataclass(frozen=True)
+class ProductRules:
+    expiries: ExpiryRules
+    timeline: ModelTimeline
+    strike_decimals: int = 2
+    min_days_for_new_series: int = 0
+
+    def on(self, day: date) -> list[LiveExpiry]:
+        return [self.live(expiry, day) for expiry in self.expiries.on(day)]
+
+    def live(self, expiry: Expiry, day: date) -> LiveExpiry:
+        model = self.timeline.model_for(expiry.first_listed, day)
+        has_lepo = expiry.lepo_from is not None and day >= expiry.lepo_from
+        lepo = lepo_strike(self.strike_decimals) if has_lepo else None
+        return LiveExpiry(expiry, model, model.term(day, expiry.last_trading_day), lepo)
+
+    def is_lepo(self, strike: Decimal, live: LiveExpiry) -> bool:
+        """Whether a listed strike is a LEPO's, whether or not the expiry needs one yet."""
+        smallest = strike == lepo_strike(self.strike_decimals)
+        return smallest and self.expiries.lepo_expiries > 0 and strike not in live.term.grid
+
+    def turning_points(self, expiry: Expiry) -> list[date]:
+        """The exchange days in an expiry's life on which its model, term or LEPO may change, its first included."""
+        days = {expiry.first_listed, expiry.lepo_from or expiry.first_listed}
+        days.update(conversion.effective_date for conversion in self.timeline.conversions)
+        for months in {term.months for model in self.timeline.models for term in model.terms if term.months}:
+            day = add_months(expiry.last_trading_day, -months)
+            days.update((day, day + timedelta(days=1)))  # A shorter month can put the step one day later.
+        in_life = (day for day in days if expiry.first_listed <= day <= expiry.last_trading_day)
+        return sorted({self.expiries.exchange.on_or_after(day) for day in in_life})
+
+    def terms_so_far(self, expiry: Expiry, day: date) -> set[Term]:
+        """Every term that the expiry has been in, up to this day."""
+        return {self.live(expiry, point).term for point in self.turning_points(expiry) if point <= day}
+
+    def takes_new_series(self, expiry: Expiry, day: date) -> bool:
+        """Section 2.3.9: a monthly expiry gets no further strikes close to its end; a weekly has no such limit."""
+        return expiry.week is not None or self.expiries.exchange.has_open_days(
+            self.min_days_for_new_series, after=day, through=expiry.last_trading_day
+        )
