@@ -1,0 +1,106 @@
+"""Recording changes to users, roles and tokens in the audit trail, whichever code makes them. No secret is kept."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
+
+from django.contrib.auth.models import Group, User
+from django.db.models import signals
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from knox.models import AuthToken
+
+from refdata.documents import encode
+from refdata.models import AuditEntry
+from refdata.models.base import Document
+
+ACCESS_KINDS = {"users": _("user"), "roles": _("role"), "tokens": _("token")}
+ACCESS_FIELDS = {
+    "username": _("User name"),
+    "first_name": _("First name"),
+    "last_name": _("Last name"),
+    "email": _("Email address"),
+    "is_active": _("Active"),
+    "is_staff": _("May use the admin"),
+    "is_superuser": _("Superuser"),
+    "password_set": _("Password set"),
+    "roles": _("Roles"),
+    "name": _("Name"),
+    "expires_at": _("Expires at"),
+}
+_USER_FIELDS = ("username", "first_name", "last_name", "email", "is_active", "is_staff", "is_superuser")
+
+_request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
+
+
+def actor_middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
+    """Let the record name the person behind a change."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        token = _request.set(request)
+        try:
+            return get_response(request)
+        finally:
+            _request.reset(token)
+
+    return middleware
+
+
+def _record(kind: str, code: str, before: Document | None, after: Document | None) -> None:
+    if before != after:
+        request = _request.get()
+        actor = (request.user.get_username() or "(sign-in)") if request else "(command)"
+        AuditEntry.objects.create(
+            recorded_at=timezone.now(), outcome="access", kind=kind, code=code, before=before, after=after, makers=actor
+        )
+
+
+def _describe(row: Any) -> tuple[str, str, Document]:
+    if isinstance(row, User):
+        return "users", row.username, {name: getattr(row, name) for name in _USER_FIELDS}
+    if isinstance(row, Group):
+        return "roles", row.name, {"name": row.name}
+    return "tokens", token_label(row), {"username": row.user.username, "expires_at": encode(row.expiry)}
+
+
+def token_label(token: AuthToken) -> str:
+    """A name for a token that gives none of it away."""
+    return f"{token.user.username[:140]}/{token.digest[:8]}"
+
+
+def _before_save(sender: Any, instance: Any, **kwargs: Any) -> None:
+    instance._as_stored = sender.objects.filter(pk=instance.pk).first() if instance.pk else None
+
+
+def _after_save(sender: Any, instance: Any, **kwargs: Any) -> None:
+    old, new = instance._as_stored, sender.objects.get(pk=instance.pk)
+    kind, code, after = _describe(new)
+    if sender is User and new.has_usable_password() and (old is None or old.password != new.password):
+        after["password_set"] = True
+    _record(kind, code, _describe(old)[2] if old else None, after)
+
+
+def _before_delete(instance: Any, **kwargs: Any) -> None:
+    _record(*_describe(instance), None)
+
+
+def _membership(instance: Any, action: str, reverse: bool, pk_set: set[int] | None, **kwargs: Any) -> None:
+    if action.startswith("pre_"):
+        users = [instance] if not reverse else User.objects.filter(pk__in=pk_set or instance.user_set.all())
+        instance._memberships = [(user, _roles(user)) for user in users]
+    else:
+        for user, before in instance._memberships:
+            _record("users", user.username, before, _roles(user))
+
+
+def _roles(user: User) -> Document:
+    return {"roles": sorted(Group.objects.filter(user=user).values_list("name", flat=True))}
+
+
+def connect() -> None:
+    for model in (User, Group, AuthToken):
+        signals.pre_save.connect(_before_save, sender=model)
+        signals.post_save.connect(_after_save, sender=model)
+        signals.pre_delete.connect(_before_delete, sender=model)
+    signals.m2m_changed.connect(_membership, sender=User.groups.through)

@@ -1,0 +1,17 @@
+"""API tokens: stored as hashes, expiring, and revocable."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import transaction
+from knox.models import AuthToken
+
+MAX_DAYS = 3650
+
+
+@transaction.atomic
+def issue(*, user: User, days: int | None = None) -> str:
+    """A new token. This is the only time that its text is known."""
+    _, token = AuthToken.objects.create(user=user, expiry=timedelta(days=days or settings.STRIKEBOOK_TOKEN_DAYS))
+    return str(token)

@@ -1,0 +1,114 @@
+"""Users, roles and tokens. Superusers manage users; everyone manages their own tokens; auditors see all."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import admin, messages
+from django.contrib.auth.admin import UserAdmin
+from django.contrib.auth.models import Group, User
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern
+from django.utils.translation import gettext_lazy as _
+from knox import admin as knox_admin
+from knox.models import AuthToken
+
+from refdata.access import tokens
+from refdata.access.log import token_label
+from refdata.access.roles import Role, has_role, signed_in
+from refdata.admin.base import BOTH, ViewOnlyAdmin
+
+# Importing those libraries' admins has registered them, and ours take their place.
+admin.site.unregister([User, Group, knox_admin.models.AuthToken])
+
+
+@admin.register(User)
+class PeopleAdmin(UserAdmin):
+    """Users are deactivated, never deleted, so that history keeps naming them."""
+
+    actions = None
+    list_display = ("username", "email", "roles", "is_active", "is_staff", "is_superuser")
+
+    @admin.display(description=_("Roles"))
+    def roles(self, user: User) -> str:
+        return ", ".join(sorted(group.name for group in user.groups.all()))
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    def get_fieldsets(self, request: HttpRequest, obj: User | None = None) -> Any:
+        if obj is None:
+            return self.add_fieldsets
+        secret = ("password",) if self.has_change_permission(request) else ()
+        return (
+            (None, {"fields": ("username", *secret, "first_name", "last_name", "email")}),
+            (_("Roles"), {"fields": ("is_active", "is_staff", "groups", "is_superuser")}),
+        )
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+    def has_view_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return has_role(request.user, Role.AUDITOR)
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return self.has_change_permission(request)
+
+    def has_change_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return request.user.is_active and signed_in(request).is_superuser
+
+    def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return False
+
+
+class TokenForm(forms.Form):
+    days = forms.IntegerField(label=_("Valid for days"), min_value=1, max_value=tokens.MAX_DAYS)
+
+
+@admin.register(AuthToken)
+class TokenAdmin(ViewOnlyAdmin):
+    """Nobody can make a token for another user here: it would let them approve in that user's name."""
+
+    list_display = ("label", "user", "created", "expiry")
+    list_select_related = ("user",)
+    ordering = ("-created",)
+
+    @admin.display(description=_("token"))
+    def label(self, token: AuthToken) -> str:
+        return token_label(token)
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return request.user.is_active
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return request.user.is_active
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        found = super().get_queryset(request)
+        return found if has_role(request.user, Role.AUDITOR) else found.filter(user=request.user)
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            *super().get_urls(),
+            self.route("add/", self.add, "add", BOTH),
+            self.route("<slug:pk>/change/", self.revoke, "change", BOTH),
+        ]
+
+    def add(self, request: HttpRequest) -> HttpResponse:
+        form = TokenForm(request.POST or None, initial={"days": settings.STRIKEBOOK_TOKEN_DAYS})
+        token = tokens.issue(user=signed_in(request), days=form.cleaned_data["days"]) if form.is_valid() else None
+        return self.render(request, "admin/refdata/token_add.html", _("New API token"), form=form, token=token)
+
+    def revoke(self, request: HttpRequest, pk: str) -> HttpResponse:
+        token, user = get_object_or_404(self.get_queryset(request), pk=pk), signed_in(request)
+        may_revoke = user.is_superuser or token.user_id == user.pk
+        if request.method == "POST":
+            if not may_revoke:
+                raise PermissionDenied
+            token.delete()
+            messages.success(request, _("The token was revoked."))
+            return redirect(self.url("changelist"))
+        return self.render(request, "admin/refdata/token.html", token_label(token), token=token, may_revoke=may_revoke)

@@ -1,0 +1,170 @@
+"""A change request's page: the maker's draft, the checker's review, and the record of the decision."""
+
+from collections import Counter
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from refdata import hooks, kinds
+from refdata.access.roles import Role, has_role, signed_in
+from refdata.admin.base import POST, ViewOnlyAdmin, page_of, report
+from refdata.changes import decisions, drafts
+from refdata.changes.content import Review
+from refdata.changes.diff import ACTIONS, Diff
+from refdata.changes.errors import Incomplete, Refused, WrongPerson
+from refdata.models import ChangeRequest
+
+
+class DescriptionForm(forms.Form):
+    title = forms.CharField(label=gettext_lazy("Title"), max_length=200, required=False)
+    reference = forms.CharField(label=gettext_lazy("Circular reference"), max_length=64, required=False)
+    reason = forms.CharField(
+        label=gettext_lazy("Reason"), max_length=4000, required=False, widget=forms.Textarea({"rows": 2})
+    )
+    is_correction = forms.BooleanField(label=gettext_lazy("This corrects answers for past days"), required=False)
+    correction_reason = forms.CharField(
+        label=gettext_lazy("Reason for the correction"),
+        max_length=4000,
+        required=False,
+        widget=forms.Textarea({"rows": 2}),
+    )
+
+    def clean(self) -> None:
+        marked, reason = self.cleaned_data.pop("is_correction", False), self.cleaned_data.get("correction_reason")
+        if marked and not reason:
+            self.add_error("correction_reason", _("Give the reason for the correction."))
+        if reason and not marked:
+            self.add_error("is_correction", _("Tick this box, or remove the reason below."))
+
+
+class RejectionForm(forms.Form):
+    comment = forms.CharField(
+        label=gettext_lazy("Comment for the maker"), max_length=4000, required=False, widget=forms.Textarea({"rows": 2})
+    )
+
+
+@admin.register(ChangeRequest)
+class ChangeRequestAdmin(ViewOnlyAdmin):
+    list_display = ("__str__", "status", "reference", "owner", "submitted_at", "decided_by", "decided_at")
+    list_filter = ("status", ("owner", admin.RelatedOnlyFieldListFilter))
+    list_select_related = ("owner", "decided_by")
+    search_fields = ("title", "reference", "reason")
+    change_list_template = "admin/refdata/request_list.html"
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            *super().get_urls(),
+            self.route("new/", self.start, "start", POST, Role.MAKER),
+            self.route("<int:pk>/change/", self.show, "change"),
+            self.route("<int:pk>/<slug:step>/", self.take_step, "step", POST),
+        ]
+
+    def start(self, request: HttpRequest) -> HttpResponse:
+        return redirect(drafts.start(user=signed_in(request)))
+
+    def show(self, request: HttpRequest, pk: int, **bound_forms: forms.Form) -> HttpResponse:
+        found, user = get_object_or_404(ChangeRequest, pk=pk), signed_in(request)
+        review = Review(found)
+        page, counts = page_of(request, review.changes), Counter((c.kind, c.action) for c in review.changes)
+        is_maker = has_role(user, Role.MAKER)
+        initial = {name: getattr(found, name) for name in drafts.DESCRIPTION}
+        context = {
+            "change_request": found,
+            "review": review,
+            "authors": sorted(author.username for author in found.authors.all()),
+            "page": page,
+            "diffs": [Diff(change) for change in page],
+            "counts": [(kinds.MODELS[k]._meta.verbose_name_plural, ACTIONS[a], n) for (k, a), n in counts.items()],
+            "impact": review.is_sound
+            and hooks.reviewer().preview(request, review.before, review.after, review.effects),
+            "is_maker": is_maker,
+            "is_own": is_maker and found.owner_id == user.pk,
+            "is_current": found == drafts.current_draft(user),
+            "cannot_decide": self._why_not_decide(user, found),
+            "description": DescriptionForm(initial=initial | {"is_correction": bool(found.correction_reason)}),
+            "rejection": RejectionForm(),
+        }
+        return self.render(request, "admin/refdata/request.html", found, **context | bound_forms)
+
+    def _why_not_decide(self, user: User, found: ChangeRequest) -> str:
+        try:
+            decisions.require_checker(user, found)
+        except WrongPerson as error:
+            return error.message if has_role(user, Role.CHECKER) else _("Waiting for a checker.")
+        return ""
+
+    def take_step(self, request: HttpRequest, pk: int, step: str) -> HttpResponse:
+        found = get_object_or_404(ChangeRequest, pk=pk)
+        try:
+            if step in ("describe", "submit"):
+                return self._describe(request, found, submit=step == "submit")
+            if step == "reject":
+                return self._reject(request, found)
+            return redirect(self._plain_step(request, found, step))
+        except Refused as refusal:
+            report(request, refusal)
+            return redirect(found)
+
+    def _plain_step(self, request: HttpRequest, found: ChangeRequest, step: str) -> ChangeRequest:
+        user, data = signed_in(request), request.POST
+        if step == "approve":
+            revision = decisions.approve(user=user, request=found, digest=data.get("digest", ""))
+            message = _("Approved as revision %(number)s.") % {"number": revision.number}
+        elif step == "withdraw":
+            decisions.withdraw(user=user, request=found)
+            message = _("Withdrawn. Its work is kept, and can be reworked.")
+        elif step == "drop":
+            drafts.drop(user=user, draft=found, kind=data.get("kind", ""), code=data.get("code", ""))
+            message = _("The item was dropped.")
+        elif step == "update":
+            drafts.bring_up_to_date(user=user, draft=found)
+            message = _("The draft is up to date. Check its changes again.")
+        elif step == "rework":
+            with transaction.atomic():
+                if found.status == ChangeRequest.Status.SUBMITTED:
+                    decisions.withdraw(user=user, request=found)
+                found = drafts.rework(user=user, request=found)
+            message = _("This new draft holds the work, brought up to date. Check its changes again.")
+        else:
+            raise Http404
+        messages.success(request, message)
+        return found
+
+    def _describe(self, request: HttpRequest, found: ChangeRequest, *, submit: bool) -> HttpResponse:
+        user, form = signed_in(request), DescriptionForm(request.POST)
+        drafts.require_owner(user, found)
+        if not form.is_valid():
+            return self.show(request, found.pk, description=form)
+        drafts.describe(user=user, draft=found, **form.cleaned_data)
+        try:
+            if submit:
+                decisions.submit(user=user, request=found)
+        except Incomplete as error:
+            return self.show(request, found.pk, description=_with_error(form, error))
+        messages.success(request, _("Submitted for approval.") if submit else _("Saved. Your edits go to this draft."))
+        return redirect(found)
+
+    def _reject(self, request: HttpRequest, found: ChangeRequest) -> HttpResponse:
+        user, form = signed_in(request), RejectionForm(request.POST)
+        decisions.require_checker(user, found)
+        if not form.is_valid():
+            return self.show(request, found.pk, rejection=form)
+        try:
+            decisions.reject(user=user, request=found, comment=form.cleaned_data["comment"])
+        except Incomplete as error:
+            return self.show(request, found.pk, rejection=_with_error(form, error))
+        messages.success(request, _("Rejected. The maker can rework it."))
+        return redirect(found)
+
+
+def _with_error(form: Any, error: Incomplete) -> forms.Form:
+    form.add_error(error.field if error.field in form.fields else None, error.message)
+    return form

@@ -1,0 +1,50 @@
+"""The form for every upload, with the options that settle an ambiguous file."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from refdata.files import limits
+from refdata.files.dates import DAY_FIRST, MONTH_FIRST
+from refdata.files.errors import BadFile
+from refdata.files.reader import ReadOptions
+
+_DETECT = ("", _("Tell from the file"))
+_ENCODINGS = {"cp1252": "Windows-1252", "cp1250": "Windows-1250", "cp850": "DOS (850)", "mac-roman": "Mac Roman"}
+
+
+class ReadOptionsForm(forms.Form):
+    decimal = forms.ChoiceField(
+        label=_("Decimal mark"), required=False, choices=[_DETECT, ("point", "1,234.5"), ("comma", "1.234,5")]
+    )
+    date_order = forms.ChoiceField(
+        label=_("Date order"), required=False, choices=[_DETECT, (DAY_FIRST, "31/12/2010"), (MONTH_FIRST, "12/31/2010")]
+    )
+    encoding = forms.ChoiceField(label=_("Encoding"), required=False, choices=[_DETECT, *_ENCODINGS.items()])
+    sheet = forms.CharField(label=_("Sheet"), required=False, max_length=100)
+
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(**{name: self.cleaned_data[name] or None for name in vars(ReadOptions())})
+
+    @property
+    def main_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in vars(ReadOptions())]
+
+    @property
+    def option_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in vars(ReadOptions())]
+
+
+class UploadForm(ReadOptionsForm):
+    file = forms.FileField(label=_("File"), max_length=255, widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx"}))
+
+    def clean_file(self) -> Any:
+        try:
+            limits.check_size(self.cleaned_data["file"].size)
+        except BadFile as error:
+            raise forms.ValidationError(str(error)) from None
+        return self.cleaned_data["file"]
+
+    def content(self) -> bytes:
+        return bytes(self.cleaned_data["file"].read())

@@ -1,0 +1,105 @@
+"""The view that all routes derive from: JSON and CSV out, ETags, and errors keyed by parameter."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import IO, Any
+
+import orjson
+from django.conf import settings
+from django.http import HttpResponse, HttpResponseBase
+from django.utils.cache import get_conditional_response
+from rest_framework import exceptions
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.parsers import BaseParser
+from rest_framework.renderers import BaseRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from refdata.api.params import Params, one_of
+from refdata.changes.errors import Incomplete, Refused, WrongPerson
+from refdata.files import writer
+from refdata.state import NoSuchRevision
+
+JSON = "application/json"
+CsvTable = tuple[Sequence[str], Iterable[Mapping[str, Any]]]
+
+
+class JsonRenderer(BaseRenderer):
+    media_type, format, charset = JSON, "json", None
+
+    def render(self, data: Any, accepted_media_type: Any = None, renderer_context: Any = None) -> bytes:
+        return orjson.dumps(data, default=str, option=orjson.OPT_NON_STR_KEYS)
+
+
+class JsonParser(BaseParser):
+    """Numbers arrive as Decimal, and never pass through a float."""
+
+    media_type = JSON
+
+    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
+        try:
+            data = json.loads(stream.read(), parse_float=Decimal, parse_int=Decimal, parse_constant=str)
+        except (ValueError, RecursionError, ArithmeticError) as error:
+            raise exceptions.ParseError(f"The body is not valid JSON: {type(error).__name__}.") from None
+        return data
+
+
+class AlwaysJson(DefaultContentNegotiation):
+    """Errors are JSON whatever was asked for. Views choose CSV themselves."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> tuple[BaseRenderer, str]:
+        return renderers[0], JSON
+
+
+class ApiView(APIView):
+    renderer_classes = [JsonRenderer]
+    parser_classes = [JsonParser]
+    content_negotiation_class = AlwaysJson
+    formats: tuple[str, ...] = ("json", "csv")
+
+    def perform_authentication(self, request: Request) -> None:
+        """A bad token is always refused, but a session is looked up only where something asks for the user."""
+        if "HTTP_AUTHORIZATION" in request.META:
+            super().perform_authentication(request)
+
+    def query(self) -> Params:
+        params = Params(self.request.query_params)
+        accepts_csv = self.request.META.get("HTTP_ACCEPT", "").startswith("text/csv") and "csv" in self.formats
+        self.format = params.get("format", one_of(*self.formats)) or ("csv" if accepts_csv else "json")
+        return params
+
+    def body(self) -> Params:
+        if not isinstance(data := self.request.data, Mapping):
+            raise exceptions.ParseError("The body must be a JSON object.")
+        return Params(data)
+
+    def answer(self, data: Any, table: Callable[[], CsvTable] | None = None) -> HttpResponseBase:
+        if table and self.format == "csv":
+            return self.tagged(writer.csv_text(*table()).encode(), writer.CONTENT_TYPES["csv"])
+        return self.tagged(orjson.dumps(data), JSON)
+
+    def tagged(self, content: bytes, content_type: str) -> HttpResponseBase:
+        """The tag is a hash of the answer itself, so it cannot outlive a revision, a price or the day."""
+        response, request = HttpResponse(content, content_type=content_type), self.request._request
+        if request.method == "POST":
+            return response
+        response["ETag"] = etag = f'"{hashlib.sha256(content).hexdigest()[:32]}"'
+        response["Cache-Control"] = "private, no-cache" if settings.STRIKEBOOK_REQUIRE_LOGIN else "no-cache"
+        response["Vary"] = "Accept"
+        if "HTTP_IF_NONE_MATCH" in request.META:
+            return get_conditional_response(request, etag=etag, response=response) or response
+        return response
+
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, NoSuchRevision):
+            exc = exceptions.ValidationError({exc.parameter: [str(exc)]})
+        elif isinstance(exc, Incomplete):
+            exc = exceptions.ValidationError({exc.field: [exc.message]})
+        elif isinstance(exc, WrongPerson):
+            exc = exceptions.PermissionDenied(exc.message)
+        elif isinstance(exc, Refused):
+            return Response({"detail": str(exc), "problems": exc.details}, status=409)
+        return super().handle_exception(exc)

@@ -1,0 +1,168 @@
+"""Change requests for staff's scripts: the same steps and refusals as in the admin."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+
+from refdata.access.roles import signed_in
+from refdata.api import schema as s
+from refdata.api.base import ApiView
+from refdata.api.guards import HasAnyRole
+from refdata.api.paging import Pager
+from refdata.api.params import Params, one_of
+from refdata.api.revisions import ACTION
+from refdata.audit.digests import content_digest
+from refdata.changes import decisions, drafts
+from refdata.changes.content import Review, stored_changes_of
+from refdata.changes.diff import Diff
+from refdata.models import ChangeRequest
+
+_DOCUMENT = s.nullable({"type": "object", "additionalProperties": True})
+_LINE = s.record(label=s.TEXT, before=s.TEXT, after=s.TEXT)
+_ITEM = s.record(kind=s.TEXT, code=s.TEXT, action=ACTION, before=_DOCUMENT, after=_DOCUMENT, diff=s.array(_LINE))
+_FIELDS = dict.fromkeys((*drafts.DESCRIPTION, "comment", "digest"), s.TEXT) | {
+    "id": s.INTEGER,
+    "status": s.enum(*ChangeRequest.Status.values),
+    "makers": s.array(s.TEXT),
+    "decided_by": s.nullable(s.TEXT),
+    "submitted_at": s.nullable(s.INSTANT),
+    "decided_at": s.nullable(s.INSTANT),
+    "revision": s.nullable(s.INTEGER),
+    "items": s.array(_ITEM),
+}
+_DETAIL = s.record(**_FIELDS, conflicts=s.array(s.TEXT), problems=s.array(s.TEXT), corrects_from=s.nullable(s.DATE))
+_REQUESTS = ChangeRequest.objects.select_related("decided_by", "revision").prefetch_related("authors")
+
+
+def _present(requests: list[ChangeRequest]) -> list[dict[str, Any]]:
+    changes = stored_changes_of(requests)
+    return [
+        {
+            **{name: getattr(request, name) for name in ("id", "status", *drafts.DESCRIPTION, "comment")},
+            "makers": sorted(author.username for author in request.authors.all()),
+            "decided_by": request.decided_by and request.decided_by.username,
+            "submitted_at": request.submitted_at,
+            "decided_at": request.decided_at,
+            "revision": request.revision.number if hasattr(request, "revision") else None,
+            "digest": content_digest(request, changes[request.pk]),
+            "items": [vars(c) | {"action": c.action, "diff": Diff(c).lines} for c in changes[request.pk]],
+        }
+        for request in requests
+    ]
+
+
+class StaffView(ApiView):
+    permission_classes = [HasAnyRole]
+    formats = ("json",)
+
+    def find(self, pk: int) -> ChangeRequest:
+        if (found := _REQUESTS.filter(pk=pk).first()) is None:
+            raise NotFound("There is no such change request.")
+        return found
+
+    def detail(self, pk: int) -> HttpResponseBase:
+        review = Review(found := self.find(pk))
+        state = {
+            "conflicts": review.conflicts if found.is_open else [],
+            "problems": review.problems if found.is_open else [],
+            "corrects_from": review.corrects_from if found.is_open else None,
+        }
+        return self.answer(_present([found])[0] | state)
+
+    def tagged(self, content: bytes, content_type: str) -> HttpResponseBase:
+        response = super().tagged(content, content_type)
+        response["Cache-Control"] = "private, no-cache"
+        return response
+
+
+class RequestList(StaffView):
+    @extend_schema(
+        operation_id="change-requests-list",
+        summary="Change requests, newest first",
+        tags=["Changes"],
+        parameters=[s.query("status", _FIELDS["status"], "Only requests with this status."), *s.PAGING],
+        responses=s.responses(s.page(s.record(**_FIELDS)), 403),
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        params = self.query()
+        pager, status = Pager(request, params, 20), params.get("status", one_of(*ChangeRequest.Status.values))
+        params.check()
+        return self.answer(pager.page(_REQUESTS.filter(status=status) if status else _REQUESTS.all(), _present))
+
+
+class RequestDetail(StaffView):
+    @extend_schema(
+        operation_id="change-requests-detail",
+        summary="One change request, with its diffs and the digest that approves it",
+        tags=["Changes"],
+        responses=s.responses(_DETAIL, 403),
+    )
+    def get(self, request: Request, id: int) -> HttpResponseBase:
+        return self.detail(id)
+
+
+def _text(name: str) -> Callable[[str], str]:
+    field: Any = ChangeRequest._meta.get_field(name)
+
+    def read(text: str) -> str:
+        if len(text) > field.max_length or (field.get_internal_type() == "CharField" and not text.isprintable()):
+            raise ValueError(f"Give plain text of at most {field.max_length} characters.")
+        return text
+
+    return read
+
+
+def _submit(user: User, request: ChangeRequest, body: Params) -> None:
+    given = {name: text for name in drafts.DESCRIPTION if (text := body.get(name, _text(name))) is not None}
+    body.check()
+    decisions.submit(user=user, request=request, **given)
+
+
+def _approve(user: User, request: ChangeRequest, body: Params) -> None:
+    decisions.require_checker(user, request)
+    digest = body.get("digest", str, required=True)
+    body.check()
+    decisions.approve(user=user, request=request, digest=digest or "")
+
+
+def _reject(user: User, request: ChangeRequest, body: Params) -> None:
+    comment = body.get("comment", _text("comment"))
+    body.check()
+    decisions.reject(user=user, request=request, comment=comment or "")
+
+
+def _withdraw(user: User, request: ChangeRequest, body: Params) -> None:
+    decisions.withdraw(user=user, request=request)
+
+
+def _step(name: str, summary: str, take: Callable[[User, ChangeRequest, Params], None], body: Any) -> type[StaffView]:
+    class Step(StaffView):
+        @extend_schema(
+            operation_id=f"change-requests-{name}",
+            summary=summary,
+            tags=["Changes"],
+            request={"application/json": body} if body else None,
+            responses=s.responses(_DETAIL, 403, 409, 413, 415),
+        )
+        def post(self, request: Request, id: int) -> HttpResponseBase:
+            has_body = request.META.get("CONTENT_LENGTH") not in (None, "", "0")
+            take(signed_in(request), self.find(id), self.body() if has_body else Params({}))
+            return self.detail(id)
+
+    return Step
+
+
+STEPS = {
+    name: _step(name, summary, take, body)
+    for name, summary, take, body in (
+        ("submit", "Submit your draft", _submit, s.record(dict.fromkeys(drafts.DESCRIPTION, s.TEXT))),
+        ("approve", "Approve exactly the content with this digest", _approve, s.record(digest=s.TEXT)),
+        ("reject", "Reject with a comment", _reject, s.record(comment=s.TEXT)),
+        ("withdraw", "Withdraw your request", _withdraw, None),
+    )
+}

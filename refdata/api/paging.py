@@ -1,0 +1,44 @@
+"""Lists in pages, in the shape that DRF gives them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.core.paginator import EmptyPage, Paginator
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+
+from refdata.api.params import Params, whole_number
+
+PAGE_SIZE, MAX_PAGE_SIZE = 100, 1000
+
+
+def link(request: Request, **changes: object) -> str:
+    """The request's own URL with some parameters changed."""
+    query = request.query_params.copy()
+    for name, value in changes.items():
+        query[name] = str(value)
+    return request.build_absolute_uri(f"?{query.urlencode()}")
+
+
+def page_size(params: Params, default: int = PAGE_SIZE) -> int:
+    return params.get("page_size", whole_number(1, MAX_PAGE_SIZE)) or default
+
+
+class Pager:
+    def __init__(self, request: Request, params: Params, default_size: int = PAGE_SIZE) -> None:
+        self.request = request
+        self.number = params.get("page", whole_number(1)) or 1
+        self.size = page_size(params, default_size)
+
+    def page(self, items: Any, present: Callable[[list[Any]], list[Any]], **pinned: object) -> dict[str, Any]:
+        """`pinned` parameters go into the links, so that all pages come from the same data."""
+        try:
+            page = Paginator(items, self.size).page(self.number)
+        except EmptyPage:
+            raise NotFound("There is no such page.") from None
+        return {
+            "count": page.paginator.count,
+            "next": link(self.request, page=self.number + 1, **pinned) if page.has_next() else None,
+            "previous": link(self.request, page=self.number - 1, **pinned) if page.has_previous() else None,
+            "results": present(list(page)),
+        }

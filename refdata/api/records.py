@@ -1,0 +1,119 @@
+"""Lists and details of the reference data, as of any revision."""
+
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.urls import URLPattern, path
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+
+from refdata import kinds, state
+from refdata.api import schema as s
+from refdata.api.base import ApiView, CsvTable
+from refdata.api.paging import Pager
+from refdata.contracts import EXERCISE, contract_facts
+from refdata.files.catalogue import FILE_OF_KIND
+from refdata.models.base import Document
+from refdata.notation import shorten
+from refdata.search import search
+
+#: For each kind, a code to show in the schema and the fields that its list filters by.
+_KINDS = {
+    kinds.PRODUCTS: ("OGBL", ("group", "cash_market", "family", "max_term_months", "currency", "underlying_isin")),
+    kinds.GROUPS: ("FR11", ("cash_market", "starting_model")),
+    kinds.CASH_MARKETS: ("XPAR", ("name",)),
+    kinds.STRIKE_MODELS: ("HOME-MARKET", ("name",)),
+    kinds.SCHEDULES: ("234/09", ("published_on",)),
+    kinds.CYCLES: ("EQUITY-60", ("family", "max_term_months", "calendar")),
+    kinds.CALENDARS: ("EUREX", ("name",)),
+    kinds.OVERRIDES: ("OGBL-2015-09", ("product", "contract_month")),
+    kinds.EXTRA_STRIKES: ("OGBL-2015-09", ("product", "contract_month")),
+}
+_CONTRACT_FACTS = {
+    "product": s.TEXT,
+    "family": s.enum("equity", "bond"),
+    "max_term_months": s.INTEGER,
+    "cash_market": s.nullable(s.TEXT),
+    "ticks_per_point": s.nullable(s.DECIMAL),
+    "point_value": s.nullable(s.DECIMAL),
+    "exercise": s.nullable(s.record(**dict.fromkeys(EXERCISE, s.enum("long", "short")))),
+}
+
+
+def find(data: state.State, kind: str, code: str) -> Document:
+    if (found := data[kind].get(code.upper())) is None:
+        raise NotFound(f"Unknown {kinds.label(kind)}: {shorten(code)}.")
+    return found
+
+
+class RecordView(ApiView):
+    kind = ""
+
+    def present(self, data: state.State, record: Document) -> Document:
+        return contract_facts(data, record) if self.kind == kinds.PRODUCTS else record
+
+    def table(self, data: state.State, records: list[Document]) -> CsvTable:
+        file = FILE_OF_KIND[self.kind]
+        return list(file.layout.columns), file.rows(data, records)
+
+
+class RecordList(RecordView):
+    def get(self, request: Request) -> HttpResponseBase:
+        params = self.query()
+        pager, words = Pager(request, params), params.get("search", str) or ""
+        filters = {name: value for name in _KINDS[self.kind][1] if (value := params.get(name, str.casefold))}
+        version, known_at = params.version()
+        data = state.load(version)
+        records = search(data[self.kind].values(), words)
+        for name, value in filters.items():
+            records = [record for record in records if str(self.present(data, record)[name]).casefold() == value]
+        pinned = {} if known_at else {"revision": version.number}
+        page = pager.page(records, lambda found: [self.present(data, record) for record in found], **pinned)
+        return self.answer({"revision": version.number, **page}, lambda: self.table(data, records))
+
+
+class RecordDetail(RecordView):
+    def get(self, request: Request, code: str) -> HttpResponseBase:
+        version, _ = self.query().version()
+        data = state.load(version)
+        record = find(data, self.kind, code)
+        return self.answer(
+            self.present(data, record) | {"revision": version.number}, lambda: self.table(data, [record])
+        )
+
+
+def _route(route: str, base: type[RecordView], kind: str, name: str, **described: Any) -> URLPattern:
+    view: Any = type(base.__name__, (base,), {"kind": kind})
+    describe = extend_schema_view(get=extend_schema(operation_id=name, tags=["Reference data"], **described))
+    return path(route, describe(view).as_view(), name=name)
+
+
+def routes() -> list[URLPattern]:
+    found = []
+    for kind, (example, filters) in _KINDS.items():
+        fields = s.document_fields(kinds.MODELS[kind]) | (_CONTRACT_FACTS if kind == kinds.PRODUCTS else {})
+        narrowing = [s.query("search", s.TEXT, "Words in the code, name, title or ISIN.")]
+        narrowing += [s.query(name, s.TEXT, "Only records with this value.") for name in filters]
+        found += [
+            _route(
+                f"{kind}/",
+                RecordList,
+                kind,
+                f"{kind}-list",
+                summary=f"List {kind.replace('-', ' ')}",
+                description="CSV is not paged, and has the columns that the import reads.",
+                parameters=[*narrowing, *s.PAGING, *s.VERSION, s.FORMAT],
+                responses=s.responses(s.page(s.record(**fields), revision=s.INTEGER), csv=True),
+            ),
+            _route(
+                f"{kind}/<path:code>/" if kind == kinds.SCHEDULES else f"{kind}/<code>/",
+                RecordDetail,
+                kind,
+                f"{kind}-detail",
+                summary="One record",
+                parameters=[s.code_in_path(example), *s.VERSION, s.FORMAT],
+                responses=s.responses(s.record(**fields, revision=s.INTEGER), csv=True),
+            ),
+        ]
+    return found

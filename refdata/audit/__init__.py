@@ -1,0 +1,1 @@
+"""What makes history provable: digests, triggers and their verification."""

@@ -1,0 +1,1 @@
+"""Change requests: drafting, checking, approving and applying them."""

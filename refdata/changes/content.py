@@ -1,0 +1,116 @@
+"""What a change request holds, and how that stands against the approved data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from django.db.models import Max
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from refdata import documents, hooks, kinds, state
+from refdata.audit.digests import content_digest
+from refdata.changes import validation
+from refdata.documents import Change
+from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
+from refdata.state import State
+
+
+def stored_changes_of(requests: Sequence[ChangeRequest]) -> dict[int, list[Change]]:
+    """Each request's items exactly as stored, which is what digests cover."""
+    found: dict[int, list[Change]] = {request.pk: [] for request in requests}
+    columns = ("request", "kind", "code", "before", "after")
+    # One statement, so that a request which is being closed shows its items in exactly one of the two tables.
+    items = ChangeItem.objects.filter(request__in=list(found)).values_list(*columns)
+    entries = AuditEntry.objects.filter(request__in=list(found)).order_by().values_list(*columns)
+    rank = {kind: index for index, kind in enumerate(kinds.MODELS)}
+    for pk, *change in sorted(items.union(entries, all=True), key=lambda row: (rank[row[1]], row[2])):
+        found[pk].append(Change(*change))
+    return found
+
+
+def stored_changes(request: ChangeRequest) -> list[Change]:
+    return stored_changes_of([request])[request.pk]
+
+
+def reopened(stored: Sequence[Change]) -> list[Change]:
+    reopen = documents.reopen
+    return [Change(c.kind, c.code, reopen(c.kind, c.before), reopen(c.kind, c.after)) for c in stored]
+
+
+def changes_of(request: ChangeRequest) -> list[Change]:
+    return reopened(stored_changes(request))
+
+
+@dataclass
+class Review:
+    """A request's changes against the data they apply to: today's while it is open, else that of its time."""
+
+    request: ChangeRequest
+
+    @cached_property
+    def stored(self) -> list[Change]:
+        return stored_changes(self.request)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        return reopened(self.stored)
+
+    @cached_property
+    def digest(self) -> str:
+        return content_digest(self.request, self.stored)
+
+    @cached_property
+    def revision(self) -> Revision | None:
+        approved = self.request.status == ChangeRequest.Status.APPROVED
+        return Revision.objects.get(request=self.request) if approved else None
+
+    @cached_property
+    def before(self) -> State:
+        if self.revision:
+            return state.load(state.Version(self.revision.number - 1, self.revision.previous_digest))
+        return state.current()
+
+    @cached_property
+    def after(self) -> State:
+        return state.overlay(self.before, self.changes)
+
+    @cached_property
+    def conflicts(self) -> list[str]:
+        """The records that were approved in another state after the maker took them up."""
+        stale = [change for change in self.changes if self.before[change.kind].get(change.code) != change.before]
+        if not stale:
+            return []
+        approved = AuditEntry.objects.filter(revision__isnull=False, code__in=[change.code for change in stale[:500]])
+        newest = approved.order_by().values_list("kind", "code").annotate(newest=Max("revision"))
+        revisions = {(kind, code): number for kind, code, number in newest}
+        return [self._conflict(change, revisions.get((change.kind, change.code))) for change in stale]
+
+    def _conflict(self, change: Change, revision: int | None) -> str:
+        if change.code not in self.before[change.kind]:
+            message = _("%(record)s was deleted in revision %(revision)s.")
+        elif change.before is None:
+            message = _("%(record)s was created in revision %(revision)s.")
+        else:
+            message = _("%(record)s was changed in revision %(revision)s.")
+        return message % {"record": kinds.title(change.kind, change.code), "revision": revision or "…"}
+
+    @cached_property
+    def problems(self) -> list[str]:
+        return [validation.describe(problem) for problem in validation.problems(self.before, self.changes)]
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the result is a valid data set, whose ladders can be shown."""
+        return self.revision is not None or (self.request.is_open and not self.conflicts and not self.problems)
+
+    @cached_property
+    def effects(self) -> list[hooks.Effect]:
+        return hooks.reviewer().effects(self.before, self.after) if self.is_sound else []
+
+    @property
+    def corrects_from(self) -> date | None:
+        """The first day already begun whose answers change. Today counts: its strikes are being traded."""
+        today = timezone.localdate(self.revision.approved_at if self.revision else None)
+        return min((e.from_date for e in self.effects if e.from_date and e.from_date <= today), default=None)

@@ -1,0 +1,155 @@
+"""Submitting a change request and deciding on it."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from refdata import state
+from refdata.access.roles import Role, has_role
+from refdata.audit.digests import revision_digest
+from refdata.changes import drafts, mail
+from refdata.changes.apply import write_live_tables
+from refdata.changes.content import Review, stored_changes
+from refdata.changes.errors import Conflict, Incomplete, WrongPerson
+from refdata.documents import Change
+from refdata.locks import Lock, exclusive
+from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
+from refdata.notation import show_date
+
+Status = ChangeRequest.Status
+#: No user can have this name, because it holds characters that user names may not.
+SYSTEM = "(system)"
+
+
+@transaction.atomic
+def submit(*, user: User, request: ChangeRequest, **description: str) -> ChangeRequest:
+    request = drafts.describe(user=user, draft=request, **description)
+    review = Review(request)
+    if not review.changes:
+        raise Incomplete("items", _("The request holds no changes."))
+    if not request.title:
+        raise Incomplete("title", _("Give the request a title."))
+    if not request.reason:
+        raise Incomplete("reason", _("Give the reason for the change."))
+    _require_sound(review)
+    if review.corrects_from and not request.correction_reason:
+        raise Incomplete("correction_reason", _unmarked_correction(review))
+    request.status, request.submitted_at = Status.SUBMITTED, timezone.now()
+    request.save()
+    mail.send_after_commit(request)
+    return request
+
+
+@transaction.atomic
+def withdraw(*, user: User, request: ChangeRequest) -> ChangeRequest:
+    request = drafts.own(request, user, Status.DRAFT, Status.SUBMITTED)
+    _close(request, Status.WITHDRAWN, user, stored_changes(request))
+    return request
+
+
+@transaction.atomic
+def reject(*, user: User, request: ChangeRequest, comment: str) -> ChangeRequest:
+    require_checker(user, request)
+    request = drafts.locked(request, Status.SUBMITTED)
+    if not comment.strip():
+        raise Incomplete("comment", _("Say why you reject the request."))
+    request.comment = comment.strip()
+    _close(request, Status.REJECTED, user, stored_changes(request))
+    mail.send_after_commit(request)
+    return request
+
+
+def approve(*, user: User, request: ChangeRequest, digest: str) -> Revision:
+    """Apply exactly what the checker was shown, which `digest` names, as the next revision; or change nothing."""
+    require_checker(user, request)
+    try:
+        with exclusive(Lock.REVISIONS):
+            review = Review(drafts.locked(request, Status.SUBMITTED))
+            if digest != review.digest:
+                raise Conflict(_("The request is not what you reviewed. Open it again and review it anew."))
+            _require_sound(review)
+            if review.corrects_from and not review.request.correction_reason:
+                raise Conflict(_unmarked_correction(review))
+            mail.send_after_commit(review.request)
+            return _publish(review, user)
+    except IntegrityError as error:
+        raise Conflict(_("The database refused the result."), [str(error.args[0])]) from error
+
+
+def publish_as_system(*, changes: Sequence[Change], **description: str) -> Revision:
+    """The shipped data's way in: the same checks and the same write, with the system as maker and checker."""
+    with exclusive(Lock.REVISIONS):
+        request = ChangeRequest.objects.create(status=Status.SUBMITTED, submitted_at=timezone.now(), **description)
+        ChangeItem.objects.bulk_create((ChangeItem(request=request, **vars(c)) for c in changes), batch_size=1000)
+        review = Review(request)
+        _require_sound(review)
+        return _publish(review, None)
+
+
+def require_checker(user: User, request: ChangeRequest) -> None:
+    if not has_role(user, Role.CHECKER):
+        raise WrongPerson(_("%(user)s does not have the checker role.") % {"user": user})
+    if request.owner_id == user.pk or request.authors.filter(pk=user.pk).exists():
+        raise WrongPerson(_("You wrote part of this request, so another checker must decide on it."))
+
+
+def _require_sound(review: Review) -> None:
+    if review.conflicts:
+        message = _("The request conflicts with changes approved since. Its maker can bring it up to date.")
+        raise Conflict(message, review.conflicts)
+    if review.problems:
+        raise Conflict(_("The data would not be valid after this request."), review.problems)
+
+
+def _unmarked_correction(review: Review) -> str:
+    assert review.corrects_from
+    return _(
+        "This request alters answers for days already past, from %(day)s on. "
+        "Its maker must mark it as a correction and give the reason."
+    ) % {"day": show_date(review.corrects_from)}
+
+
+def _makers(request: ChangeRequest) -> str:
+    return " ".join(sorted(request.authors.values_list("username", flat=True))) or SYSTEM
+
+
+def _publish(review: Review, checker: User | None) -> Revision:
+    last = Revision.objects.first()
+    now = timezone.now()
+    revision = Revision(
+        number=last.number + 1 if last else 1,
+        request=review.request,
+        # Servers' clocks can differ, and `known_at` needs the times to rise with the numbers.
+        approved_at=max(now, last.approved_at + timedelta(microseconds=1)) if last else now,
+        makers=_makers(review.request),
+        checker=checker.username if checker else SYSTEM,
+        content_digest=review.digest,
+        previous_digest=last.digest if last else state.NOTHING_APPROVED.digest,
+    )
+    revision.digest = revision_digest(revision)
+    revision.save(force_insert=True)
+    write_live_tables(review.changes, revision, checker)
+    _close(review.request, Status.APPROVED, checker, review.stored, revision)
+    return revision
+
+
+def _close(
+    request: ChangeRequest, status: str, user: User | None, changes: Sequence[Change], revision: Revision | None = None
+) -> None:
+    request.status, request.decided_by = status, user
+    request.decided_at = revision.approved_at if revision else timezone.now()
+    request.save()
+    shared = {
+        "recorded_at": request.decided_at,
+        "outcome": status,
+        "request": request,
+        "revision": revision,
+        "makers": revision.makers if revision else _makers(request),
+        "checker": "" if status == Status.WITHDRAWN else user.username if user else SYSTEM,
+    }
+    AuditEntry.objects.bulk_create((AuditEntry(**shared, **vars(change)) for change in changes), batch_size=1000)
+    request.items.all().delete()

@@ -1,0 +1,154 @@
+"""A maker's work before it is submitted."""
+
+from collections.abc import Sequence
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from refdata import documents, kinds, state
+from refdata.access.roles import Role, has_role
+from refdata.changes.content import changes_of
+from refdata.changes.errors import Conflict, WrongPerson
+from refdata.documents import Change
+from refdata.models import ChangeItem, ChangeRequest
+from refdata.models.base import Document
+from refdata.state import State
+
+Status = ChangeRequest.Status
+DESCRIPTION = ("title", "reason", "reference", "correction_reason")
+
+
+def require_maker(user: User) -> None:
+    if not has_role(user, Role.MAKER):
+        raise WrongPerson(_("%(user)s does not have the maker role.") % {"user": user})
+
+
+def locked(request: ChangeRequest, *expected: str) -> ChangeRequest:
+    """The request as it is now, kept from other writers until the transaction ends."""
+    request = ChangeRequest.objects.select_for_update().get(pk=request.pk)
+    if request.status not in expected:
+        values = {"id": request.pk, "status": request.get_status_display()}
+        raise Conflict(_("This step is not open to request %(id)s, whose status is “%(status)s”.") % values)
+    return request
+
+
+def require_owner(user: User, request: ChangeRequest) -> None:
+    require_maker(user)
+    if request.owner_id != user.pk:
+        raise WrongPerson(_("Only the request's own maker can do this."))
+
+
+def own(request: ChangeRequest, user: User, *expected: str) -> ChangeRequest:
+    require_owner(user, request)
+    return locked(request, *expected)
+
+
+def current_draft(user: User) -> ChangeRequest | None:
+    """The draft that a maker's edits go to: the one last worked in."""
+    return ChangeRequest.objects.filter(owner=user, status=Status.DRAFT).order_by("-touched_at", "-id").first()
+
+
+def working_state(draft: ChangeRequest | None) -> State:
+    """The approved data as a maker sees it, with the draft laid over it."""
+    return state.overlay(state.current(), changes_of(draft)) if draft else state.current()
+
+
+@transaction.atomic
+def start(*, user: User, **description: str) -> ChangeRequest:
+    require_maker(user)
+    draft = ChangeRequest.objects.create(owner=user, **description)
+    draft.authors.add(user)
+    return draft
+
+
+@transaction.atomic
+def stage(*, user: User, draft: ChangeRequest | None, changes: Sequence[Change]) -> ChangeRequest:
+    """Put changes into a draft, or into a new one. Each `before` is the record as the maker saw it, draft included."""
+    draft = own(draft, user, Status.DRAFT) if draft else start(user=user)
+    earlier = {(change.kind, change.code): change for change in changes_of(draft)}
+    merged = dict(earlier)
+    for change in changes:
+        key = (change.kind, change.code)
+        if key in earlier and earlier[key].after != change.before:
+            message = _("%(record)s was changed in your draft in the meantime. Open it again.")
+            raise Conflict(message % {"record": kinds.title(*key)})
+        merged[key] = Change(*key, earlier[key].before if key in earlier else change.before, change.after)
+    _replace_items(draft, list(earlier.values()), list(merged.values()))
+    return draft
+
+
+@transaction.atomic
+def drop(*, user: User, draft: ChangeRequest, kind: str, code: str) -> None:
+    draft = own(draft, user, Status.DRAFT)
+    draft.items.filter(kind=kind, code=code).delete()
+    draft.save()
+
+
+@transaction.atomic
+def describe(*, user: User, draft: ChangeRequest, **description: str) -> ChangeRequest:
+    """Set the title, reason, reference or correction reason. This also makes it the draft that edits go to."""
+    draft = own(draft, user, Status.DRAFT)
+    for name in DESCRIPTION:
+        setattr(draft, name, description.get(name, getattr(draft, name)).strip())
+    draft.save()
+    return draft
+
+
+@transaction.atomic
+def bring_up_to_date(*, user: User, draft: ChangeRequest) -> None:
+    draft = own(draft, user, Status.DRAFT)
+    changes = changes_of(draft)
+    _replace_items(draft, changes, _rebased(changes))
+
+
+@transaction.atomic
+def rework(*, user: User, request: ChangeRequest) -> ChangeRequest:
+    """A new draft with a rejected or withdrawn request's work, brought up to date. The old one stays as it is."""
+    require_maker(user)
+    request = locked(request, Status.REJECTED, Status.WITHDRAWN)
+    draft = request.reworked_as.filter(owner=user, status=Status.DRAFT).first()
+    if draft is None:
+        draft = start(user=user, **{name: getattr(request, name) for name in DESCRIPTION})
+        draft.reworks = request
+        draft.authors.add(*request.authors.all())
+        _replace_items(draft, [], _rebased(changes_of(request)))
+    return draft
+
+
+def _replace_items(draft: ChangeRequest, old: Sequence[Change], new: Sequence[Change]) -> None:
+    was = {(change.kind, change.code): change for change in old}
+    kept = [change for change in new if change.before != change.after]
+    for kind, code in was.keys() - {(change.kind, change.code) for change in kept}:
+        draft.items.filter(kind=kind, code=code).delete()
+    ChangeItem.objects.bulk_create(
+        (ChangeItem(request=draft, **vars(change)) for change in kept if was.get((change.kind, change.code)) != change),
+        batch_size=1000,
+        update_conflicts=True,
+        unique_fields=["request", "kind", "code"],
+        update_fields=["before", "after"],
+    )
+    draft.save()
+
+
+def _rebased(changes: Sequence[Change]) -> list[Change]:
+    approved = state.current()
+    rebased = []
+    for change in changes:
+        now, after = approved[change.kind].get(change.code), change.after
+        if now and after and change.before:
+            after = documents.complete(kinds.MODELS[change.kind], _merge(change.kind, change.before, after, now))
+        rebased.append(Change(change.kind, change.code, now, after))
+    return rebased
+
+
+def _merge(kind: str, base: Document, mine: Document, theirs: Document) -> Document:
+    """What the maker changed stays the maker's; the rest, down to single holidays or terms, is the approved value."""
+    merged = {name: theirs[name] if mine[name] == base[name] else mine[name] for name in mine}
+    for name, part in documents.parts(kinds.MODELS[kind]).items():
+        was, own_parts, result = ({documents.identity(part, e): e for e in d[name]} for d in (base, mine, theirs))
+        for key in was.keys() - own_parts.keys():
+            result.pop(key, None)
+        result.update({key: entry for key, entry in own_parts.items() if entry != was.get(key)})
+        merged[name] = list(result.values())
+    return merged

@@ -1,0 +1,35 @@
+"""Telling checkers of a submission and makers of a decision."""
+
+import logging
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.mail import send_mail
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.utils import translation
+
+from refdata.access.roles import Role
+from refdata.models import ChangeRequest
+
+logger = logging.getLogger(__name__)
+
+
+def send_after_commit(request: ChangeRequest) -> None:
+    if settings.STRIKEBOOK_SENDS_MAIL:
+        transaction.on_commit(lambda: _send(request))
+
+
+def _send(request: ChangeRequest) -> None:
+    try:
+        people = request.authors.all()
+        if request.status == ChangeRequest.Status.SUBMITTED:
+            people = User.objects.filter(groups__name=Role.CHECKER).exclude(pk__in=people)
+        addresses = sorted(set(people.filter(is_active=True).exclude(email="").values_list("email", flat=True)))
+        with translation.override(settings.STRIKEBOOK_MAIL_LANGUAGE):
+            subject = " ".join(f"[Strikebook] {request.get_status_display()}: {request}".split())
+            context = {"change_request": request, "url": settings.STRIKEBOOK_BASE_URL + request.get_absolute_url()}
+            send_mail(subject, render_to_string("mail/change_request.txt", context), None, addresses)
+    except Exception:
+        # The step is committed and stands, whatever the mail server does.
+        logger.exception("Could not send mail about change request %s", request.pk)

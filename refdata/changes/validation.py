@@ -1,0 +1,117 @@
+"""What must hold for the data set as a whole."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from django.utils.translation import gettext as _
+
+from refdata import documents, hooks, kinds
+from refdata.changes.record_checks import record_problems
+from refdata.documents import Change
+from refdata.hooks import Problem
+from refdata.notation import name_some, shorten, show_date
+from refdata.progress import track
+from refdata.state import State, overlay
+
+_BOND_ONLY = ("future", "weeklies_from")
+_BOND_NEEDS = ("future", "close_of_trading", "tick_size", "tick_value", "price_decimals")
+
+
+def problems(before: State, changes: Sequence[Change]) -> list[Problem]:
+    """Everything wrong with the data set that these changes would leave."""
+    after = overlay(before, changes)
+    found = [
+        problem
+        for change in track(changes, "Checking")
+        if change.after is not None
+        for problem in record_problems(change.kind, change.after)
+    ]
+    found.extend(_broken_references(before, after))
+    if not found:
+        found = [*_retired_but_used(after), *_ties(after, changes), *_cycles(after), *_families(after)]
+    return found or list(hooks.reviewer().problems(after, changes))
+
+
+def introduced(state: State, changes: Sequence[Change]) -> list[Problem]:
+    """The problems that these changes add to a draft's working state, which may have some of its own."""
+    found = problems(state, changes)
+    known = set(problems(state, [])) if found else set()
+    return [problem for problem in found if problem not in known]
+
+
+def describe(problem: Problem) -> str:
+    """A problem with its record and field named, for where no form shows it in place."""
+    names = [kinds.title(problem.kind, problem.code)]
+    fields = documents.fields(kinds.MODELS[problem.kind])
+    if problem.path and problem.path[0] in fields:
+        names.append(str(fields[str(problem.path[0])].verbose_name))
+    return f"{', '.join(names)}: {problem.message}"
+
+
+def _broken_references(before: State, after: State) -> Iterator[Problem]:
+    users: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for kind, model in kinds.MODELS.items():
+        if not any(map(documents.targets, documents.row_models(model))):
+            continue
+        for code, document in after[kind].items():
+            for path, row_model, row in documents.walk(model, document):
+                for name, target in documents.targets(row_model).items():
+                    if not row[name] or row[name] in after[target]:
+                        continue
+                    if row[name] in before[target]:
+                        users[target, row[name]].append(f"{kinds.label(kind)} {code}")
+                    else:
+                        values = {"kind": kinds.label(target), "code": shorten(row[name])}
+                        yield Problem(kind, code, (*path, name), _("Unknown %(kind)s: %(code)s.") % values)
+    for (kind, code), names in users.items():
+        message = _("It cannot be deleted while it is used by: %(users)s. Retire it by a date instead.")
+        yield Problem(kind, code, (), message % {"users": name_some(sorted(set(names)))})
+
+
+def _retired_but_used(state: State) -> Iterator[Problem]:
+    """Strike models are left to the reviewer, because conversions decide how long one is in use."""
+    for kind, name in ((kinds.GROUPS, "cash_market"), (kinds.PRODUCTS, "group"), (kinds.PRODUCTS, "cycle")):
+        target = documents.targets(kinds.MODELS[kind])[name]
+        for code, document in state[kind].items():
+            retired = document[name] and state[target][document[name]]["retired_on"]
+            if retired and (document["retired_on"] is None or document["retired_on"] > retired):
+                message = _("%(record)s is retired on %(day)s. Retire or move what uses it by then.")
+                values = {"record": kinds.title(target, document[name]), "day": show_date(retired)}
+                yield Problem(kind, code, (name,), message % values)
+
+
+def _ties(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
+    changed = {change.code for change in changes if change.kind == kinds.SCHEDULES}
+    seen: dict[tuple[str, str, str], str] = {}
+    # Changed schedules come last, so that a tie is reported where the maker can mend it.
+    for code in sorted(state[kinds.SCHEDULES], key=lambda code: code in changed):
+        for index, conversion in enumerate(state[kinds.SCHEDULES][code]["conversions"]):
+            for name in ("groups", "products"):
+                for position, target in enumerate(conversion[name]):
+                    key = (conversion["effective_date"], name, target)
+                    if key in seen:
+                        message = _("%(code)s is already converted on %(day)s by schedule %(schedule)s.")
+                        values = {"code": target, "day": show_date(key[0]), "schedule": seen[key]}
+                        yield Problem(kinds.SCHEDULES, code, ("conversions", index, name, position), message % values)
+                    seen[key] = code
+
+
+def _cycles(state: State) -> Iterator[Problem]:
+    """Files name a product's cycle by its family and maximum term, so those must tell cycles apart."""
+    alike = defaultdict(list)
+    for code, cycle in state[kinds.CYCLES].items():
+        alike[cycle["family"], cycle["max_term_months"]].append(code)
+    for codes in alike.values():
+        for code in codes if len(codes) > 1 else ():
+            message = _("Cycles %(codes)s have the same family and maximum term.") % {"codes": ", ".join(codes)}
+            yield Problem(kinds.CYCLES, code, ("max_term_months",), message)
+
+
+def _families(state: State) -> Iterator[Problem]:
+    for code, product in state[kinds.PRODUCTS].items():
+        if state[kinds.CYCLES][product["cycle"]]["family"] == "bond":
+            for name in (name for name in _BOND_NEEDS if product[name] in (None, "")):
+                yield Problem(kinds.PRODUCTS, code, (name,), _("An option on a bond future needs this."))
+        else:
+            for name in (name for name in _BOND_ONLY if product[name]):
+                yield Problem(kinds.PRODUCTS, code, (name,), _("Only options on bond futures have this."))

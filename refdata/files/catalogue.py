@@ -1,0 +1,30 @@
+"""Every kind of reference data file, by its name in commands."""
+
+from refdata import kinds
+from refdata.files.part_files import BandFile, ConversionFile, HolidayFile
+from refdata.files.record_files import ProductFile, RecordFile
+
+_EXPIRY = ("product", "contract_month")
+
+FILES = {
+    file.name: file
+    for file in (
+        HolidayFile("holidays", kinds.CALENDARS, "calendar", ("calendar", "date")),
+        RecordFile("cash-markets", kinds.CASH_MARKETS, "cash_market", ("cash_market", "name")),
+        BandFile(
+            "bands",
+            kinds.STRIKE_MODELS,
+            "model",
+            ("model", "term_months", "strikes_each_side", "from", "to", "interval"),
+        ),
+        RecordFile("expiry-cycles", kinds.CYCLES, "cycle", ("cycle", "max_term_months", "monthly", "calendar")),
+        RecordFile("groups", kinds.GROUPS, "group", ("group", "cash_market", "starting_model")),
+        ProductFile("products", kinds.PRODUCTS, "product", ("product", "name", "group", "max_term_months")),
+        ConversionFile(
+            "conversions", kinds.SCHEDULES, "schedule", ("schedule", "effective_date", "model", "group|product")
+        ),
+        RecordFile("expiry-overrides", kinds.OVERRIDES, "code", (*_EXPIRY, "last_trading_date")),
+        RecordFile("extra-strikes", kinds.EXTRA_STRIKES, "code", (*_EXPIRY, "strikes")),
+    )
+}
+FILE_OF_KIND = {file.kind: file for file in FILES.values()}

@@ -1,0 +1,61 @@
+"""Numbers as people write them: 2,5 and 1.803,60 and 1'803.60 and .01."""
+
+import re
+from collections.abc import Iterable
+from decimal import Context, Decimal
+
+from django.utils.translation import gettext as _
+
+from refdata.notation import plain, shorten
+
+POINT, COMMA = ".", ","
+_SPACES = r" \u00a0\u202f\u2009'’"
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[+-]?(?=[.,]?[0-9])([0-9]*|[1-9][0-9]{{0,2}}(?P<group>[{other}{_SPACES}])[0-9]{{3}}((?P=group)[0-9]{{3}})*)"
+        rf"([{mark}][0-9]*)?([eE][+-]?[0-9]{{1,2}})?"
+    )
+    for mark, other in ((POINT, COMMA), (COMMA, POINT))
+}
+#: A spreadsheet keeps 15 digits; any beyond are the noise of binary floats.
+_SPREADSHEET = Context(prec=15)
+
+
+class AmbiguousNumber(ValueError):
+    def __init__(self, text: str, choices: Iterable[Decimal]) -> None:
+        self.choices = sorted(choices)
+        values = {"text": text, "small": plain(self.choices[0]).replace(POINT, text.strip("+-0123456789"))}
+        values["large"] = plain(self.choices[1])
+        super().__init__(_("%(text)s could be %(small)s with a decimal mark, or %(large)s.") % values)
+
+
+def readings(text: str) -> dict[str, Decimal]:
+    """What the text means under each decimal mark that gives it a meaning."""
+    text, found = text.replace("−", "-"), {}
+    for mark, spelling in _SPELLINGS.items() if len(text) <= 40 else ():
+        if match := spelling.fullmatch(text):
+            digits = text.replace(match["group"], "") if match["group"] else text
+            found[mark] = _SPREADSHEET.create_decimal(digits.replace(mark, POINT))
+    return found
+
+
+def decimal_mark(texts: Iterable[str], usual: str | None = None) -> str | None:
+    """The mark that the unambiguous values use; `usual` if there are none, and None if they disagree."""
+    marks = {next(iter(found)) for text in set(texts) if len(found := readings(text)) == 1}
+    return usual if not marks else marks.pop() if len(marks) == 1 else None
+
+
+def read_number(text: str, mark: str | None = None, *, strict: bool = False) -> Decimal:
+    """`mark` settles a text that could be read two ways; with `strict`, no other mark is accepted at all."""
+    found = readings(text)
+    if mark in found:
+        return found[mark]
+    if not found or strict:
+        raise ValueError(_("“%(text)s” is not a number.") % {"text": shorten(text)})
+    if len(set(found.values())) > 1:
+        raise AmbiguousNumber(text, found.values())
+    return next(iter(found.values()))
+
+
+def from_cell(number: int | float) -> Decimal:
+    return _SPREADSHEET.create_decimal(repr(number))

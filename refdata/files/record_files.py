@@ -1,0 +1,160 @@
+"""Files with one record to a row. Their columns follow from the models."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext as _
+
+from refdata import documents, kinds
+from refdata.documents import Field, Path
+from refdata.files.cells import Type
+from refdata.files.layouts import Layout
+from refdata.files.reader import FileRow, Table
+from refdata.models import Row
+from refdata.models.base import Document
+from refdata.notation import plain
+from refdata.state import State
+
+_TYPES: tuple[tuple[type[Field], Type], ...] = (
+    (models.ForeignKey, Type.CODE),
+    (models.DecimalField, Type.DECIMAL),
+    (models.BooleanField, Type.FLAG),
+    (models.IntegerField, Type.INTEGER),
+    (models.DateField, Type.DATE),
+    (models.TimeField, Type.TIME),
+)
+_TEXT_TYPES = {"contract_month": Type.MONTH, "family": Type.WORD, "strikes": Type.DECIMALS} | dict.fromkeys(
+    ("code", "underlying_isin", "currency", "future"), Type.CODE
+)
+
+
+def column_type(field: Field) -> Type:
+    return next((kind for cls, kind in _TYPES if isinstance(field, cls)), _TEXT_TYPES.get(field.name, Type.TEXT))
+
+
+def column_types(model: type[Row], key: str) -> dict[str, Type]:
+    """A model's fields as columns, with its code under the heading `key`."""
+    found = documents.fields(model).items()
+    return {key if name == "code" else name: column_type(field) for name, field in found if field.editable}
+
+
+def to_document(value: Any) -> Any:
+    return " ".join(map(plain, value)) if isinstance(value, list) else documents.encode(value)
+
+
+@dataclass
+class Proposal:
+    """A record as a file would have it, and the rows that it came from."""
+
+    document: Document
+    rows: list[FileRow]
+    #: The row that gave each part, by the part's path.
+    part_rows: dict[Path, FileRow] = field(default_factory=dict)
+
+    def row_of(self, path: Path) -> FileRow:
+        prefixes = (path[:length] for length in range(len(path), 0, -1))
+        return next((self.part_rows[prefix] for prefix in prefixes if prefix in self.part_rows), self.rows[0])
+
+
+class RecordFile:
+    """A kind of file: how records become rows, and rows become records."""
+
+    #: The column for a document's field, where their names differ.
+    renamed: dict[str, str] = {}
+
+    def __init__(self, name: str, kind: str, key: str, required: tuple[str, ...]) -> None:
+        self.name, self.kind, self.key = name, kind, key
+        self.model = kinds.MODELS[kind]
+        self.keys = (key,) if key != "code" else ("product", "contract_month")
+        self.layout = Layout(name, self.columns(), required, self.aliases(), self.partial_keys())
+
+    def columns(self) -> dict[str, Type]:
+        return column_types(self.model, self.key)
+
+    def aliases(self) -> dict[str, str]:
+        return {"code": self.key, f"{self.key}_id": self.key} if self.key != "code" else {}
+
+    def partial_keys(self) -> tuple[str, ...]:
+        return self.keys
+
+    @property
+    def layouts(self) -> list[Layout]:
+        return [self.layout]
+
+    def column_of(self, path: Path) -> str:
+        name = next((step for step in reversed(path) if isinstance(step, str)), "code")
+        return self.keys[0] if name == "code" else self.renamed.get(name, name)
+
+    def rows(self, state: State, records: Iterable[Document]) -> Iterator[dict[str, Any]]:
+        return ({**record, self.key: record["code"]} for record in records)
+
+    def proposals(self, table: Table, state: State) -> Iterator[Proposal]:
+        first_rows: dict[str, int] = {}
+        for row in table.rows:
+            if not table.has(row, *self.keys) or "week" in row.unread:
+                continue
+            given = {"code" if name == self.key else name: to_document(value) for name, value in row.values.items()}
+            code = self.model.code_of(given)
+            if first_rows.setdefault(code, row.number) != row.number:
+                message = _("%(code)s is in row %(row)s already.") % {"code": code, "row": first_rows[code]}
+                table.fault(row, self.keys[0], message)
+                continue
+            document = documents.complete(self.model, state[self.kind].get(code, {"code": code}))
+            self.update(document, given, table, row, state)
+            yield Proposal(document, [row])
+
+    def update(self, document: Document, given: Document, table: Table, row: FileRow, state: State) -> None:
+        """An empty cell clears a field that may be empty, and leaves a field with a default as it is."""
+        for name, model_field in documents.fields(self.model).items():
+            if given.get(name) is not None:
+                document[name] = given[name]
+            elif name in given and not model_field.has_default() and not table.header.layout.foreign:
+                document[name] = model_field.get_default()
+
+
+class ProductFile(RecordFile):
+    """Staff know a product's cycle by its maximum term, and so does Eurex's product list."""
+
+    renamed = {"cycle": "max_term_months"}
+
+    def columns(self) -> dict[str, Type]:
+        first = {"product": Type.CODE, "name": Type.TEXT, "group": Type.CODE, "max_term_months": Type.INTEGER}
+        others = {name: kind for name, kind in super().columns().items() if name != "cycle"}
+        return first | {"underlying_isin": Type.CODE, "currency": Type.CODE, "family": Type.WORD} | others
+
+    def aliases(self) -> dict[str, str]:
+        return super().aliases() | {"product_name": "name", "group_id": "group", "isin": "underlying_isin"}
+
+    @property
+    def layouts(self) -> list[Layout]:
+        aliases = self.aliases() | {"contract_months": "max_term_months", "min_price_change": "tick_size"}
+        del aliases["isin"]
+        names = {*aliases.values(), "currency", "underlying_isin"}
+        columns = {name: self.layout.columns[name] for name in names} | {"product_type": Type.CODE}
+        required = (*self.layout.required, "product_type")
+        return [self.layout, Layout(self.name, columns, required, aliases, foreign=True, only=("product_type", "OSTK"))]
+
+    def rows(self, state: State, records: Iterable[Document]) -> Iterator[dict[str, Any]]:
+        for row in super().rows(state, records):
+            cycle = state[kinds.CYCLES][row["cycle"]]
+            yield row | {"max_term_months": cycle["max_term_months"], "family": cycle["family"]}
+
+    def update(self, document: Document, given: Document, table: Table, row: FileRow, state: State) -> None:
+        super().update(document, given, table, row, state)
+        cycles = state[kinds.CYCLES].values()
+        current = state[kinds.CYCLES].get(document["cycle"], {})
+        family = given.get("family") or current.get("family", "equity")
+        months = given.get("max_term_months", current.get("max_term_months"))
+        by_term = {cycle["max_term_months"]: cycle["code"] for cycle in cycles if cycle["family"] == family}
+        document["cycle"] = by_term.get(months)
+        if months is None or months in by_term:
+            return
+        if by_term:
+            message = _("No expiry cycle has a maximum term of %(months)s months. There are: %(known)s.")
+            known = ", ".join(map(str, sorted(by_term)))
+            table.fault(row, "max_term_months", message % {"months": months, "known": known})
+        else:
+            table.fault(row, "family", _("No expiry cycle is of this family. Families are equity and bond."))
+        row.unread += ("max_term_months",)

@@ -1,0 +1,44 @@
+"""Transactions that exclude each other across all servers, and reads that see one moment."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+
+from django.db import connection, transaction
+
+
+class Lock(IntEnum):
+    """PostgreSQL advisory lock numbers."""
+
+    SETUP = 0x5B00
+    REVISIONS = 0x5B01
+    PRICES = 0x5B02
+    SERIES = 0x5B03
+
+
+@contextmanager
+def exclusive(lock: Lock) -> Iterator[None]:
+    """One transaction at a time for each lock. On SQLite every transaction begins by taking the write lock."""
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [int(lock)])
+        yield
+
+
+@contextmanager
+def consistent_read() -> Iterator[None]:
+    """Every query inside sees the database as it was at the first, and no writer has to wait."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+    else:
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")

@@ -1,0 +1,77 @@
+"""What all commands share: a failure is one clear message and a non-zero exit."""
+
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from django.contrib.auth.models import User
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from refdata import progress
+from refdata.changes.errors import Refused
+from refdata.files import limits
+from refdata.files.dates import DAY_FIRST, MONTH_FIRST
+from refdata.files.errors import BadFile
+from refdata.files.reader import DECIMAL_MARKS, ReadOptions
+from refdata.migrated import is_migrated
+from refdata.state import NoSuchRevision
+
+T = TypeVar("T")
+
+
+class StrikebookCommand(BaseCommand):
+    requires_system_checks: list[str] = []
+    needs_setup = True
+    #: Errors whose text is written for the user.
+    expected_errors: tuple[type[Exception], ...] = (BadFile, Refused, NoSuchRevision)
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        if self.needs_setup and not is_migrated():
+            raise CommandError("The database is not set up for this version. Run `strikebook setup` first.")
+        try:
+            with progress.on_terminal():
+                return super().execute(*args, **options)
+        except self.expected_errors as error:
+            raise CommandError(str(error)) from error
+
+    def remark(self, *lines: str) -> None:
+        for line in lines:
+            self.stderr.write(line, style_func=str)
+
+
+class FileCommand(StrikebookCommand):
+    """A command that reads a file, with the options that settle an ambiguous one."""
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, help="CSV or xlsx")
+        parser.add_argument("--decimal", choices=list(DECIMAL_MARKS), help="the decimal mark, if 1,000 is unclear")
+        parser.add_argument("--date-order", choices=[DAY_FIRST, MONTH_FIRST], help="if 01/02/2010 is unclear")
+        parser.add_argument("--encoding", help="if the file is neither Unicode nor Windows-1252")
+        parser.add_argument("--sheet", help="if several sheets of a workbook fit")
+
+    def read_file(self, options: dict[str, Any]) -> tuple[bytes, ReadOptions]:
+        try:
+            with open(options["file"], "rb") as file:
+                content = file.read(limits.FILE_BYTES + 1)
+        except OSError as error:
+            raise CommandError(f"Cannot read {options['file']}: {error.strerror}.") from error
+        return content, ReadOptions(**{name: options[name] for name in vars(ReadOptions())})
+
+
+def argument(read: Callable[[str], T]) -> Callable[[str], T]:
+    """An argument type that reports its reader's own message."""
+
+    def convert(text: str) -> T:
+        try:
+            return read(text)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def active_user(name: str) -> User:
+    if (user := User.objects.filter(username=name, is_active=True).first()) is None:
+        raise CommandError(f"There is no active user named {name!r}.")
+    return user

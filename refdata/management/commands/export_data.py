@@ -1,0 +1,36 @@
+import sys
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from refdata import state
+from refdata.files import writer
+from refdata.files.catalogue import FILES
+from refdata.management.base import StrikebookCommand
+from refdata.paths import replacing
+
+
+class Command(StrikebookCommand):
+    help = "Write reference data as the file that import_data reads."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("kind", choices=list(FILES))
+        parser.add_argument("--format", choices=list(writer.CONTENT_TYPES), help="default: by --output, else csv")
+        parser.add_argument("--revision", type=int, metavar="N", help="default: the latest")
+        parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        file, output = FILES[options["kind"]], options["output"]
+        file_format = options["format"] or ("xlsx" if output and output.suffix.lower() == ".xlsx" else "csv")
+        data = state.load(state.resolve(options["revision"]))
+        content = writer.write(file.layout, file.rows(data, data[file.kind].values()), file_format)
+        if output:
+            with replacing(output) as target:
+                target.write(content)
+        elif file_format == "csv":
+            self.stdout.write(content.decode(), ending="")
+        elif sys.stdout.isatty():
+            raise CommandError("A workbook cannot be shown on a terminal. Give --output FILE.")
+        else:
+            sys.stdout.buffer.write(content)

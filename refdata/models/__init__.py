@@ -1,0 +1,35 @@
+from refdata.models.access import ExternalIdentity
+from refdata.models.audit import AuditEntry, Revision
+from refdata.models.base import Part, Record, Row
+from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
+from refdata.models.changes import ChangeItem, ChangeRequest, Upload
+from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
+from refdata.models.products import CashMarket, ExpiryOverride, ExtraStrikes, Product, ProductGroup
+from refdata.models.strike_models import Band, StrikeModel, Term
+
+__all__ = [
+    "AuditEntry",
+    "Band",
+    "Calendar",
+    "CashMarket",
+    "ChangeItem",
+    "ChangeRequest",
+    "Conversion",
+    "ConversionSchedule",
+    "ConvertedGroup",
+    "ConvertedProduct",
+    "ExpiryCycle",
+    "ExpiryOverride",
+    "ExternalIdentity",
+    "ExtraStrikes",
+    "Holiday",
+    "Part",
+    "Product",
+    "ProductGroup",
+    "Record",
+    "Revision",
+    "Row",
+    "StrikeModel",
+    "Term",
+    "Upload",
+]

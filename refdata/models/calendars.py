@@ -1,0 +1,99 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from refdata.models.base import FIRST_YEAR, LAST_YEAR, Document, NamedRecord, Part, Record, one_line
+from refdata.notation import show_date
+
+_YEARS = [MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
+_COUNT = [MinValueValidator(0), MaxValueValidator(24)]
+
+
+class Calendar(Record):
+    parts = ("holidays",)
+
+    name = models.CharField(_("name"), max_length=200, blank=True, validators=[one_line])
+    first_year = models.PositiveSmallIntegerField(_("first year"), validators=_YEARS)
+    last_year = models.PositiveSmallIntegerField(
+        _("last year"), validators=_YEARS, help_text=_("Questions that need a day outside these years are refused.")
+    )
+
+    class Meta(Record.Meta):
+        verbose_name = _("calendar")
+        verbose_name_plural = _("calendars")
+        constraints = [
+            *Record.Meta.constraints,
+            models.CheckConstraint(condition=Q(last_year__gte=F("first_year")), name="calendar_years_in_order"),
+        ]
+
+    def clean(self) -> None:
+        if self.last_year < self.first_year:
+            raise ValidationError({"last_year": gettext("The last year cannot lie before the first.")})
+
+
+class Holiday(Part):
+    parent, identity = "calendar", ("date",)
+
+    calendar = models.ForeignKey(Calendar, models.PROTECT, related_name="holidays")
+    date = models.DateField(_("date"))
+    name = models.CharField(_("name"), max_length=200, blank=True, validators=[one_line])
+
+    class Meta:
+        verbose_name = _("holiday")
+        verbose_name_plural = _("holidays")
+        constraints = [models.UniqueConstraint(fields=["calendar", "date"], name="holiday_once_in_calendar")]
+
+    @classmethod
+    def heading(cls, document: Document) -> str:
+        return gettext("Holiday on %(day)s") % {"day": show_date(document["date"])}
+
+
+class ExpiryCycle(NamedRecord):
+    class Family(models.TextChoices):
+        EQUITY = "equity", _("Equity options")
+        BOND = "bond", _("Options on bond futures")
+
+    family = models.CharField(
+        _("family"),
+        max_length=10,
+        choices=Family,
+        default=Family.EQUITY.value,
+        help_text=_("Decides the rule for the last trading day."),
+    )
+    max_term_months = models.PositiveSmallIntegerField(
+        _("maximum term in months"), validators=[MinValueValidator(1), MaxValueValidator(600)]
+    )
+    monthly = models.PositiveSmallIntegerField(_("next months"), validators=[MinValueValidator(1), _COUNT[1]])
+    quarterly = models.PositiveSmallIntegerField(_("then quarterly months"), default=0, validators=_COUNT)
+    half_yearly = models.PositiveSmallIntegerField(_("then June and December"), default=0, validators=_COUNT)
+    yearly = models.PositiveSmallIntegerField(_("then December"), default=0, validators=_COUNT)
+    lepo_expiries = models.PositiveSmallIntegerField(_("quarterly expiries with a LEPO"), default=0, validators=_COUNT)
+    calendar = models.ForeignKey(Calendar, models.PROTECT, related_name="+", verbose_name=_("exchange calendar"))
+    second_calendar = models.ForeignKey(
+        Calendar,
+        models.PROTECT,
+        related_name="+",
+        null=True,
+        blank=True,
+        verbose_name=_("second calendar"),
+        help_text=_("Bond options end on joint days, which are open in both calendars."),
+    )
+
+    class Meta(NamedRecord.Meta):
+        verbose_name = _("expiry cycle")
+        verbose_name_plural = _("expiry cycles")
+        constraints = [
+            *Record.Meta.constraints,
+            models.UniqueConstraint(fields=["family", "max_term_months"], name="cycle_one_for_each_maximum_term"),
+            models.CheckConstraint(condition=Q(monthly__gte=1), name="cycle_lists_next_month"),
+            models.CheckConstraint(
+                condition=Q(family="bond") | Q(family="equity", second_calendar=None), name="cycle_joint_days_for_bonds"
+            ),
+        ]
+
+    def clean(self) -> None:
+        if self.second_calendar_id and self.family != self.Family.BOND:
+            raise ValidationError({"second_calendar": gettext("Only options on bond futures have this.")})

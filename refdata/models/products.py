@@ -1,0 +1,193 @@
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from stdnum import isin
+
+from refdata.models.base import Document, NamedRecord, Record, plain_code, plausible_date
+from refdata.models.calendars import ExpiryCycle
+from refdata.models.strike_models import MAX_STRIKE_DECIMALS, StrikeModel
+
+_POSITIVE = [MinValueValidator(Decimal("0.000001"))]
+contract_month = RegexValidator(r"^(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])\Z", _("Give a month such as 2015-09."))
+strike_list = RegexValidator(
+    r"^[0-9]{1,7}(\.[0-9]{1,4})?( [0-9]{1,7}(\.[0-9]{1,4})?)*\Z",
+    _("Give strikes of at most four decimals, separated by spaces."),
+)
+
+
+def valid_isin(text: str) -> None:
+    if len(text) != 12 or not text.isascii() or not text.isalnum() or not isin.is_valid(text):
+        raise ValidationError(gettext("This is no valid ISIN: its length, country or check digit is wrong."))
+
+
+class CashMarket(NamedRecord):
+    class Meta(NamedRecord.Meta):
+        verbose_name = _("cash market")
+        verbose_name_plural = _("cash markets")
+
+
+class ProductGroup(NamedRecord):
+    cash_market = models.ForeignKey(CashMarket, models.PROTECT, related_name="+", verbose_name=_("cash market"))
+    starting_model = models.ForeignKey(
+        StrikeModel,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("starting model"),
+        help_text=_("In force until the first conversion. To change the model from a date, add a conversion."),
+    )
+    days_before_third_friday = models.PositiveSmallIntegerField(
+        _("days before the third Friday"),
+        default=0,
+        validators=[MinValueValidator(0), MaxValueValidator(4)],
+        help_text=_("0 for groups that expire on the Friday, 1 for Thursday."),
+    )
+
+    class Meta(NamedRecord.Meta):
+        verbose_name = _("product group")
+        verbose_name_plural = _("product groups")
+        constraints = [
+            *Record.Meta.constraints,
+            models.CheckConstraint(condition=Q(days_before_third_friday__lte=4), name="group_expires_that_week"),
+        ]
+
+
+class Product(NamedRecord):
+    group = models.ForeignKey(
+        ProductGroup, models.PROTECT, related_name="+", null=True, blank=True, verbose_name=_("group")
+    )
+    cycle = models.ForeignKey(ExpiryCycle, models.PROTECT, related_name="+", verbose_name=_("expiry cycle"))
+    starting_model = models.ForeignKey(
+        StrikeModel,
+        models.PROTECT,
+        related_name="+",
+        null=True,
+        blank=True,
+        verbose_name=_("starting model"),
+        help_text=_("Only for a product without a group, such as a bond option."),
+    )
+    underlying_isin = models.CharField(_("underlying ISIN"), max_length=12, blank=True, validators=[valid_isin])
+    currency = models.CharField(
+        _("currency"),
+        max_length=3,
+        default="EUR",
+        validators=[RegexValidator(r"^[A-Z]{3}\Z", _("Give three letters, such as EUR."))],
+    )
+    strike_decimals = models.PositiveSmallIntegerField(
+        _("strike decimals"), default=2, validators=[MinValueValidator(0), MaxValueValidator(MAX_STRIKE_DECIMALS)]
+    )
+    listed_from = models.DateField(
+        _("listed from"),
+        null=True,
+        blank=True,
+        validators=[plausible_date],
+        help_text=_("Leave empty for a product that has always been there."),
+    )
+    min_days_for_new_series = models.PositiveSmallIntegerField(
+        _("fewest days for new series"),
+        default=0,
+        validators=[MinValueValidator(0), MaxValueValidator(250)],
+        help_text=_("A monthly expiry gets no further strikes when fewer exchange days than this remain."),
+    )
+    future = models.CharField(_("underlying future"), max_length=32, blank=True, validators=[plain_code])
+    price_decimals = models.PositiveSmallIntegerField(
+        _("price decimals"), null=True, blank=True, validators=[MinValueValidator(0), MaxValueValidator(6)]
+    )
+    tick_size = models.DecimalField(
+        _("tick"), max_digits=12, decimal_places=6, null=True, blank=True, validators=_POSITIVE
+    )
+    tick_value = models.DecimalField(
+        _("tick value"), max_digits=12, decimal_places=6, null=True, blank=True, validators=_POSITIVE
+    )
+    close_of_trading = models.TimeField(
+        _("close of trading"), null=True, blank=True, help_text=_("Frankfurt time, on the last trading day.")
+    )
+    weeklies_from = models.DateField(_("weeklies from"), null=True, blank=True, validators=[plausible_date])
+
+    class Meta(NamedRecord.Meta):
+        verbose_name = _("product")
+        verbose_name_plural = _("products")
+        constraints = [
+            *Record.Meta.constraints,
+            models.CheckConstraint(
+                condition=Q(group=None, starting_model__isnull=False) | Q(group__isnull=False, starting_model=None),
+                name="product_group_or_own_model",
+            ),
+            models.CheckConstraint(
+                condition=Q(listed_from=None) | Q(retired_on=None) | Q(retired_on__gt=F("listed_from")),
+                name="product_retired_after_listing",
+            ),
+            models.CheckConstraint(condition=Q(tick_size=None) | Q(tick_size__gt=0), name="product_tick_positive"),
+            models.CheckConstraint(
+                condition=Q(strike_decimals__lte=MAX_STRIKE_DECIMALS), name="product_decimals_bounded"
+            ),
+        ]
+
+    def clean(self) -> None:
+        if not self.group_id and not self.starting_model_id:
+            raise ValidationError({"group": gettext("Choose a group, or give the product its own starting model.")})
+        if self.group_id and self.starting_model_id:
+            message = gettext("A product in a group starts on the group's model. Use a conversion to move it.")
+            raise ValidationError({"starting_model": message})
+        if self.listed_from and self.retired_on and self.retired_on <= self.listed_from:
+            raise ValidationError({"retired_on": gettext("A product can only be retired after its first day.")})
+
+
+class ExpiryRecord(Record):
+    """A record about one expiry of one product. Its code follows from the expiry."""
+
+    code = models.CharField(_("code"), primary_key=True, max_length=48, editable=False)
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+", verbose_name=_("product"))
+    contract_month = models.CharField(
+        _("contract month"), max_length=7, validators=[contract_month], help_text=_("Such as 2015-09.")
+    )
+    week = models.PositiveSmallIntegerField(
+        _("week"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(5)],
+        help_text=_("1 to 5 for a weekly, whose contract month is the month after its Friday's. Else empty."),
+    )
+
+    class Meta(Record.Meta):
+        abstract = True
+        constraints = [
+            *Record.Meta.constraints,
+            models.CheckConstraint(condition=Q(week=None) | Q(week__range=(1, 5)), name="%(class)s_week_1_to_5"),
+        ]
+
+    @classmethod
+    def code_of(cls, document: Document) -> str:
+        week = f"-W{document['week']}" if document.get("week") else ""
+        return f"{document.get('product')}-{document.get('contract_month')}{week}"
+
+
+class ExpiryOverride(ExpiryRecord):
+    last_trading_date = models.DateField(_("last trading day"), validators=[plausible_date])
+
+    class Meta(ExpiryRecord.Meta):
+        verbose_name = _("expiry override")
+        verbose_name_plural = _("expiry overrides")
+
+
+class ExtraStrikes(ExpiryRecord):
+    """Strikes that market conditions call for. The next run lists them, even close to expiry."""
+
+    strikes = models.CharField(
+        _("strikes"), max_length=1000, validators=[strike_list], help_text=_("Separated by spaces.")
+    )
+    from_date = models.DateField(
+        _("list from"),
+        null=True,
+        blank=True,
+        validators=[plausible_date],
+        help_text=_("Leave empty for the next run."),
+    )
+
+    class Meta(ExpiryRecord.Meta):
+        verbose_name = _("request for extra strikes")
+        verbose_name_plural = _("requests for extra strikes")

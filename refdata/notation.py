@@ -1,0 +1,42 @@
+"""How numbers and dates are spelled: one way for programs, and the reader's way on pages."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import get_language
+
+
+def plain(number: Decimal, decimals: int = 0) -> str:
+    """The one spelling of a number: no exponent, and no trailing zeros beyond `decimals` places."""
+    whole, _, fraction = f"{number:f}".partition(".")
+    fraction = fraction.rstrip("0").ljust(decimals, "0")
+    return f"{whole}.{fraction}" if fraction else whole
+
+
+def places(number: Decimal) -> int:
+    """How many decimal places the number needs."""
+    return len(plain(number).partition(".")[2])
+
+
+def uses_decimal_comma() -> bool:
+    return (get_language() or "").startswith("de")
+
+
+def show_number(number: Decimal | str, decimals: int = 0) -> str:
+    text = number if isinstance(number, str) else plain(number, decimals)
+    return text.replace(".", ",") if uses_decimal_comma() else text
+
+
+def show_date(day: date | str) -> str:
+    day = date.fromisoformat(day) if isinstance(day, str) else day
+    return f"{day:%d.%m.%Y}" if uses_decimal_comma() else day.isoformat()
+
+
+def shorten(text: str, length: int = 40) -> str:
+    """User input, cut to a length that a message can quote."""
+    text = "".join(char if char.isprintable() else "?" for char in text[: length + 1])
+    return text if len(text) <= length else text[:length] + "…"
+
+
+def name_some(names: list[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + (f", … (+{len(names) - most})" if len(names) > most else "")

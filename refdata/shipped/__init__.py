@@ -1,0 +1,42 @@
+"""The data that a new installation starts with. Each folder is one revision, in the files that staff import."""
+
+from pathlib import Path
+
+from django.utils import translation
+
+from refdata import state
+from refdata.changes.decisions import publish_as_system
+from refdata.files.catalogue import FILES
+from refdata.files.importing import plan_import
+from refdata.locks import Lock, exclusive
+
+REVISIONS = {
+    "1-starting-state": {
+        "title": "Starting state",
+        "reason": "Eurex's cash markets, groups, strike models, cycles and calendars, with 83 products.",
+    },
+    "2-circular-293-08": {
+        "title": "Dutch equity options move to the home market's strike intervals",
+        "reason": "Eurex circular 293/08.",
+        "reference": "293/08",
+    },
+    "3-circular-234-09": {
+        "title": "French and Belgian equity options move to the home markets' strike intervals",
+        "reason": "Eurex circular 234/09 of 16 December 2009.",
+        "reference": "234/09",
+    },
+}
+
+
+def load_if_empty() -> bool:
+    """Load all of it, or nothing if the database has any revision."""
+    with exclusive(Lock.REVISIONS), translation.override("en"):
+        if state.latest().number:
+            return False
+        for folder, description in REVISIONS.items():
+            before = after = state.current()
+            for name, file in FILES.items():
+                if (path := Path(__file__).parent / folder / f"{name}.csv").exists():
+                    after = state.overlay(after, plan_import(file, path.read_bytes(), after).changes)
+            publish_as_system(changes=state.difference(before, after), **description)
+    return True

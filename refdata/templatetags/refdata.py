@@ -1,0 +1,63 @@
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.contrib.admin.utils import quote
+from django.contrib.auth.models import User
+from django.urls import reverse
+from django.utils.formats import date_format
+
+from refdata import kinds, notation
+from refdata.access.roles import Role, has_role
+from refdata.models import ChangeRequest
+
+register = template.Library()
+QUEUE_LENGTH = 25
+
+
+@register.filter
+def number(value: Decimal | str | None, decimals: int = 0) -> str:
+    """A number with the reader's decimal mark, and at least so many decimals."""
+    return "" if value in (None, "") else notation.show_number(Decimal(value or 0), decimals)
+
+
+@register.filter
+def day(value: date | str | None) -> str:
+    return notation.show_date(value) if value else ""
+
+
+@register.filter
+def long_day(value: date) -> str:
+    return date_format(value, "j. F Y" if notation.uses_decimal_comma() else "j F Y")
+
+
+@register.filter
+def localized(text: str) -> str:
+    """Stored text with its dates and numbers as the reader writes them."""
+    return re.sub(
+        r"([0-9]{4}-[0-9]{2}-[0-9]{2})|[0-9]+\.[0-9]+", lambda m: day(m[1]) or notation.show_number(m[0]), text
+    )
+
+
+@register.filter
+def may_act_as(user: User, role: str) -> bool:
+    return has_role(user, Role(role))
+
+
+@register.simple_tag
+def record_url(kind: str, code: str, page: str = "change", *args: object) -> str:
+    return reverse(f"admin:refdata_{kinds.MODELS[kind]._meta.model_name}_{page}", args=[quote(code), *args])
+
+
+@register.inclusion_tag("admin/refdata/queue.html")
+def request_queue(user: User) -> dict[str, Any]:
+    """What waits for this user on the admin's front page."""
+    requests = ChangeRequest.objects.select_related("owner")
+    waiting = requests.filter(status="submitted").exclude(authors=user).order_by("submitted_at")
+    own = requests.filter(owner=user, status__in=["draft", "submitted", "rejected"], reworked_as=None)
+    return {
+        "waiting": list(waiting[:QUEUE_LENGTH]) if has_role(user, Role.CHECKER) else None,
+        "own": list(own[:QUEUE_LENGTH]) if has_role(user, Role.MAKER) else None,
+    }
