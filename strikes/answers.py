@@ -1,0 +1,128 @@
+"""The answers that the API, the pages and the command line all give."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from refdata.notation import plain, shorten
+from strikes.engine.errors import RuleError, gettext_noop
+from strikes.listing.stored_prices import Quote, Underlying, last_prices, underlying_of
+from strikes.rulebook import decimals_needed
+from strikes.snapshot import Listed, Snapshot, today
+
+Answer = dict[str, Any]
+
+EXPIRY_COLUMNS = (
+    *("product", "date", "revision", "expiry", "contract_month", "week", "first_listed"),
+    *("underlying_month", "closes_at", "model", "term_months"),
+)
+STRIKE_COLUMNS = ("strike", "call", "put")
+LADDER_COLUMNS = (*EXPIRY_COLUMNS, "price", "price_date", "atm", "lepo", *STRIKE_COLUMNS)
+
+
+class UnknownProduct(LookupError):
+    pass
+
+
+def product_code(snapshot: Snapshot, text: str) -> str:
+    if (code := text.upper()) not in snapshot.products:
+        raise UnknownProduct(f"Unknown product: {shorten(text)}.")
+    return code
+
+
+def listed_on(
+    snapshot: Snapshot, product: str, day: date | None, expiry: date | None = None
+) -> tuple[date, list[Listed]]:
+    """The exchange day answered for, and the product's expiries on it, or just the one asked for."""
+    profile = snapshot.profile(product)
+    day = snapshot.rules_of(profile).expiries.exchange.on_or_after(day or today())
+    listed = snapshot.listed(profile, day)
+    if expiry is None:
+        return day, listed
+    for each in listed:
+        if each.live.expiry.last_trading_day == expiry:
+            return day, [each]
+    raise RuleError(
+        "expiry",
+        gettext_noop("%(product)s has no such expiry on %(day)s. Its expiries are %(expiries)s."),
+        product=product,
+        day=day,
+        expiries=", ".join(each.fields["expiry"] for each in listed),
+    )
+
+
+def expiries(snapshot: Snapshot, product: str, day: date | None) -> Answer:
+    day, listed = listed_on(snapshot, product, day)
+    return _about(snapshot, product, day) | {"expiries": [each.fields for each in listed]}
+
+
+def ladders(
+    snapshot: Snapshot,
+    product: str,
+    price: Decimal | None,
+    day: date | None,
+    expiry: date | None = None,
+    known_at: datetime | None = None,
+) -> Answer:
+    """With no price, each expiry takes the last stored price of its own underlying."""
+    day, listed = listed_on(snapshot, product, day, expiry)
+    decimals = snapshot.profile(product).strike_decimals
+    if price is not None:
+        found = _ladders(snapshot, listed, price, decimals)
+    else:
+        quotes = stored_quotes(product, listed, day, known_at)
+        _require_all(product, listed, quotes, day)
+        found = [
+            _ladders(snapshot, [each], quote.price, decimals)[0] | {"price_date": quote.date.isoformat()}
+            for each in listed
+            for quote in [quotes[underlying_of(product, each.live.expiry)]]
+        ]
+    return _about(snapshot, product, day) | {"ladders": found}
+
+
+def stored_quotes(
+    product: str, listed: Sequence[Listed], day: date, known_at: datetime | None
+) -> dict[Underlying, Quote]:
+    return last_prices({underlying_of(product, each.live.expiry) for each in listed}, before=day, known_at=known_at)
+
+
+def _require_all(product: str, listed: Sequence[Listed], quotes: dict[Underlying, Quote], day: date) -> None:
+    if missing := sorted({underlying_of(product, each.live.expiry) for each in listed} - quotes.keys()):
+        template = gettext_noop("No settlement price before %(day)s is stored for %(underlying)s. Give a price.")
+        raise RuleError("price", template, day=day, underlying=", ".join(map(str, missing)))
+
+
+def _about(snapshot: Snapshot, product: str, day: date) -> Answer:
+    return {"product": product, "date": day.isoformat(), "revision": snapshot.revision}
+
+
+def _ladders(snapshot: Snapshot, listed: Sequence[Listed], price: Decimal, decimals: int) -> list[Answer]:
+    text, found, term = plain(price, decimals), [], None
+    for live, fields, lepo in listed:
+        if live.term is not term:  # Neighbouring expiries mostly share their term, and so their ladder.
+            term = live.term
+            atm, strikes = snapshot.strikes(live.model.code, term.months, term.grid.nearest(price), decimals)
+        found.append({**fields, "price": text, "atm": atm, "lepo": lepo, "strikes": strikes})
+    return found
+
+
+def model_ladder(snapshot: Snapshot, code: str, price: Decimal, day: date | None, expiry: date) -> Answer:
+    day, model = snapshot.exchange.on_or_after(day or today()), snapshot.model(code)
+    if expiry < day:
+        raise RuleError("expiry", gettext_noop("Give an expiry on or after %(day)s."), day=day)
+    term, decimals = model.term(day, expiry), max(2, decimals_needed(model))
+    atm, strikes = snapshot.strikes(code, term.months, term.grid.nearest(price), decimals)
+    asked = {"date": day.isoformat(), "expiry": expiry.isoformat(), "revision": snapshot.revision}
+    return {
+        "model": code,
+        "term_months": term.months,
+        "price": plain(price, decimals),
+        "atm": atm,
+        "strikes": strikes,
+    } | asked
+
+
+def ladder_rows(answer: Answer) -> Iterator[Answer]:
+    """A ladders answer with one row to a strike."""
+    return (answer | ladder | strike for ladder in answer["ladders"] for strike in ladder["strikes"])

@@ -1,0 +1,52 @@
+"""A product's last trading days and the exchange's holidays over whole years, also as iCalendar."""
+
+from datetime import date, datetime, timedelta
+
+from django.conf import settings
+from icalendar import Calendar, Event
+
+from refdata import kinds
+from strikes.engine.errors import RuleError
+from strikes.engine.expiries import Expiry
+from strikes.engine.months import Month
+from strikes.rulebook import Rulebook
+
+
+def expiries_in(book: Rulebook, product: str, first_year: int, last_year: int) -> list[Expiry]:
+    rules = book.rules(product).expiries
+    try:
+        for year in (first_year, last_year):
+            rules.joint.require_year(year)
+        # A year is given whole or refused, never with the expiries left out that the calendar cannot date.
+        rules.expiry(Month(first_year, 12))
+    except RuleError as error:
+        raise RuleError("year", error.template, **error.values) from None
+    found = rules.between(Month(first_year, 1) - 1, Month(last_year, 12) + 2)
+    in_years = (
+        e for e in found if first_year <= e.last_trading_day.year <= last_year and rules.is_listed(e.last_trading_day)
+    )
+    return sorted(in_years, key=lambda expiry: expiry.last_trading_day)
+
+
+def holidays_in(book: Rulebook, product: str, first_year: int, last_year: int) -> dict[date, str]:
+    stored = book.state[kinds.CALENDARS][book.rules(product).expiries.exchange.code]["holidays"]
+    return {date.fromisoformat(h["date"]): h["name"] for h in stored if first_year <= int(h["date"][:4]) <= last_year}
+
+
+def as_icalendar(
+    product: str, expiries: list[Expiry], holidays: dict[date, str], revision: int, stamp: datetime
+) -> bytes:
+    """An expiry keeps its UID when its date moves, so that a subscriber's entry moves with it."""
+    calendar = Calendar(prodid="-//Strikebook//Expiry calendar//EN", version="2.0")
+    calendar.add("x-wr-calname", f"{product} expiries ({settings.STRIKEBOOK_OPERATOR_NAME})")
+    names = {e.last_trading_day: f"{product} {e.contract_month}{f' W{e.week}' if e.week else ''}" for e in expiries}
+    events = [(day, name.replace(" ", "-"), f"{name}: last trading day") for day, name in names.items()]
+    events += [
+        (day, f"{product}-closed-{day}", f"Exchange closed: {name}".rstrip(": ")) for day, name in holidays.items()
+    ]
+    for day, uid, summary in sorted(events):
+        event = Event(uid=f"{uid}@strikebook", summary=summary, transp="TRANSPARENT", sequence=revision)
+        for name, value in (("dtstamp", stamp), ("dtstart", day), ("dtend", day + timedelta(days=1))):
+            event.add(name, value)
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())

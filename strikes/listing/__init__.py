@@ -1,0 +1,1 @@
+"""Settlement prices, the daily run that lists new series, and chains from an exchange."""

@@ -1,0 +1,44 @@
+"""Made-up prices and their runs, so that a demo has something to show today."""
+
+import math
+import zlib
+from datetime import date, timedelta
+from decimal import Decimal
+
+from strikes import snapshot
+from strikes.listing import prices
+from strikes.listing.daily_run import list_series
+from strikes.listing.stored_prices import Underlying, underlying_of
+from strikes.models import Run, SettlementPrice
+
+WEEKS = 3
+BY = "(demo)"
+_FUTURES = {"OGBS": 107, "OGBM": 118, "OGBL": 131, "OOAT": 124}
+
+
+def add_recent_weeks() -> None:
+    """Bring the made-up market up to today, unless anyone has loaded prices or series of their own."""
+    if SettlementPrice.objects.filter(made_up=False).exists() or Run.objects.filter(is_import=True).exists():
+        return
+    book, today = snapshot.current(), snapshot.today()
+    done = set(Run.objects.filter(started_by=BY, finished_at__isnull=False).values_list("date", flat=True))
+    for day in book.exchange.open_days(today - timedelta(weeks=WEEKS), book.exchange.on_or_after(today)):
+        if day not in done:
+            eve = book.exchange.before(day)
+            underlyings = {
+                underlying_of(product, each.live.expiry)
+                for profile, products in book.by_profile.items()
+                if book.rules_of(profile).expiries.is_listed(day)
+                for each in book.listed(profile, day)
+                for product in products
+            }
+            prices.store([prices.NewPrice(eve, u, _price(u, eve)) for u in underlyings], by=BY, made_up=True)
+            list_series(book, day, by=BY)
+
+
+def _price(underlying: Underlying, day: date) -> Decimal:
+    """A gentle wave around a level, both of which follow from the product's code."""
+    seed = zlib.crc32(underlying.product.encode())
+    level, swing = (_FUTURES.get(underlying.product, 120), 0.008) if underlying.month else (8 + seed % 90, 0.06)
+    wave = math.sin(day.toordinal() / 6 + seed) + 0.3 * math.sin(day.toordinal() * 1.7 + seed / 7)
+    return Decimal(round(100 * level * (1 + swing * wave))) / 100

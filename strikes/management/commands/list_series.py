@@ -1,0 +1,50 @@
+from contextlib import nullcontext
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+from django.db import transaction
+from django.db.models import Count
+
+from refdata.api import params as read
+from refdata.management.base import argument
+from strikes import answers, snapshot
+from strikes.listing import reading
+from strikes.listing.daily_run import list_series, run_days
+from strikes.management.base import BY, RulesCommand
+from strikes.models import Run
+
+
+class Command(RulesCommand):
+    help = "List the strikes that are missing on an exchange day. Exits with 1 if any price was missing, stale or held."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--date", type=argument(read.day), help="default: today in Frankfurt")
+        parser.add_argument("--through", type=argument(read.day), metavar="DATE", help="run each day up to this one")
+        parser.add_argument("--product", action="append", help="only this product; can be repeated")
+        parser.add_argument(
+            "--dry-run", action="store_true", help="print every strike that would be listed; store nothing"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        book, problems = snapshot.current(), 0
+        products = options["product"] and {answers.product_code(book, code) for code in options["product"]}
+        with transaction.atomic() if options["dry_run"] else nullcontext():
+            for day in run_days(book, options["date"] or snapshot.today(), options["through"]):
+                run = list_series(book, day, by=BY, products=products)
+                problems += run.problems
+                if options["dry_run"] or options["verbosity"] > 1:
+                    for row in reading.rows(book, reading.known_series(book.revision).filter(run=run).order_by("id")):
+                        self.stdout.write("{listed_on} {product} {expiry} {strike} {reason}".format_map(row))
+                self._report(run)
+            if options["dry_run"]:
+                transaction.set_rollback(True)
+                self.stdout.write("This was a dry run: nothing was stored.")
+        if problems:
+            raise CommandError(f"{problems} products or expiries could not be listed; all others were.")
+
+    def _report(self, run: Run) -> None:
+        counted = run.series.order_by("reason").values_list("reason").annotate(Count("id"))
+        reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in counted)
+        self.stdout.write(f"{run.date}: {run.added} strikes added" + (f" ({reasons})" if reasons else ""))
+        for note in run.notes.all():
+            self.stdout.write(f"  held back: {note}")

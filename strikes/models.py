@@ -1,0 +1,150 @@
+"""What the market did, as opposed to what the rules say: prices, runs and listed series."""
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from refdata.models import Product, Revision
+
+
+class SettlementPrice(models.Model):
+    """One version of a day's price. A correction or a decision on a held price is a further row."""
+
+    append_only = True
+
+    class Status(models.TextChoices):
+        ACCEPTED = "accepted", _("Accepted")
+        HELD = "held", _("Held")
+        DISCARDED = "discarded", _("Discarded")
+
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+", db_index=False, verbose_name=_("product"))
+    underlying_month = models.CharField(_("future month"), max_length=7, blank=True)
+    date = models.DateField(_("date"))
+    price = models.DecimalField(_("price"), max_digits=15, decimal_places=8)
+    status = models.CharField(_("status"), max_length=10, choices=Status)
+    #: For a held price, the one that it moved too far from.
+    previous_price = models.DecimalField(_("previous price"), max_digits=15, decimal_places=8, null=True)
+    made_up = models.BooleanField(_("made up"), default=False)
+    recorded_at = models.DateTimeField(_("recorded at"))
+    recorded_by = models.CharField(_("recorded by"), max_length=150)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = _("settlement price")
+        verbose_name_plural = _("settlement prices")
+        indexes = [
+            models.Index(fields=["product", "underlying_month", "date", "id"], name="price_by_underlying"),
+            models.Index(fields=["date"], condition=Q(status="held"), name="price_held"),
+        ]
+        constraints = [models.CheckConstraint(condition=Q(price__gt=0), name="price_positive")]
+
+    def __str__(self) -> str:
+        return f"{self.product_id} {self.underlying_month} {self.date}"
+
+
+class Run(models.Model):
+    """One listing run for one exchange day, or one load of existing chains. A killed run has no end."""
+
+    date = models.DateField(_("exchange day"), db_index=True)
+    is_import = models.BooleanField(_("import"), default=False)
+    revision = models.ForeignKey(Revision, models.PROTECT, related_name="+", verbose_name=_("revision"))
+    started_by = models.CharField(_("started by"), max_length=150)
+    started_at = models.DateTimeField(_("started at"))
+    finished_at = models.DateTimeField(_("finished at"), null=True)
+    added = models.PositiveIntegerField(_("strikes added"), default=0)
+    problems = models.PositiveIntegerField(_("problems"), default=0)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = _("listing run")
+        verbose_name_plural = _("listing runs")
+
+    def __str__(self) -> str:
+        return f"#{self.pk} {self.date}"
+
+
+class RunNote(models.Model):
+    """Something that a run held back, and why."""
+
+    class Why(models.TextChoices):
+        NO_PRICE = "no_price", _("No settlement price is stored")
+        STALE_PRICE = "stale_price", _("The last settlement price is too old")
+        HELD_PRICE = "held_price", _("The settlement price is held until an operator confirms it")
+        UNANSWERABLE = "unanswerable", _("The rules cannot answer for this day")
+        CLOSE_TO_EXPIRY = "close_to_expiry", _("Too few exchange days remain for new series")
+        LATER_DAY_LISTED = "later_day_listed", _("A later day has been listed already, and nothing is back-dated")
+
+    #: The reasons that need an operator, as opposed to rules doing their work.
+    PROBLEMS = (Why.NO_PRICE, Why.STALE_PRICE, Why.HELD_PRICE, Why.UNANSWERABLE)
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="notes")
+    product = models.CharField(max_length=32)
+    #: Empty where the note is about all of the product's expiries.
+    expiry_date = models.DateField(null=True)
+    why = models.CharField(max_length=20, choices=Why)
+    detail = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        subject = f"{self.product} {self.expiry_date or ''}".strip()
+        return f"{subject}: {self.get_why_display()}" + (f" ({self.detail})" if self.detail else "")
+
+
+class Chain(models.Model):
+    """One expiry of one product, known by its contract month and week because its date can move."""
+
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+", db_index=False)
+    contract_month = models.CharField(max_length=7)
+    #: 0 for a monthly expiry.
+    week = models.PositiveSmallIntegerField()
+    expiry_date = models.DateField()
+    #: Its series' strikes, so that a run reads one row for each expiry however many series there are.
+    strikes = models.TextField()
+    #: The model and term of its last complete ladder; no model until it has had one.
+    model = models.CharField(max_length=32, blank=True)
+    term_months = models.PositiveSmallIntegerField(null=True)
+    last_listed_on = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["product", "contract_month", "week"], name="chain_once")]
+
+    def __str__(self) -> str:
+        return f"{self.product_id} {self.expiry_date}"
+
+
+class Series(models.Model):
+    """A listed strike: a call and a put, or for a LEPO a call alone. It is never withdrawn."""
+
+    append_only = True
+
+    class Reason(models.TextChoices):
+        NEW_EXPIRY = "new_expiry", _("New expiry")
+        PRICE_MOVE = "price_move", _("Price move")
+        FINER_TERM = "finer_term", _("Finer term")
+        CONVERSION = "conversion", _("Conversion")
+        REQUEST = "request", _("Request")
+        IMPORTED = "imported", _("Imported")
+
+    chain = models.ForeignKey(Chain, models.PROTECT, related_name="series", db_index=False, verbose_name=_("expiry"))
+    strike = models.DecimalField(_("strike"), max_digits=12, decimal_places=4)
+    is_lepo = models.BooleanField(_("LEPO"), default=False)
+    listed_on = models.DateField(_("listed on"))
+    reason = models.CharField(_("reason"), max_length=12, choices=Reason)
+    price = models.DecimalField(_("price"), max_digits=15, decimal_places=8, null=True)
+    price_date = models.DateField(_("price date"), null=True)
+    #: The run holds the revision that was used.
+    run = models.ForeignKey(Run, models.PROTECT, related_name="series", verbose_name=_("listing run"))
+
+    class Meta:
+        verbose_name = _("listed series")
+        verbose_name_plural = _("all listed series")
+        indexes = [models.Index(fields=["listed_on", "id"], name="series_by_day")]
+        constraints = [
+            models.UniqueConstraint(fields=["chain", "strike"], name="series_once"),
+            models.CheckConstraint(condition=Q(strike__gt=0), name="series_strike_positive"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.chain} {self.strike}"

@@ -1,0 +1,68 @@
+"""Why an expiry ends when it does, and why it has the strikes it has."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from refdata.notation import show_date, show_number
+from strikes.engine.ladders import Ladder
+from strikes.engine.last_trading_days import Why
+from strikes.engine.products import LiveExpiry, ProductRules
+from strikes.wording import term_name
+
+WHY = {
+    Why.THIRD_FRIDAY: gettext_lazy("It ends on the month's third Friday."),
+    Why.BEFORE_THIRD_FRIDAY: gettext_lazy("It ends ahead of the month's third Friday, as all of its group do."),
+    Why.USUAL_DAY_CLOSED: gettext_lazy(
+        "The exchange is closed on the usual day, so it ends on the exchange day before."
+    ),
+    Why.LAST_FRIDAY: gettext_lazy("It ends on the last Friday before its contract month."),
+    Why.WEEK_EARLIER: gettext_lazy(
+        "Fewer than two exchange days follow the last Friday before its contract month, so it ends a week earlier."
+    ),
+    Why.JOINT_DAY_BEFORE: gettext_lazy(
+        "A holiday at the exchange or in the US falls on or just after its Friday, so it ends on the joint day before."
+    ),
+    Why.BEFORE_CHRISTMAS: gettext_lazy("It would end between Christmas and New Year, so it ends before Christmas."),
+    Why.WEEKLY_FRIDAY: gettext_lazy("It ends on the Friday of its week."),
+    Why.WEEKLY_DAY_BEFORE: gettext_lazy("Its Friday is a holiday at the exchange or in the US, so it ends earlier."),
+    Why.WEEKLY_DAY_AFTER: gettext_lazy(
+        "Its Friday is a holiday and the day before is in another month, so it ends later."
+    ),
+    Why.OVERRIDE: gettext_lazy("The exchange has set its last trading day by an override."),
+}
+
+
+def explain(rules: ProductRules, live: LiveExpiry, day: date, ladder: Ladder | None) -> str:
+    return " ".join([str(WHY[live.expiry.why]), _model(rules, live, day), *_term(live, ladder)])
+
+
+def _model(rules: ProductRules, live: LiveExpiry, day: date) -> str:
+    first_listed = live.expiry.first_listed
+    conversion, in_force = rules.timeline.conversion_for(first_listed, day), rules.timeline.in_force(day)
+    values = {"model": live.model.code, "listed": show_date(first_listed), "current": in_force.code}
+    if live.model.code != in_force.code:
+        return _("First listed on %(listed)s, before the conversion to %(current)s, it keeps model %(model)s.") % values
+    if conversion is None:
+        return _("First listed on %(listed)s, it is on the starting model, %(model)s.") % values
+    values |= {"schedule": conversion.schedule, "day": show_date(conversion.effective_date)}
+    if conversion.effective_date > first_listed:
+        return (
+            _("Circular %(schedule)s moved it to model %(model)s on %(day)s, although it was listed before.") % values
+        )
+    return (
+        _("First listed on %(listed)s, it is on model %(model)s, in force since %(day)s by circular %(schedule)s.")
+        % values
+    )
+
+
+def _term(live: LiveExpiry, ladder: Ladder | None) -> Iterator[str]:
+    values = {"term": term_name(live.model, live.term), "count": live.term.strikes_each_side}
+    if ladder is None:
+        yield _("Its term (%(term)s) gives %(count)s strikes on each side of the money.") % values
+    else:
+        intervals = dict.fromkeys(show_number(live.term.grid.band_of(strike).interval) for strike in ladder.strikes)
+        message = _("Its term (%(term)s) gives %(count)s strikes on each side of the money, here %(intervals)s apart.")
+        yield message % (values | {"intervals": _(" and ").join(intervals)})

@@ -1,0 +1,63 @@
+"""Finding a product, and what is coming."""
+
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date, timedelta
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+
+from refdata import kinds
+from refdata.search import search
+from strikes import answers
+from strikes.engine.errors import RuleError
+from strikes.listing import made_up_market, reading
+from strikes.pages.viewpoint import Viewpoint, page
+
+AHEAD = timedelta(days=45)
+SHOWN = 8
+
+
+@page
+def home(view: Viewpoint) -> HttpResponse:
+    words = view.request.GET.get("q", "").strip()
+    group = view.request.GET.get("group", "").upper()
+    products = (product for product in view.book.products.values() if group in ("", product["group"]))
+    found = Paginator(search(products, words), 25).get_page(view.request.GET.get("page", "")[:9])
+    conversions = [
+        (conversion, code)
+        for code, schedule in view.book.state[kinds.SCHEDULES].items()
+        for conversion in schedule["conversions"]
+        if conversion["effective_date"] >= view.day.isoformat()
+    ]
+    return view.render(
+        "home",
+        words=words,
+        group=group,
+        page=found,
+        expiries=_coming_expiries(view),
+        conversions=sorted(conversions, key=lambda pair: pair[0]["effective_date"])[:SHOWN],
+        api=view.api_url("products-list", search=words, group=group),
+    )
+
+
+def _coming_expiries(view: Viewpoint) -> list[tuple[date, list[str]]]:
+    ending: dict[date, list[str]] = defaultdict(list)
+    for products in view.book.by_profile.values():
+        with suppress(RuleError):
+            for each in answers.listed_on(view.book, products[0], view.day)[1]:
+                if each.live.expiry.last_trading_day <= view.day + AHEAD:
+                    ending[each.live.expiry.last_trading_day] += products
+    return [(day, sorted(ending[day])) for day in sorted(ending)][:SHOWN]
+
+
+@page
+def new_series(view: Viewpoint) -> HttpResponse:
+    day = view.book.exchange.on_or_after(view.day)
+    series = reading.known_series(view.book.revision, view.known_at).filter(listed_on=day).order_by("id")
+    found = Paginator(series, 100).get_page(view.request.GET.get("page", "")[:9])
+    rows = list(reading.rows(view.book, found))
+    made_up = any(each.run.started_by == made_up_market.BY for each in found)
+    return view.render(
+        "new_series", made_up=made_up, day=day, page=found, rows=rows, api=view.api_url("series", listed_on=day)
+    )

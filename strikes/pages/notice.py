@@ -1,0 +1,105 @@
+"""The exchange's notice, written from the same data that the ladders are computed from."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.contrib.admin.views.decorators import staff_member_required
+from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from refdata import documents, kinds
+from refdata.access.roles import has_role
+from refdata.changes.content import Review
+from refdata.changes.diff import Diff
+from refdata.models import ChangeRequest, Conversion, Revision
+from strikes.pages.band_tables import term_pairs
+from strikes.pages.moves import Move, move_of
+from strikes.pages.reference import markets_with_groups
+from strikes.pages.viewpoint import Viewpoint, page
+from strikes.rulebook import Rulebook, optional_date
+
+REDLINED_RECORDS = 500
+
+
+@page
+def notices(view: Viewpoint) -> HttpResponse:
+    revisions = Revision.objects.filter(number__lte=view.book.revision).select_related("request")
+    return view.render("notices", page=Paginator(revisions, 50).get_page(view.request.GET.get("page", "")[:9]))
+
+
+@require_safe
+def published(request: HttpRequest, number: int) -> HttpResponse:
+    return render(request, "pages/notice.html", _notice(Review(get_object_or_404(Revision, pk=number).request)))
+
+
+@require_safe
+@staff_member_required
+def draft(request: HttpRequest, pk: int) -> HttpResponse:
+    if not has_role(request.user):
+        raise PermissionDenied
+    review = Review(get_object_or_404(ChangeRequest, pk=pk))
+    if review.revision:
+        return redirect("notice", review.revision.number)
+    if not review.is_sound:
+        message = _("A notice can be written only for an open request that has no conflicts or errors.")
+        return render(request, "400.html", {"message": message}, status=409)
+    response = render(request, "pages/notice.html", _notice(review))
+    response["Cache-Control"] = "private, no-store"
+    return response
+
+
+def _notice(review: Review) -> dict[str, Any]:
+    book, changes = Rulebook(review.after), review.changes
+    moves = sorted(_new_moves(review, book), key=lambda move: move.day)
+    edited = [change.code for change in changes if change.kind == kinds.STRIKE_MODELS and change.after]
+    replaced = sorted({(old, move.model) for move in moves for old in move.from_models})
+    # A schedule that is new carries its circular's date. Everything else dates from its approval.
+    new = (change.after for change in changes if change.kind == kinds.SCHEDULES and not change.before and change.after)
+    issued = max(filter(None, (optional_date(schedule["published_on"]) for schedule in new)), default=None)
+    issued = issued or timezone.localdate(review.revision.approved_at if review.revision else None)
+    moved = {code for move in moves for batch in move.batches for code in batch.products}
+    last_day = max((move.day for move in moves), default=issued)
+    return {
+        "title": review.request.title,
+        "reference": review.request.reference,
+        "revision": review.revision,
+        "issued": issued,
+        "is_correction": bool(review.request.correction_reason),
+        "moves": moves,
+        "days": sorted({move.day for move in moves}),
+        "moved_count": len(moved),
+        "keeps_existing": any(not move.reaches_existing for move in moves),
+        "other_effects": list(_beyond(review, moves, moved)),
+        "models": [(code, term_pairs(book.model(code))) for code in sorted({*edited, *(move.model for move in moves)})],
+        "replaced": [(old, code, term_pairs(book.model(code), book.model(old))) for old, code in replaced],
+        "diffs": [Diff(change) for change in changes[:REDLINED_RECORDS]],
+        "not_redlined": max(0, len(changes) - REDLINED_RECORDS),
+        "markets": markets_with_groups(book, last_day) if moves else [],
+        "last_day": last_day,
+    }
+
+
+def _new_moves(review: Review, book: Rulebook) -> Iterator[Move]:
+    """The conversions that the request adds, each with only the groups and products that it adds."""
+    for change in review.changes:
+        if change.kind == kinds.SCHEDULES and change.after:
+            was = {documents.identity(Conversion, each): each for each in (change.before or {}).get("conversions", [])}
+            for conversion in change.after["conversions"]:
+                old = was.get(documents.identity(Conversion, conversion), {})
+                added = {name: sorted({*conversion[name]} - {*old.get(name, ())}) for name in ("groups", "products")}
+                if any(added.values()):
+                    yield move_of(book, change.code, conversion | added)
+
+
+def _beyond(review: Review, moves: list[Move], moved: set[str]) -> Iterator[tuple[str, date | None, list[str]]]:
+    """The effects that the conversions do not account for."""
+    days = {move.day for move in moves}
+    for effect in review.effects:
+        if products := [code for code in effect.products if code not in moved or effect.from_date not in days]:
+            yield effect.action, effect.from_date, products

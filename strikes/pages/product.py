@@ -1,0 +1,95 @@
+"""A product's option chain: the required ladders beside what is listed."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.http import HttpResponse
+
+from refdata import kinds
+from refdata.contracts import contract_facts
+from refdata.notation import plain
+from strikes import answers
+from strikes.engine.errors import RuleError
+from strikes.engine.ladders import Ladder
+from strikes.engine.products import LiveExpiry
+from strikes.listing import reading
+from strikes.listing.chain_store import chain_key
+from strikes.listing.stored_prices import Quote, underlying_of
+from strikes.pages.explanations import explain
+from strikes.pages.typed import WhichPrice, typed_price
+from strikes.pages.viewpoint import Viewpoint, page
+from strikes.wording import explain_error, term_name
+
+
+@dataclass(frozen=True)
+class Column:
+    live: LiveExpiry
+    term: str
+    on_old_model: bool
+    ladder: Ladder | None
+    #: The stored price that the ladder is for, if none was typed.
+    quote: Quote | None
+    listed: list[Decimal]
+    explanation: str
+
+    def mark(self, strike: Decimal, *, puts: bool) -> str:
+        """What the rules require at a strike: its moneyness, "lepo", or nothing."""
+        if self.ladder and strike in self.ladder.strikes:
+            return (self.ladder.put if puts else self.ladder.call)(strike).value
+        return "lepo" if self.ladder and strike == self.live.lepo and not puts else ""
+
+
+@page
+def product(view: Viewpoint, code: str) -> HttpResponse:
+    facts = contract_facts(view.book.state, view.record(kinds.PRODUCTS, code))
+    code, typed, puts = facts["code"], view.request.GET.get("price", "").strip(), view.request.GET.get("side") == "put"
+    context: dict[str, Any] = {"product": facts, "typed": typed, "puts": puts, "decimals": facts["strike_decimals"]}
+    context["market"] = view.book.state[kinds.CASH_MARKETS].get(facts["cash_market"])
+    try:
+        price = typed_price(typed) if typed else None
+        day, columns = _columns(view, code, price)
+    except RuleError as error:
+        return view.render("product", 400, error=explain_error(error), **context)
+    except ValueError as error:
+        choices = error.choices if isinstance(error, WhichPrice) else []
+        return view.render("product", 400, error=str(error), choices=choices, **context)
+    required = [(*column.ladder.strikes, column.live.lepo) for column in columns if column.ladder]
+    strikes = sorted({s for found in (*required, *(column.listed for column in columns)) for s in found if s})
+    rows = [(strike, [(c.mark(strike, puts=puts), strike in c.listed) for c in columns]) for strike in strikes]
+    priced = all(column.ladder for column in columns)
+    return view.render(
+        "product",
+        day=day,
+        price=price,
+        columns=columns,
+        rows=[row for row in rows if any(mark or listed for mark, listed in row[1])],
+        priced=priced,
+        quotes=sorted({(str(c.live.expiry.underlying_month or ""), c.quote) for c in columns if c.quote}),
+        has_series=any(column.listed for column in columns),
+        has_old=any(column.on_old_model for column in columns),
+        model=view.book.rules(code).timeline.in_force(day).code,
+        api=view.api_url("ladders" if priced else "expiries", code, price=price and plain(price), date=day),
+        series_api=view.api_url("product-series", code, date=day),
+        **context,
+    )
+
+
+def _columns(view: Viewpoint, code: str, price: Decimal | None) -> tuple[date, list[Column]]:
+    rules = view.book.rules(code)
+    day, listed = answers.listed_on(view.book, code, view.day)
+    quotes = {} if price else answers.stored_quotes(code, listed, day, view.known_at)
+    series = reading.series_of(reading.known_series(view.book.revision, view.known_at), code, listed, day)
+    strikes = defaultdict(list)
+    for month, week, strike in series.values_list("chain__contract_month", "chain__week", "strike"):
+        strikes[code, month, week].append(strike)
+    columns = []
+    for live in (each.live for each in listed):
+        quote = quotes.get(underlying_of(code, live.expiry))
+        ladder = live.term.ladder(at) if (at := quote.price if quote else price) else None
+        is_old = live.model.code != rules.timeline.in_force(day).code
+        chain, words = strikes[chain_key(code, live.expiry)], explain(rules, live, day, ladder)
+        columns.append(Column(live, term_name(live.model, live.term), is_old, ladder, quote, chain, words))
+    return day, columns

@@ -1,0 +1,87 @@
+"""An affected product's ladders before and after a change, at a price and date that the checker can set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+
+from refdata.hooks import Effect
+from refdata.notation import shorten, show_number
+from refdata.state import State
+from strikes.engine.errors import RuleError
+from strikes.engine.expiries import ExpiryKey
+from strikes.engine.ladders import Ladder
+from strikes.engine.products import LiveExpiry
+from strikes.listing.stored_prices import last_prices, underlying_of
+from strikes.pages.typed import typed_day, typed_price
+from strikes.rulebook import Rulebook
+from strikes.snapshot import today
+from strikes.wording import explain_error, term_name
+
+USUAL_PRICE = Decimal(25)
+
+
+@dataclass(frozen=True)
+class Side:
+    live: LiveExpiry
+    ladder: Ladder
+
+    @property
+    def term(self) -> str:
+        return term_name(self.live.model, self.live.term)
+
+    @property
+    def shown(self) -> tuple[object, ...]:
+        return self.live.expiry.last_trading_day, self.live.model.code, self.live.lepo, self.ladder
+
+
+def preview(request: HttpRequest, before: State, after: State, effects: Sequence[Effect]) -> str:
+    context: dict[str, Any] = {"effects": effects, "asked": request.GET}
+    if effects:
+        try:
+            context |= _comparison(request, Rulebook(before), Rulebook(after), effects)
+        except ValueError as error:
+            context["error"] = explain_error(error) if isinstance(error, RuleError) else str(error)
+    return render_to_string("admin/strikes/impact.html", context, request)
+
+
+def _comparison(request: HttpRequest, old: Rulebook, new: Rulebook, effects: Sequence[Effect]) -> dict[str, Any]:
+    asked = {name: request.GET.get(name, "").strip() for name in ("product", "date", "price")}
+    product = asked["product"].upper() or effects[0].products[0]
+    if product not in old.products and product not in new.products:
+        raise ValueError(_("Unknown product: %(code)s.") % {"code": shorten(product)})
+    rules = (new if product in new.products else old).rules(product)
+    starts = [e.ladders_from or e.from_date for e in effects if product in e.products]
+    # A correction can reach back further than the calendar can answer for, so it is shown for today.
+    first = max(today(), *(start or rules.expiries.listed_from or date.min for start in starts or [None]))
+    day = rules.expiries.exchange.on_or_after(typed_day(asked["date"]) if asked["date"] else first)
+    was, now = _live(old, product, day), _live(new, product, day)
+    price = typed_price(asked["price"]) if asked["price"] else _telling_price(product, day, was, now)
+    rows = []
+    for key, live in sorted((was | now).items(), key=lambda item: item[1].expiry.last_trading_day):
+        a, b = (Side(side[key], side[key].term.ladder(price)) if key in side else None for side in (was, now))
+        rows.append({"expiry": live.expiry, "sides": (a, b), "differs": (a and a.shown) != (b and b.shown)})
+    shown = {"product": product, "date": day.isoformat(), "price": asked["price"] or show_number(price)}
+    return {"asked": shown, "rows": rows, "decimals": rules.strike_decimals}
+
+
+def _live(book: Rulebook, product: str, day: date) -> dict[ExpiryKey, LiveExpiry]:
+    if product not in book.products or not book.rules(product).expiries.is_listed(day):
+        return {}
+    return {live.expiry.key: live for live in book.rules(product).on(day)}
+
+
+def _telling_price(
+    product: str, day: date, was: dict[ExpiryKey, LiveExpiry], now: dict[ExpiryKey, LiveExpiry]
+) -> Decimal:
+    """The last stored price, unless the change would not show there but does within some band."""
+    quotes = last_prices({underlying_of(product, live.expiry) for live in (was | now).values()}, before=day)
+    usual = min((quote.price for quote in quotes.values()), default=USUAL_PRICE)
+    pairs = {(was[key].term, now[key].term) for key in was.keys() & now.keys() if was[key].term != now[key].term}
+    in_bands = sorted({band.lower + band.interval for pair in pairs for term in pair for band in term.grid.bands})
+    return next((p for p in (usual, *in_bands) if any(a.ladder(p) != b.ladder(p) for a, b in pairs)), usual)

@@ -1,0 +1,72 @@
+"""One revision, ready to answer from. A request asks the database only which revision that is."""
+
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from refdata import state
+from refdata.notation import plain
+from strikes.engine.expiries import FRANKFURT
+from strikes.engine.products import LiveExpiry
+from strikes.rulebook import Profile, Rulebook
+
+KEPT_DAYS = KEPT_LADDERS = 1024
+
+
+class Listed(NamedTuple):
+    """A live expiry, with its fields as the API spells them."""
+
+    live: LiveExpiry
+    fields: dict[str, Any]
+    lepo: str | None
+
+
+class Snapshot(Rulebook):
+    """What it returns is shared between requests, and must not be modified."""
+
+    def __init__(self, version: state.Version) -> None:
+        super().__init__(state.load(version))
+        self.revision = version.number
+        self.listed = lru_cache(KEPT_DAYS)(self._listed)
+        self.strikes = lru_cache(KEPT_LADDERS)(self._strikes)
+
+    def _listed(self, profile: Profile, day: date) -> list[Listed]:
+        found = self.rules_of(profile).on(day)
+        return [Listed(live, expiry_fields(live), (live.lepo and plain(live.lepo)) or None) for live in found]
+
+    def _strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[dict[str, str]]]:
+        """The at-the-money strike and the rows of the ladder around one position of a grid."""
+        ladder = self.model(model).term_up_to(months).ladder_around(centre)
+        rows = [
+            {"strike": plain(s, decimals), "call": ladder.call(s).value, "put": ladder.put(s).value}
+            for s in ladder.strikes
+        ]
+        return plain(ladder.atm, decimals), rows
+
+
+def expiry_fields(live: LiveExpiry) -> dict[str, Any]:
+    expiry = live.expiry
+    return {
+        "expiry": expiry.last_trading_day.isoformat(),
+        "contract_month": str(expiry.contract_month),
+        "week": expiry.week,
+        "first_listed": expiry.first_listed.isoformat(),
+        "underlying_month": expiry.underlying_month and str(expiry.underlying_month),
+        "closes_at": expiry.closes_at and expiry.closes_at.isoformat(),
+        "model": live.model.code,
+        "term_months": live.term.months,
+    }
+
+
+@lru_cache(maxsize=state.KEPT_STATES)
+def load(version: state.Version) -> Snapshot:
+    return Snapshot(version)
+
+
+def current() -> Snapshot:
+    return load(state.latest())
+
+
+def today() -> date:
+    """Today in Frankfurt, wherever the server is."""
+    return datetime.now(FRANKFURT).date()
