@@ -1,0 +1,92 @@
+"""A backup that either kind of database can restore: gzipped JSON lines, table by table.
+
+The first line names the migrations that the tables are at. A restore builds that schema, fills it and then migrates
+on, so a backup made by any earlier version stays usable.
+"""
+
+import gzip
+import zlib
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import orjson
+from django.apps import apps
+from django.core.management import call_command
+from django.core.management.base import CommandError
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from refdata.bulk import insert_rows
+from refdata.locks import consistent_read
+from refdata.migrated import known_migrations
+from refdata.paths import replacing
+from refdata.progress import track
+
+FORMAT = {"strikebook_backup": 1}
+END = {"end": True}
+_APPS = ("auth", "knox", "refdata", "strikes")
+#: Django's own permissions, which roles don't use, and uploads that wait for their preview.
+_LEFT_OUT = ("auth_permission", "auth_group_permissions", "auth_user_user_permissions", "refdata_upload")
+BATCH = 5000
+
+
+def _models(registry: Any) -> dict[str, Any]:
+    found = {m._meta.db_table: m for m in registry.get_models(include_auto_created=True) if m._meta.app_label in _APPS}
+    return {table: model for table, model in found.items() if table not in _LEFT_OUT}
+
+
+def write(path: Path) -> None:
+    with replacing(path, 0o600) as file, gzip.open(file, "wb", 5) as out, consistent_read():
+
+        def line(value: object) -> None:
+            out.write(orjson.dumps(value, default=str, option=orjson.OPT_APPEND_NEWLINE))
+
+        line(FORMAT | {"migrations": MigrationExecutor(connection).loader.graph.leaf_nodes()})
+        for table, model in track(_models(apps).items(), "Backing up"):
+            names = [field.attname for field in model._meta.fields]
+            rows = model._base_manager.order_by("pk").values_list(*names).iterator(BATCH)
+            while batch := list(islice(rows, BATCH)):
+                line({"table": table, "fields": names, "rows": batch})
+        line(END)
+
+
+def restore(path: Path) -> None:
+    """Fill a database that holds nothing yet, with all of the backup or none of it."""
+    lines = _lines(path)
+    header = next(lines, {})
+    if not FORMAT.items() <= header.items():
+        raise CommandError(f"{path} is not a Strikebook backup.")
+    targets = [(app, name) for app, name in header["migrations"]]
+    if not known_migrations().issuperset(targets):
+        raise CommandError(f"{path} was made by a later version of Strikebook. Upgrade first.")
+    existing = connection.introspection.table_names()
+    if any(model._base_manager.exists() for table, model in _models(apps).items() if table in existing):
+        raise CommandError("The database holds data already. Restore into a new one, without running setup first.")
+    models = _models(MigrationExecutor(connection).migrate(targets).apps)
+    with transaction.atomic(), connection.cursor() as cursor:
+        for batch in track(lines, "Restoring"):
+            model = models[batch["table"]]
+            fields = [model._meta.get_field(name) for name in batch["fields"]]
+            rows = [
+                [f.get_db_prep_save(f.to_python(v), connection) for f, v in zip(fields, r, strict=True)]
+                for r in batch["rows"]
+            ]
+            insert_rows(model, [field.column for field in fields], rows)
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
+            cursor.execute(statement)
+    call_command("migrate", verbosity=0, interactive=False)
+
+
+def _lines(path: Path) -> Iterator[dict[str, Any]]:
+    try:
+        with gzip.open(path) as file:
+            for line in map(orjson.loads, file):
+                if line == END and not file.read():  # Reading on checks the file's checksum.
+                    return
+                yield dict(line)
+    except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, TypeError):
+        pass
+    raise CommandError(f"{path} is damaged, cut short or not a Strikebook backup. Nothing was restored.")

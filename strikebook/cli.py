@@ -1,0 +1,26 @@
+"""The `strikebook` command: Django's `manage.py`, with failures as one clear message."""
+
+import os
+import sys
+
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+from django.db import Error as DatabaseError
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "strikebook.settings")
+    try:
+        django.setup()
+        execute_from_command_line(["strikebook", *sys.argv[1:]])
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except (ImproperlyConfigured, DatabaseError, OSError) as error:
+        if "--traceback" in sys.argv:
+            raise
+        cause = "Database error" if isinstance(error, DatabaseError) else "Error"
+        sys.exit(f"{cause}: {' '.join(str(error).split())}")

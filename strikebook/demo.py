@@ -1,0 +1,93 @@
+"""The demo's users, a request for its checker to try, and a made-up market."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.models import Group, User
+from django.core.management.base import CommandError
+from django.db import transaction
+from django.db.models import QuerySet
+
+from refdata import documents, kinds, state
+from refdata.access.roles import Role
+from refdata.changes import decisions, drafts
+from refdata.documents import Change
+from refdata.models import ChangeRequest, ConversionSchedule
+from refdata.notation import name_some
+from strikebook import environment
+from strikes import snapshot
+from strikes.listing import made_up_market
+
+USERS = (*Role.values, "admin")
+#: The group that tells the demo's users from real people with the same names.
+MARK = "demo"
+
+
+def users() -> QuerySet[User]:
+    return User.objects.filter(groups__name=MARK)
+
+
+def refuse_real_users() -> None:
+    if names := list(User.objects.exclude(groups__name=MARK).values_list("username", flat=True)):
+        raise CommandError(
+            f"--demo would add accounts with a shared password to a database with real users ({name_some(names, 3)}). "
+            "Leave --demo out, or set STRIKEBOOK_DATA_DIR to a new folder."
+        )
+
+
+@transaction.atomic
+def create_users() -> str:
+    """Return their password."""
+    path = settings.STRIKEBOOK_DATA_DIR / "demo-password"
+    password = environment.text("STRIKEBOOK_DEMO_PASSWORD") or environment.kept_secret(path, 9)
+    mark, hashed, right = Group.objects.get_or_create(name=MARK)[0], make_password(password), set[str]()
+    for name in USERS:
+        defaults = {
+            "is_staff": True,
+            "is_superuser": name == "admin",
+            "password": hashed,
+            "email": f"{name}@example.com",
+        }
+        user, created = User.objects.get_or_create(username=name, defaults=defaults)
+        if created:
+            user.groups.add(mark, *Group.objects.filter(name=name))
+        elif user.password not in right and not user.check_password(password):
+            user.password = hashed
+            user.save()
+        right.add(user.password)
+    return password
+
+
+def add_examples() -> None:
+    if state.latest().number == 3 and not ChangeRequest.objects.filter(owner__isnull=False).exists():
+        _submit_example()
+    if state.current()[kinds.PRODUCTS]:
+        made_up_market.add_recent_weeks()
+
+
+@transaction.atomic
+def _submit_example() -> None:
+    book = snapshot.current()
+    if "FR12" not in book.state[kinds.GROUPS] or "HOME-MARKET" not in book.state[kinds.STRIKE_MODELS]:
+        return
+    original, source = book.state[kinds.STRIKE_MODELS]["HOME-MARKET"], "Made up for the demo."
+    terms = [term | {"strikes_each_side": term["strikes_each_side"] + 2} for term in original["terms"]]
+    model = original | {
+        "code": "DEMO-WIDE",
+        "name": "Home market intervals, wider ladders",
+        "source": source,
+        "terms": terms,
+    }
+    day, title = book.exchange.on_or_after(snapshot.today() + timedelta(days=60)), "Wider ladders for group FR12"
+    conversion = {"effective_date": day.isoformat(), "model": model["code"], "groups": ["FR12"]}
+    schedule = documents.complete(
+        ConversionSchedule, {"code": "DEMO/1", "title": title, "source": source, "conversions": [conversion]}
+    )
+    maker = User.objects.get(username=Role.MAKER)
+    changes = [
+        Change(kinds.STRIKE_MODELS, "DEMO-WIDE", None, model),
+        Change(kinds.SCHEDULES, "DEMO/1", None, schedule),
+    ]
+    draft = drafts.stage(user=maker, draft=None, changes=changes)
+    decisions.submit(user=maker, request=draft, title=title, reference="DEMO/1", reason=source)

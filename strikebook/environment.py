@@ -1,0 +1,96 @@
+"""Reading settings from the environment. A value that makes no sense stops the start; it never becomes a default."""
+
+import os
+import re
+import secrets
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TypeVar
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+T = TypeVar("T")
+_FLAGS = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(("0", "false", "no", "off"), False)
+
+
+def setting(name: str, default: T, read: Callable[[str], T], expected: str) -> T:
+    if not (text := os.environ.get(name, "").strip()):
+        return default
+    try:
+        return read(text)
+    except (ValueError, LookupError, ArithmeticError, ImproperlyConfigured):
+        raise ImproperlyConfigured(f"{name} must be {expected}.") from None
+
+
+def text(name: str, default: str = "") -> str:
+    return setting(name, default, str, "text")
+
+
+def required(name: str) -> str:
+    if not (value := text(name)):
+        raise ImproperlyConfigured(f"{name} must be set.")
+    return value
+
+
+def require_extra(extra: str, module: str) -> None:
+    if find_spec(module) is None:
+        raise ImproperlyConfigured(f"These settings need Strikebook's `{extra}` extra, which is not installed.")
+
+
+def flag(name: str) -> bool:
+    return setting(name, False, lambda value: _FLAGS[value.lower()], "true or false")
+
+
+def matching(name: str, default: str, pattern: str, expected: str) -> str:
+    def read(value: str) -> str:
+        if not re.fullmatch(pattern, value):
+            raise ValueError(value)
+        return value
+
+    return setting(name, default, read, expected)
+
+
+def count(name: str, default: int) -> int:
+    return int(matching(name, str(default), "[1-9][0-9]{0,3}", "a whole number from 1 to 9999"))
+
+
+def rate(name: str) -> str | None:
+    return matching(name, "", "[1-9][0-9]*/(s|sec|second|m|min|minute|h|hour|d|day)", "a rate such as 600/min") or None
+
+
+def kept_secret(path: Path, length: int) -> str:
+    """A secret that is generated once and readable by its owner alone. Of two starts at once, one wins for both."""
+    if not path.exists():
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile("w", dir=path.parent) as new, suppress(FileExistsError):
+            new.write(secrets.token_urlsafe(length))
+            new.flush()
+            os.link(new.name, path)
+    return path.read_text().strip()
+
+
+def database(data_dir: Path, *, pool_size: int | None) -> dict[str, Any]:
+    def read(url: str) -> dict[str, Any]:
+        if not url.startswith(("postgres", "sqlite://")):
+            raise ValueError(url)
+        return dict(environ.Env.db_url_config(url))
+
+    embedded = {"ENGINE": "django.db.backends.sqlite3", "NAME": data_dir / "strikebook.sqlite3"}
+    config: dict[str, Any] = setting("DATABASE_URL", embedded, read, "a postgres:// or sqlite:// URL")
+    if config is embedded:
+        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if "sqlite" in config.get("ENGINE", ""):
+        # A transaction that takes the write lock at once can wait for it. One that upgrades later would fail.
+        options = {"transaction_mode": "IMMEDIATE", "timeout": 120, "init_command": "PRAGMA journal_mode=WAL"}
+        return config | {"OPTIONS": options, "CONN_MAX_AGE": None}
+    options = {"connect_timeout": 5}
+    if pool_size:
+        # Short limits give a quick 503 while the database is away, and no long back-off when it returns.
+        pool = {"min_size": 1, "max_size": pool_size, "timeout": 1.5, "reconnect_timeout": 2}
+        dead_peer = {"tcp_user_timeout": 5000, "keepalives_idle": 2, "keepalives_interval": 1, "keepalives_count": 3}
+        options = {"connect_timeout": 2, "pool": pool, **dead_peer}
+    return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_HEALTH_CHECKS": True}

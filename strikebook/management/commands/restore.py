@@ -1,0 +1,22 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import call_command
+from django.core.management.base import CommandParser
+
+from refdata.management.base import StrikebookCommand
+from strikebook import backups
+from strikebook.installation import only_installer
+
+
+class Command(StrikebookCommand):
+    help = "Fill a new database from a backup, and verify its audit chain."
+    needs_setup = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with only_installer():
+            backups.restore(options["file"])
+        call_command("verify_audit", stdout=self.stdout)

@@ -1,0 +1,35 @@
+"""Pages are in the language of `?lang=`, else of the last such choice, else of the browser. The API has only one."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils import translation
+from django.utils.cache import patch_vary_headers
+
+from strikebook.errors import API_PREFIX
+
+ONE_YEAR = 365 * 24 * 3600
+
+
+class Language:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        if request.path_info.startswith(API_PREFIX):
+            return self.get_response(request)
+        chosen = request.GET.get("lang")
+        if chosen is not None:  # The admin's lists would take it for a filter.
+            query = request.GET.copy()
+            del query["lang"]
+            request.GET = query  # type: ignore[assignment]
+        language = chosen if chosen in dict(settings.LANGUAGES) else translation.get_language_from_request(request)
+        with translation.override(language, deactivate=True):
+            response = self.get_response(request)
+        if chosen == language:
+            secure = settings.LANGUAGE_COOKIE_SECURE
+            response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, ONE_YEAR, samesite="Lax", secure=secure)
+        response["Content-Language"] = language
+        patch_vary_headers(response, ["Accept-Language", "Cookie"])
+        return response

@@ -1,0 +1,94 @@
+from datetime import timedelta
+
+import pytest
+from django.test import Client
+from django.utils import timezone
+from knox.models import AuthToken
+
+from tests.staff import convert, draft, publish, rename, submit, user
+
+
+@pytest.fixture
+def call(command):
+    def send(name, path, body=None):
+        client = Client(headers={"Authorization": f"Token {command('token', name).strip()}"} if name else {})
+        url = f"/api/v1/change-requests/{path}"
+        return client.get(url) if body is None else client.post(url, body, "application/json")
+
+    return send
+
+
+def test_from_draft_to_revision(call, api):
+    pk = draft(rename("AXA SA")).pk
+    assert list(call("maker", f"{pk}/submit/", {}).json()) == ["title"]
+    assert call("maker", f"{pk}/submit/", {"title": "New name", "reason": "Renamed"}).json()["status"] == "submitted"
+    shown = call("checker", f"{pk}/").json()
+    assert shown["items"][0]["diff"] == [{"label": "Name", "before": "AXA", "after": "AXA SA"}]
+    assert call("checker", "?status=submitted").json()["results"][0]["digest"] == shown["digest"]
+    assert list(call("checker", f"{pk}/approve/", {}).json()) == ["digest"]
+    assert call("checker", f"{pk}/approve/", {"digest": "0" * 64}).status_code == 409
+    approved = call("checker", f"{pk}/approve/", {"digest": shown["digest"]}).json()
+    assert (approved["status"], approved["revision"], approved["digest"]) == ("approved", 4, shown["digest"])
+    assert call("checker2", f"{pk}/approve/", {"digest": shown["digest"]}).status_code == 409
+    assert api("products/AXA/").json()["name"] == "AXA SA"
+
+
+@pytest.mark.parametrize(
+    ("step", "allowed"),
+    [
+        ("approve", {"checker", "admin"}),
+        ("reject", {"checker", "admin"}),
+        ("withdraw", {"maker"}),
+        ("submit", {"maker"}),
+    ],
+)
+@pytest.mark.parametrize("name", ["maker", "maker2", "checker", "auditor", "operator", "admin", "reader", None])
+def test_who_may_take_each_step(call, step, allowed, name):
+    pk = (draft if step == "submit" else submit)(rename("AXA SA")).pk
+    body = {"digest": call("auditor", f"{pk}/").json()["digest"], "comment": "No", "title": "T", "reason": "R"}
+    assert call(name, f"{pk}/{step}/", body).status_code == (200 if name in allowed else 403 if name else 401)
+
+
+def test_requests_are_for_staff_roles_only(call):
+    assert [call(name, "").status_code for name in (None, "reader", "operator")] == [401, 403, 200]
+    assert call("auditor", f"{10**30}/").status_code == 404
+
+
+def test_a_conflict_is_named(call):
+    pk = submit(rename("Second")).pk
+    publish(rename("First"))
+    response = call("checker", f"{pk}/approve/", {"digest": call("checker", f"{pk}/").json()["digest"]})
+    assert (response.status_code, response.json()["problems"]) == (409, ["Product AXA was changed in revision 4."])
+
+
+def test_a_correction_needs_its_reason(call):
+    pk, body = draft(convert(day="2020-01-02", groups=["FR12"])).pk, {"title": "T", "reason": "R"}
+    assert "2020-01-02" in call("maker", f"{pk}/submit/", body).json()["correction_reason"][0]
+    assert (
+        call("maker", f"{pk}/submit/", body | {"correction_reason": "Missed"}).json()["corrects_from"] == "2020-01-02"
+    )
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda: AuthToken.objects.update(expiry=timezone.now() - timedelta(seconds=1)),
+        lambda: AuthToken.objects.all().delete(),
+        lambda: type(user("maker")).objects.filter(username="maker").update(is_active=False),
+    ],
+    ids=["expired", "revoked", "deactivated"],
+)
+def test_a_token_is_hashed_and_stops_working(command, client, spoil):
+    token = command("token", "maker").strip()
+    assert token not in str(list(AuthToken.objects.values()))
+    assert client.get("/api/v1/change-requests/", headers={"Authorization": f"Token {token}"}).status_code == 200
+    spoil()
+    assert client.get("/api/v1/products/", headers={"Authorization": f"Token {token}"}).status_code == 401
+
+
+def test_a_session_needs_its_csrf_token(db):
+    client = Client(enforce_csrf_checks=True)
+    client.force_login(user("maker"), "django.contrib.auth.backends.ModelBackend")
+    pk = submit(rename("AXA SA")).pk
+    assert client.get(f"/api/v1/change-requests/{pk}/").status_code == 200
+    assert client.post(f"/api/v1/change-requests/{pk}/withdraw/").status_code == 403

@@ -1,0 +1,112 @@
+import pytest
+from django.core.management.base import CommandError
+from django.db import IntegrityError, connection, transaction
+
+from refdata.audit import triggers
+from refdata.audit.digests import revision_digest
+from refdata.audit.rows import ALL_MODELS
+from refdata.models import Revision
+from tests.staff import every_kind, publish, rename
+
+pytestmark = pytest.mark.django_db
+
+
+def execute(*statements):
+    with connection.cursor() as cursor:
+        for statement in statements:
+            cursor.execute(statement)
+
+
+def drop_triggers():
+    connection.check_constraints()
+    for name in triggers.statements():
+        execute(
+            f"DROP TRIGGER {name}" + (f" ON {name.rpartition('_no_')[0]}" if connection.vendor == "postgresql" else "")
+        )
+
+
+def tamper(*statements):
+    """What someone with the database's own password could do, covering their tracks."""
+    drop_triggers()
+    execute(*statements)
+    connection.check_constraints()
+    triggers.install_after_migration()
+
+
+def test_triggers_refuse_updates_and_deletes():
+    every_kind()
+    tables = {"refdata_revision": "checker", "refdata_auditentry": "code", "refdata_changerequest": "title"}
+    for table, column in (
+        tables | {model.history.model._meta.db_table: "history_type" for model in ALL_MODELS}
+    ).items():
+        for statement in (f"UPDATE {table} SET {column} = 'x'", f"DELETE FROM {table}"):
+            with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+                execute(statement)
+
+
+@pytest.mark.parametrize(
+    ("statement", "found"),
+    [
+        ("UPDATE refdata_product SET name = 'x' WHERE code = 'BNP'", "Product BNP: the live row"),
+        ('UPDATE refdata_band SET "interval" = 0.2 WHERE "interval" = 0.25', "Strike model SPANISH: the live row"),
+        ("DELETE FROM refdata_holiday WHERE date = '2015-04-03'", "Calendar EUREX: the live row"),
+        (
+            "INSERT INTO refdata_cashmarket (code, name, source) VALUES ('XNEW', '', '')",
+            "Cash market XNEW: the live row",
+        ),
+        ("UPDATE refdata_revision SET checker = 'other' WHERE number = 4", "Revision 4: its people, time"),
+        (
+            "UPDATE refdata_revision SET approved_at = '2001-01-01 00:00:00' WHERE number = 2",
+            "Revision 2: its people, time",
+        ),
+        ("UPDATE refdata_changerequest SET reason = 'other'", "Revision 1: its content"),
+        ("UPDATE refdata_auditentry SET after = before WHERE revision_id = 4", "Revision 4: its content"),
+        ("DELETE FROM refdata_auditentry WHERE revision_id = 2", "Revision 2: its content"),
+        ("UPDATE refdata_auditentry SET makers = 'other' WHERE revision_id = 4", "Revision 4: the people or times"),
+        (
+            "UPDATE refdata_historicalproduct SET name = 'x' WHERE revision_id = 4",
+            "Revision 4: the history of Product AXA",
+        ),
+        ("DELETE FROM refdata_historicalproduct WHERE revision_id = 4", "Revision 4: the history of Product AXA"),
+    ],
+)
+def test_tampering_is_found_and_located(command, statement, found):
+    publish(rename("One"))
+    publish(rename("Two"))
+    assert "History is whole" in command("verify_audit")
+    tamper(statement)
+    with pytest.raises(CommandError, match=found):
+        command("verify_audit")
+
+
+def test_missing_triggers_are_a_fault(command):
+    drop_triggers()
+    with pytest.raises(CommandError, match="triggers are missing"):
+        command("verify_audit")
+
+
+def test_only_an_anchor_shows_a_shortened_chain(command):
+    older, newest = Revision.objects.get(number=2).digest, publish(rename("One")).digest
+    assert "digest of revision 2" in command("verify_audit", "--anchor", older)
+    tamper(
+        "DELETE FROM refdata_historicalproduct WHERE revision_id = 4",
+        "DELETE FROM refdata_auditentry WHERE revision_id = 4",
+        "DELETE FROM refdata_revision WHERE number = 4",
+        "UPDATE refdata_changerequest SET status = 'draft' WHERE owner_id IS NOT NULL",
+        "UPDATE refdata_product SET name = 'AXA' WHERE code = 'AXA'",
+    )
+    assert "History is whole" in command("verify_audit")
+    with pytest.raises(CommandError, match="rewritten or shortened"):
+        command("verify_audit", "--anchor", newest)
+
+
+def test_only_an_anchor_shows_a_rewritten_chain(command):
+    revision = publish(rename("One"))
+    revision.makers = "other"
+    tamper(
+        f"UPDATE refdata_revision SET makers = 'other', digest = '{revision_digest(revision)}' WHERE number = 4",
+        "UPDATE refdata_auditentry SET makers = 'other' WHERE revision_id = 4",
+    )
+    assert "History is whole" in command("verify_audit")
+    with pytest.raises(CommandError, match="rewritten or shortened"):
+        command("verify_audit", "--anchor", revision.digest)

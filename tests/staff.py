@@ -1,0 +1,76 @@
+"""What makers and checkers do, in one line each."""
+
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+
+from refdata import documents, kinds, state
+from refdata.changes import decisions, drafts
+from refdata.changes.content import Review
+from refdata.documents import Change
+from strikes.snapshot import today
+
+#: A day far enough ahead that a change from it corrects nothing.
+SOON = (today() + timedelta(days=40)).isoformat()
+
+
+def user(name):
+    return User.objects.get(username=name)
+
+
+def record(kind, code):
+    return state.current()[kind].get(code)
+
+
+def edit(kind, code, /, **values):
+    before = record(kind, code)
+    return Change(
+        kind, code, before, documents.complete(kinds.MODELS[kind], {**(before or {}), "code": code, **values})
+    )
+
+
+def delete(kind, code):
+    return Change(kind, code, record(kind, code), None)
+
+
+def rename(name, code="AXA"):
+    return edit(kinds.PRODUCTS, code, name=name)
+
+
+def new_product(code, **values):
+    return edit(kinds.PRODUCTS, code, **{"group": "DE11", "cycle": "EQUITY-12", **values})
+
+
+def convert(code="1/99", model="SPANISH", day=SOON, **targets):
+    return edit(kinds.SCHEDULES, code, conversions=[{"effective_date": day, "model": model, **targets}])
+
+
+def about_expiry(kind, product, month, week=None, **values):
+    values |= {"product": product, "contract_month": month, "week": week}
+    return edit(kind, kinds.MODELS[kind].code_of(values), **values)
+
+
+def draft(*changes, by="maker"):
+    return drafts.stage(user=user(by), draft=None, changes=changes)
+
+
+def submit(*changes, by="maker", correction=""):
+    description = {"title": "A title", "reason": "A reason", "correction_reason": correction}
+    return decisions.submit(user=user(by), request=draft(*changes, by=by), **description)
+
+
+def approve(request, by="checker"):
+    return decisions.approve(user=user(by), request=request, digest=Review(request).digest)
+
+
+def publish(*changes, correction="To test"):
+    return approve(submit(*changes, correction=correction))
+
+
+def every_kind():
+    """Publish the two kinds of record that the shipped data lacks, and return one code of each kind."""
+    publish(
+        about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-27"),
+        about_expiry(kinds.EXTRA_STRIKES, "OGBL", "2015-07", 1, strikes="140 140.5", from_date="2015-06-03"),
+    )
+    return {kind: max(records) for kind, records in state.current().items()}

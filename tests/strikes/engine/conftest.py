@@ -1,0 +1,10 @@
+import pytest
+
+from refdata import state
+from strikes.rulebook import Rulebook
+
+
+@pytest.fixture(scope="session")
+def book(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        return Rulebook(state.current())
