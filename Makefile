@@ -23,7 +23,7 @@ bench: .venv/run-installed
 # Needs GNU gettext.
 messages: .venv/run-installed
 	$(BIN)/python manage.py makemessages --locale de --no-location --no-obsolete --no-wrap --ignore tests
-	msgfmt --check --output-file locale/de/LC_MESSAGES/django.mo locale/de/LC_MESSAGES/django.po
+	msgfmt --check-format --output-file locale/de/LC_MESSAGES/django.mo locale/de/LC_MESSAGES/django.po
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

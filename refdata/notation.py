@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+from django.utils.formats import date_format
 from django.utils.translation import get_language
 
 
@@ -30,6 +31,11 @@ def show_number(number: Decimal | str, decimals: int = 0) -> str:
 def show_date(day: date | str) -> str:
     day = date.fromisoformat(day) if isinstance(day, str) else day
     return f"{day:%d.%m.%Y}" if uses_decimal_comma() else day.isoformat()
+
+
+def show_long_date(day: date) -> str:
+    """For running text, where an ISO date would break at its hyphens."""
+    return date_format(day, "j. F Y" if uses_decimal_comma() else "j F Y")
 
 
 def shorten(text: str, length: int = 40) -> str:

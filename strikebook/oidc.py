@@ -12,7 +12,7 @@ from django.core.exceptions import SuspiciousOperation
 from django.db import transaction
 from django.http import HttpRequest
 from django.urls import path
-from jwt import PyJWTError
+from jwt import PyJWK, PyJWKClient, PyJWTError, get_unverified_header
 from mozilla_django_oidc.auth import OIDCAuthenticationBackend
 from mozilla_django_oidc.views import OIDCAuthenticationCallbackView, OIDCAuthenticationRequestView
 from requests import RequestException
@@ -31,8 +31,17 @@ class Backend(OIDCAuthenticationBackend):
         try:
             return super().authenticate(request, **kwargs)
         except (RequestException, PyJWTError, SuspiciousOperation) as error:
-            logger.warning("Single sign-on failed: %s", type(error).__name__)
+            logger.warning("Single sign-on failed: %s", error)
             return None
+
+    def retrieve_matching_jwk(self, token: str) -> PyJWK:
+        """A provider with a single key need not name it in its tokens, which the library does not expect."""
+        if "kid" in get_unverified_header(token):
+            return super().retrieve_matching_jwk(token)
+        keys = PyJWKClient(self.OIDC_OP_JWKS_ENDPOINT, timeout=settings.OIDC_TIMEOUT).get_jwk_set().keys
+        if len(keys) != 1:
+            raise SuspiciousOperation("The ID token does not say which of the provider's keys signed it.")
+        return keys[0]
 
     def get_userinfo(self, access_token: str, id_token: str, payload: Claims) -> Claims:
         """The library checks the ID token's signature and nonce, but not whom it is from and for."""

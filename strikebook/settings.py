@@ -38,7 +38,7 @@ INSTALLED_APPS = [
     "strikebook",
     "refdata",
     "strikes",
-    "django.contrib.admin",
+    "strikebook.admin_config.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

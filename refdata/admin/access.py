@@ -86,6 +86,9 @@ class TokenAdmin(ViewOnlyAdmin):
     def has_add_permission(self, request: HttpRequest) -> bool:
         return request.user.is_active
 
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": _("API tokens")})
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         found = super().get_queryset(request)
         return found if has_role(request.user, Role.AUDITOR) else found.filter(user=request.user)

@@ -82,7 +82,8 @@ class Picker(forms.SelectMultiple):
 
     @property
     def media(self) -> forms.Media:
-        return AutocompleteMixin.media.fget(self)  # type: ignore[attr-defined]
+        own = forms.Media(js=["admin/js/autocomplete.js", "pickers.js"])
+        return AutocompleteMixin.media.fget(self) + own  # type: ignore[attr-defined]
 
     def optgroups(self, name: str, value: list[str], attrs: Any = None) -> Any:
         return [(None, [self.create_option(name, code, code, True, index) for index, code in enumerate(value)], 0)]

@@ -72,12 +72,12 @@ class RecordAdmin(ViewOnlyAdmin):
         return super().get_queryset(request).annotate(is_pending=Exists(pending))
 
     def get_list_display(self, request: HttpRequest) -> Any:
-        return [*self.list_display, "pending"]
+        return [self.list_display[0], "pending", *self.list_display[1:]]
 
     def get_list_filter(self, request: HttpRequest) -> Any:
         return [PendingFilter, *self.list_filter]
 
-    @admin.display(description=gettext_lazy("pending changes"))
+    @admin.display(description=gettext_lazy("pending"))
     def pending(self, record: Any) -> str:
         return format_html('<span class="tag warn">{}</span>', _("pending")) if record.is_pending else ""
 

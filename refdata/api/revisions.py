@@ -15,6 +15,7 @@ from refdata.api.params import whole_number
 from refdata.models import AuditEntry, Revision
 
 ACTION = s.enum("added", "changed", "deleted")
+_FIELDS = ("number", "approved_at", "digest", "previous_digest")
 _REVISION = s.record(
     number=s.INTEGER,
     approved_at=s.INSTANT,
@@ -25,21 +26,25 @@ _REVISION = s.record(
 
 
 class RevisionFeed(ApiView):
-    formats = ("json",)
-
     @extend_schema(
         operation_id="revisions-list",
         summary="What changed, oldest first",
         tags=["Changes"],
-        parameters=[s.query("after", s.INTEGER | {"minimum": 0}, "Only revisions with a higher number.", 2), *s.PAGING],
-        responses=s.responses(s.page(_REVISION)),
+        parameters=[
+            s.query("after", s.INTEGER | {"minimum": 0}, "Only revisions with a higher number.", 2),
+            *s.PAGING,
+            s.FORMAT,
+        ],
+        responses=s.responses(s.page(_REVISION), csv=True),
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
         pager, after = Pager(request, params), params.get("after", whole_number(0)) or 0
         params.check()
         revisions = Revision.objects.filter(number__gt=after).order_by("number")
-        return self.answer(pager.page(revisions.values("number", "approved_at", "digest", "previous_digest"), _present))
+        page = pager.page(revisions.values(*_FIELDS), _present)
+        rows = (revision | change for revision in page["results"] for change in revision["changes"])
+        return self.answer(page, lambda: ([*_FIELDS, "kind", "code", "action"], rows))
 
 
 def _present(revisions: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from django.utils import translation
+from django.utils.translation import gettext_noop
 
 from refdata import state
 from refdata.changes.decisions import publish_as_system
@@ -12,19 +13,30 @@ from refdata.locks import Lock, exclusive
 
 REVISIONS = {
     "1-starting-state": {
-        "title": "Starting state",
+        "title": gettext_noop("Starting state"),
         "reason": "Eurex's cash markets, groups, strike models, cycles and calendars, with 83 products.",
     },
     "2-circular-293-08": {
-        "title": "Dutch equity options move to the home market's strike intervals",
+        "title": gettext_noop("Dutch equity options move to the home market's strike intervals"),
         "reason": "Eurex circular 293/08.",
         "reference": "293/08",
     },
     "3-circular-234-09": {
-        "title": "French and Belgian equity options move to the home markets' strike intervals",
+        "title": gettext_noop("French and Belgian equity options move to the home markets' strike intervals"),
         "reason": "Eurex circular 234/09 of 16 December 2009.",
         "reference": "234/09",
     },
+}
+TRANSLATED = {
+    *(description["title"] for description in REVISIONS.values()),
+    gettext_noop("New Year's Day"),
+    gettext_noop("Good Friday"),
+    gettext_noop("Easter Monday"),
+    gettext_noop("Labour Day"),
+    gettext_noop("Christmas Eve"),
+    gettext_noop("Christmas Day"),
+    gettext_noop("Boxing Day"),
+    gettext_noop("New Year's Eve"),
 }
 
 

@@ -7,7 +7,6 @@ from django import template
 from django.contrib.admin.utils import quote
 from django.contrib.auth.models import User
 from django.urls import reverse
-from django.utils.formats import date_format
 
 from refdata import kinds, notation
 from refdata.access.roles import Role, has_role
@@ -30,7 +29,7 @@ def day(value: date | str | None) -> str:
 
 @register.filter
 def long_day(value: date) -> str:
-    return date_format(value, "j. F Y" if notation.uses_decimal_comma() else "j F Y")
+    return notation.show_long_date(value)
 
 
 @register.filter

@@ -6,7 +6,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from refdata.notation import show_date, show_number
+from refdata.notation import show_long_date, show_number
 from strikes.engine.ladders import Ladder
 from strikes.engine.last_trading_days import Why
 from strikes.engine.products import LiveExpiry, ProductRules
@@ -42,12 +42,17 @@ def explain(rules: ProductRules, live: LiveExpiry, day: date, ladder: Ladder | N
 def _model(rules: ProductRules, live: LiveExpiry, day: date) -> str:
     first_listed = live.expiry.first_listed
     conversion, in_force = rules.timeline.conversion_for(first_listed, day), rules.timeline.in_force(day)
-    values = {"model": live.model.code, "listed": show_date(first_listed), "current": in_force.code}
+    values = {"model": live.model.code, "listed": show_long_date(first_listed), "current": in_force.code}
     if live.model.code != in_force.code:
         return _("First listed on %(listed)s, before the conversion to %(current)s, it keeps model %(model)s.") % values
     if conversion is None:
         return _("First listed on %(listed)s, it is on the starting model, %(model)s.") % values
-    values |= {"schedule": conversion.schedule, "day": show_date(conversion.effective_date)}
+    for earlier in reversed(rules.timeline.conversions[: rules.timeline.conversions.index(conversion)]):
+        # A product can be converted ahead of its group, whose conversion then changes nothing for it.
+        if earlier.model.code != live.model.code or conversion.effective_date > first_listed:
+            break
+        conversion = earlier
+    values |= {"schedule": conversion.schedule, "day": show_long_date(conversion.effective_date)}
     if conversion.effective_date > first_listed:
         return (
             _("Circular %(schedule)s moved it to model %(model)s on %(day)s, although it was listed before.") % values

@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
@@ -17,6 +18,7 @@ from refdata import documents, kinds
 from refdata.access.roles import has_role
 from refdata.changes.content import Review
 from refdata.changes.diff import Diff
+from refdata.documents import Change
 from refdata.models import ChangeRequest, Conversion, Revision
 from strikes.pages.band_tables import term_pairs
 from strikes.pages.moves import Move, move_of
@@ -30,12 +32,18 @@ REDLINED_RECORDS = 500
 @page
 def notices(view: Viewpoint) -> HttpResponse:
     revisions = Revision.objects.filter(number__lte=view.book.revision).select_related("request")
-    return view.render("notices", page=Paginator(revisions, 50).get_page(view.request.GET.get("page", "")[:9]))
+    return view.render(
+        "notices",
+        api=f"{reverse('api:revisions')}?",
+        page=Paginator(revisions, 50).get_page(view.request.GET.get("page", "")[:9]),
+    )
 
 
 @require_safe
 def published(request: HttpRequest, number: int) -> HttpResponse:
-    return render(request, "pages/notice.html", _notice(Review(get_object_or_404(Revision, pk=number).request)))
+    notice = _notice(Review(get_object_or_404(Revision, pk=number).request))
+    api = f"{reverse('api:revisions')}?after={number - 1}&page_size=1&"
+    return render(request, "pages/notice.html", notice | {"api": api})
 
 
 @require_safe
@@ -78,11 +86,16 @@ def _notice(review: Review) -> dict[str, Any]:
         "other_effects": list(_beyond(review, moves, moved)),
         "models": [(code, term_pairs(book.model(code))) for code in sorted({*edited, *(move.model for move in moves)})],
         "replaced": [(old, code, term_pairs(book.model(code), book.model(old))) for old, code in replaced],
-        "diffs": [Diff(change) for change in changes[:REDLINED_RECORDS]],
+        "diffs": [Diff(_without_source(change)) for change in changes[:REDLINED_RECORDS]],
         "not_redlined": max(0, len(changes) - REDLINED_RECORDS),
         "markets": markets_with_groups(book, last_day) if moves else [],
         "last_day": last_day,
     }
+
+
+def _without_source(change: Change) -> Change:
+    """A source note says where staff got a rule from. In the operator's own notice it would name another author."""
+    return Change(change.kind, change.code, *(side and side | {"source": ""} for side in (change.before, change.after)))
 
 
 def _new_moves(review: Review, book: Rulebook) -> Iterator[Move]:

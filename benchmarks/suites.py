@@ -1,0 +1,159 @@
+"""Each suite yields its figures with their labels. Memory is the peak resident size, as Linux reports it."""
+
+import json
+import random
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from http.client import HTTPConnection
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from benchmarks import load
+from benchmarks.installations import Installation, Server
+from benchmarks.market import product_code
+
+Figures = Iterator[tuple[str, str]]
+New = Callable[[], AbstractContextManager[Installation]]
+
+ROUNDS, SECONDS = 5, 2.0
+DAY = "2015-06-03"
+_PEAK = "import atexit, resource, sys; atexit.register(lambda: print(resource.getrusage(0).ru_maxrss, file=sys.stderr))"
+
+
+def _step(installation: Installation, name: str, *args: object) -> tuple[Any, int]:
+    """A step's result, and its process's megabytes."""
+    code = f"{_PEAK}; import json; from benchmarks import steps; print(json.dumps(steps.{name}(*{args!r})))"
+    done = installation.run("shell", "-v0", "-c", code, STRIKEBOOK_LOG_LEVEL="WARNING")
+    return json.loads(done.stdout), int(done.stderr.split()[-1]) // 1024
+
+
+def _set_up(installation: Installation, products: int) -> None:
+    installation.run("setup")
+    _step(installation, "add_users")
+    if products:
+        _step(installation, "add_products", products)
+
+
+def _paths(pattern: str, products: int) -> list[str]:
+    """No two requests in a row are alike, and hardly any at all."""
+    rng = random.Random(0)
+    asked = ((product_code(rng.randrange(products)), rng.uniform(1, 500)) for _ in range(30_000))
+    return [f"{pattern.format(code)}price={price:.2f}&date={DAY}" for code, price in asked]
+
+
+def _rates(server: Server, cases: dict[str, tuple[list[str], str]]) -> Figures:
+    """The cases take turns, so that all meet the same noise. The first is what the others are held against."""
+    rounds = [
+        {name: load.rate(server.port, paths[n * 5000 :], SECONDS, token) for name, (paths, token) in cases.items()}
+        for n in range(ROUNDS + 1)
+    ][1:]
+    first = next(iter(cases))
+    for name in cases:
+        ratio = median(found[name] / found[first] for found in rounds)
+        yield name, f"{median(found[name] for found in rounds):6.0f}/s  {ratio:.2f}"
+
+
+def _cases(products: int) -> dict[str, tuple[list[str], str]]:
+    return {
+        "empty DRF view": (_paths("/baseline/empty/{}/?", products), ""),
+        "one expiry": (_paths("/api/v1/products/{}/ladders/?expiry=2015-12-18&", products), ""),
+        "twelve expiries": (_paths("/api/v1/products/{}/ladders/?", products), ""),
+    }
+
+
+def _seconds(server: Server, path: str, body: object = None) -> float:
+    """Until the last byte has arrived."""
+    connection, data = HTTPConnection("127.0.0.1", server.port), body and json.dumps(body)
+    started = time.perf_counter()
+    connection.request("POST" if data else "GET", path, str(data or ""), {"Content-Type": "application/json"})
+    response = connection.getresponse()
+    content, seconds = response.read(), time.perf_counter() - started
+    connection.close()
+    assert response.status == 200, content
+    return seconds
+
+
+def _batch(rng: random.Random, day: str = DAY) -> dict[str, Any]:
+    return {"date": day, "prices": {product_code(index): f"{rng.uniform(1, 500):.2f}" for index in range(1000)}}
+
+
+def _serve(installation: Installation) -> Server:
+    return installation.serve(module=("benchmarks.baseline_server",)).wait()
+
+
+def requests(new: New) -> Figures:
+    with new() as installation:
+        _set_up(installation, 1000)
+        token, server = installation.run("token", "maker").stdout.strip(), _serve(installation)
+        cases = _cases(1000)
+        cases |= {f"{name}, with a token": (cases[name][0], token) for name in list(cases)[1:]}
+        cases["twelve expiries, rules read through the ORM"] = (_paths("/baseline/orm/{}/?", 1000), "")
+        assert server.call(cases["twelve expiries"][0][0]) == server.call(list(cases.values())[-1][0][0])
+        yield from _rates(server, cases)
+        times = [_seconds(server, "/api/v1/ladders/", _batch(random.Random(seed))) for seed in range(9)]
+        yield "batch of 1,000 products: median, slowest", f"{median(times):.3f} s, {max(times):.3f} s"
+
+
+def history(new: New) -> Figures:
+    size, ladders = 10_000, f"/api/v1/products/{product_code(0)}/ladders/?price=16.30"
+    with new() as installation:
+        _set_up(installation, size)
+        _step(installation, "add_revisions", size, size)
+        server, rng = _serve(installation), random.Random(0)
+        yield from _rates(server, _cases(size))
+        _step(installation, "approve_a_change")
+        yield "first request after an approval", f"{_seconds(server, ladders):.2f} s"
+        times = []
+        for revision in rng.sample(range(4, size), 25):
+            times.append(_seconds(server, f"{ladders}&revision={revision}"))
+            _seconds(server, f"/api/v1/ladders/?revision={revision}", _batch(rng))
+            for _ in range(1200):
+                day = f"{rng.randint(2008, 2050)}-{rng.randint(1, 12):02}-{rng.randint(1, 28):02}"
+                asked = f"price={rng.uniform(1, 99999):.2f}&date={day}&revision={revision}"
+                _seconds(server, f"/api/v1/products/{product_code(rng.randrange(size))}/ladders/?{asked}")
+        yield "an old revision: median, slowest", f"{median(times):.2f} s, {max(times):.2f} s"
+        pid = server.process.pid
+        children = [p for task in Path(f"/proc/{pid}/task").iterdir() for p in (task / "children").read_text().split()]
+        peaks = [re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{child}/status").read_text())[0] for child in children]
+        yield "worker after 25 revisions, each with 1,200 dates and a batch", f"{max(map(int, peaks)) // 1024} MB"
+        started = time.perf_counter()
+        installation.run("verify_audit")
+        yield "verify_audit", f"{time.perf_counter() - started:.1f} s"
+
+
+def imports(new: New) -> Figures:
+    for file_format in ("csv", "xlsx"):
+        for count in (3000, 30_000):
+            with new() as installation:
+                _set_up(installation, 0)
+                seconds, megabytes = _step(installation, "import_in_the_admin", count, file_format)
+                figures = ", ".join(f"{name} {value:.2f} s" for name, value in seconds.items())
+                yield f"{count} products, {file_format}", f"{figures}, {megabytes} MB"
+
+
+def _daily_run(installation: Installation, count: int, day: str) -> str:
+    """The whole command, start-up included. It exits with 1, because the shipped products have no prices here."""
+    _step(installation, "trade", count, day, day, False)
+    started = time.perf_counter()
+    done = installation.python(
+        "-c", f"{_PEAK}; from strikebook.cli import main; main()", "list_series", "--date", day, check=False
+    )
+    seconds, added = time.perf_counter() - started, re.findall(r"(\d+) strikes added", done.stdout)[0]
+    return f"{seconds:.2f} s, {int(done.stderr.split()[-1]) // 1024} MB, {added} strikes added"
+
+
+def listing(new: New) -> Figures:
+    for count in (1000, 10_000):
+        with new() as installation:
+            _set_up(installation, count)
+            yield f"{count} products, first listing", _daily_run(installation, count, "2015-06-03")
+            yield f"{count} products, an ordinary day", _daily_run(installation, count, "2015-06-04")
+            if count == 1000:
+                series, _ = _step(installation, "trade", count, "2015-06-05", "2016-06-02", True)
+                yield (
+                    f"{count} products, a year later, with {series} series",
+                    _daily_run(installation, count, "2016-06-03"),
+                )

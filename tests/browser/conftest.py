@@ -1,0 +1,68 @@
+"""Chromium on real servers. With SCREENSHOTS set to a folder, every page that is checked is also saved there."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import sync_playwright
+
+from benchmarks.installations import PASSWORD
+
+SIZES = {"desktop": {"width": 1280, "height": 800}, "phone": {"width": 375, "height": 700}}
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    if (path := next(filter(None, map(shutil.which, names)), None)) is None:
+        (pytest.fail if os.environ.get("BROWSER_TESTS") == "required" else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    def __init__(self, context, server):
+        self.page, self.url, self.errors = context.new_page(), server.url, []
+        self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def open(self, path, status=200):
+        assert self.page.goto(self.url + path).status == status, path
+        self.errors[:] = [error for error in self.errors if f"status of {status}" not in error]
+        return self.page
+
+    def press(self, name, role="button"):
+        with self.page.expect_navigation():
+            self.page.get_by_role(role, name=name).first.click()
+
+    def check(self, name):
+        """No console error, no serious accessibility finding, and nothing wider than the window."""
+        if folder := os.environ.get("SCREENSHOTS"):
+            self.page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
+        assert self.errors == [], name
+        found = Axe().run(self.page).response["violations"]
+        serious = [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+        assert serious == [], name
+        assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
+        self.errors.clear()  # axe-core's own probing runs into the content security policy.
+
+
+@pytest.fixture
+def visit(chromium):
+    def start(server, user=None, size="desktop", **options):
+        visitor = Visitor(chromium.new_context(viewport=SIZES[size], **options), server)
+        if user:
+            page = visitor.open("/admin/")
+            page.fill("[name=username]", user)
+            page.fill("[name=password]", PASSWORD)
+            with page.expect_navigation():
+                page.press("[name=password]", "Enter")
+        return visitor
+
+    yield start
+    for context in chromium.contexts:
+        context.close()

@@ -1,0 +1,128 @@
+"""Every page, as the role that it is for."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+PUBLIC = {
+    "home": "/",
+    "home-nothing-found": "/?q=nothing&date=2010-01-11&revision=2",
+    "chain": "/products/AXA/?price=16,30&date=2010-01-18",
+    "chain-listed": "/products/AXA/",
+    "chain-bond": "/products/OGBL/?side=put",
+    "chain-no-price": "/products/AKE/?date=2015-06-03",
+    "calendar": "/products/OGBL/calendar/?year=2016",
+    "models": "/strike-models/",
+    "model": "/strike-models/HOME-MARKET/",
+    "model-compared": "/strike-models/HOME-MARKET/?compare=STANDARD",
+    "schedules": "/conversion-schedules/",
+    "schedule": "/conversion-schedules/234/09/",
+    "groups": "/groups/",
+    "new-series": "/series/",
+    "notices": "/notices/",
+    "notice": "/notices/3/",
+    "login": "/login/",
+}
+REFUSED = {
+    "which-price": ("/products/AXA/?price=1,250", 400),
+    "bad-revision": ("/?revision=99", 400),
+    "unknown": ("/products/NOPE/", 404),
+}
+STAFF = {
+    "maker": [
+        "",
+        "refdata/product/",
+        "refdata/product/OGBL/change/",
+        "refdata/calendar/EUREX/change/",
+        "refdata/product/import/",
+    ],
+    "checker": [
+        "",
+        "refdata/changerequest/",
+        "refdata/changerequest/4/change/",
+        "refdata/product/AXA/change/",
+        "../notices/drafts/4/",
+    ],
+    "auditor": [
+        "refdata/auditentry/",
+        "refdata/revision/",
+        "refdata/revision/3/change/?q=axa",
+        "refdata/revision/compare/",
+    ],
+    "operator": [
+        "",
+        "strikes/settlementprice/",
+        "strikes/settlementprice/held/",
+        "strikes/run/2/change/",
+        "strikes/series/",
+    ],
+}
+LOOKS = [("desktop", "en", "light"), ("phone", "de", "light"), ("desktop", "de", "dark"), ("phone", "en", "dark")]
+
+
+@pytest.fixture(scope="module")
+def demo(installations):
+    with installations.new() as installation:
+        yield installation.serve("--demo").wait()
+
+
+@pytest.mark.parametrize(("size", "language", "scheme"), LOOKS)
+def test_public_pages(visit, demo, size, language, scheme):
+    visitor = visit(demo, size=size, locale=language, color_scheme=scheme)
+    for name, (path, status) in ({name: (path, 200) for name, path in PUBLIC.items()} | REFUSED).items():
+        assert visitor.open(path, status).get_attribute("html", "lang") == language
+        visitor.check(f"{name}-{size}-{language}")
+
+
+@pytest.mark.parametrize(("size", "language", "scheme"), [LOOKS[0], ("phone", "de", "dark")])
+@pytest.mark.parametrize("role", STAFF)
+def test_staff_pages(visit, demo, role, size, language, scheme):
+    visitor = visit(demo, role, size, locale=language, color_scheme=scheme)
+    for index, path in enumerate(STAFF[role]):
+        visitor.open(f"/admin/{path}")
+        visitor.check(f"{role}-{index}-{size}-{language}")
+
+
+def test_a_question_by_keyboard_and_without_javascript(visit, demo):
+    page = visit(demo, java_script_enabled=False).open("/")
+
+    def enter(target, text=""):
+        for _ in range(30):
+            if page.locator(f"{target}:focus").count():
+                break
+            page.keyboard.press("Tab")
+        page.keyboard.type(text)
+        with page.expect_navigation():
+            page.keyboard.press("Enter")
+
+    enter("[name=q]", "FR0000120628")
+    enter("tbody a")
+    enter("[name=price]", "1,250")
+    enter("[role=alert] a")
+    expect(page.locator("main")).to_contain_text("at a price of 1.25.")
+
+
+def test_the_api_browser_works_offline(visit, demo):
+    visitor = visit(demo)
+    hosts = set()
+    visitor.page.on("request", lambda request: hosts.add(request.url.split("/")[2]))
+    page = visitor.open("/api/v1/docs/")
+    page.get_by_text("The strikes that each expiry must have at a price").click()
+    page.get_by_role("button", name="Try it out").click()
+    page.get_by_role("button", name="Execute").click()
+    expect(page.locator(".live-responses-table")).to_contain_text('"2010-02-19"')
+    assert (hosts, visitor.errors) == ({demo.url.split("/")[2]}, [])
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_the_notice_prints_on_a4(visit, demo, tmp_path, language):
+    page = visit(demo, locale=language, color_scheme="dark").open("/notices/3/")
+    pdf = page.pdf(
+        path=Path(os.environ.get("SCREENSHOTS", tmp_path), f"notice-{language}.pdf"), prefer_css_page_size=True
+    )
+    sizes = [(round(float(w)), round(float(h))) for w, h in re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)]
+    assert set(sizes) == {(595, 842)}
+    assert len(sizes) <= 5

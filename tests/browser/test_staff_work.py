@@ -1,0 +1,166 @@
+"""Whole tasks, from the maker's first click to the API's answer."""
+
+from datetime import date, timedelta
+
+from playwright.sync_api import expect
+
+from strikes.snapshot import today
+
+TABLES = """≤ 3 months before expiration
+from >\tto ≤\tinterval
+0\t20\t0,25
+20\t\t1
+
+more than three months
+EP ≤ 20.00\t0.50
+20.00 < EP\t2.00"""
+
+
+def pick(page, field, typed, option):
+    page.locator(f"#id_{field} + .select2 input").press_sequentially(typed)
+    page.locator(".select2-results__option", has_text=option).click()
+
+
+def submit(maker, title):
+    maker.page.get_by_label("Title").fill(title)
+    maker.page.get_by_label("Reason:", exact=True).fill("Members asked for it")
+    maker.press("Submit for approval")
+    expect(maker.page.locator(".messagelist")).to_contain_text("Submitted for approval")
+
+
+def approve(checker):
+    checker.press("Approve")
+    expect(checker.page.locator(".messagelist")).to_contain_text("Approved as revision 4")
+
+
+def test_a_whole_circular(visit, installation):
+    server = installation.serve().wait()
+    # Three days from the Monday after a third Friday in September, on which a new expiry is listed.
+    monday = next(d for n in range(18, 25) if (d := date(today().year + 1, 9, n)).weekday() == 0)
+    days = [monday + timedelta(days=n) for n in range(3)]
+
+    def on_new_model(product, day, query=""):
+        """The at-the-money strike of each expiry that is on the new model."""
+        _, answer = server.call(f"/api/v1/products/{product}/ladders/?price=16.30&date={day}{query}")
+        return {ladder["contract_month"]: ladder["atm"] for ladder in answer["ladders"] if ladder["model"] == "FINE"}
+
+    maker = visit(server, "maker")
+    page = maker.open("/admin/refdata/strikemodel/add/")
+    page.get_by_label("Code").fill("fine")
+    page.get_by_label("Paste band tables").fill(TABLES)
+    maker.press("Fill in the terms")
+    for index, count in enumerate(("5", "3")):
+        page.fill(f"#id_terms-{index}-strikes_each_side", count)
+    maker.check("model-form")
+    maker.press("Save to draft")
+    expect(page.locator(".messagelist")).to_contain_text("Nothing is published until a checker approves it")
+
+    maker.open("/admin/refdata/conversionschedule/add/")
+    page.get_by_label("Circular reference").fill("17/30")
+    for index, day in enumerate(days):
+        page.fill(f"#id_conversions-{index}-effective_date", day.isoformat())
+        page.select_option(f"#id_conversions-{index}-model", "FINE")
+        if index == 0:
+            pick(page, "conversions-0-products", "axa", "AXA")
+            page.fill("#id_conversions-0-pasted", "BNP, ACR\nNOPE")
+        else:
+            pick(page, f"conversions-{index}-groups", "fr1", f"FR1{index}")
+        maker.press("Add another conversion" if index < 2 else "Save to draft")
+    expect(page.locator(".errorlist")).to_have_text("Unknown product: NOPE.")
+    maker.check("schedule-form")
+    page.fill("#id_conversions-0-pasted", "BNP, ACR")
+    maker.press("Save to draft")
+    maker.press("draft 4", "link")
+    page.get_by_label("Circular reference").fill("17/30")
+    maker.check("draft")
+    submit(maker, "Finer strikes for French equity options")
+    assert on_new_model("AXA", monday) == {}
+
+    checker = visit(server, "checker")
+    checker.check("queue")
+    checker.press("Finer strikes", "link")
+    checker.page.get_by_label("Product", exact=True).fill("AXA")
+    checker.page.get_by_label("Underlying price").fill("16,30")
+    checker.press("Show ladders")
+    expect(checker.page.locator(".differs .ladder b")).to_have_text(["16.00", "16.50"])
+    checker.check("review")
+    approve(checker)
+
+    assert on_new_model("AXA", monday - timedelta(days=3)) == on_new_model("SGE", days[2]) == {}
+    assert on_new_model("AXA", monday) == {f"{monday.year + 1}-09": "16.50"}
+    assert on_new_model("AKE", monday + timedelta(days=45)) == {f"{monday.year + 1}-01": "16.25"}
+
+    auditor = visit(server, "auditor")
+    auditor.press("Audit trail", "link")
+    auditor.page.get_by_label("Person").fill("checker")
+    auditor.page.get_by_label("Outcome").select_option("approved")
+    auditor.press("Filter")
+    expect(auditor.page.locator(".data tbody tr")).to_contain_text(["Conversion schedule 17/30", "Strike model FINE"])
+    auditor.check("trail")
+    auditor.press("Strike model FINE", "link")
+    auditor.check("history")
+    auditor.open("/admin/refdata/revision/verify/")
+    auditor.press("Verify")
+    expect(auditor.page.locator(".good")).to_contain_text("History is whole")
+    auditor.check("verify")
+    old = auditor.open(f"/products/AXA/?price=16.30&date={monday}&revision=3")
+    expect(old.locator(".banner")).to_contain_text("revision 3; the latest is 4")
+    expect(old.locator("main")).not_to_contain_text("FINE")
+    assert on_new_model("AXA", monday, "&revision=3") == {}
+
+
+def upload(visitor, path, text, button):
+    visitor.open(path).get_by_label("File").set_input_files(
+        {"name": "file.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
+    )
+    visitor.press(button)
+
+
+def test_an_upload_from_preview_to_approval(visit, installation):
+    server = installation.serve().wait()
+    maker, header = visit(server, "maker"), "Product;Name;Group;Max term months\r\n"
+    upload(maker, "/admin/refdata/product/import/", f"{header}MUV2;x;DE99;60\r\nSAP;x;DE11;6O", "Preview")
+    expect(maker.page.locator(".bad li")).to_contain_text(["Row 2, column Group", "Row 3, column Max term months"])
+    maker.check("import-errors")
+    upload(
+        maker,
+        "/admin/refdata/product/import/",
+        f"{header}MUV2;Münchener Rück;DE11;60\r\nAXA;AXA SA;FR11;60\r\nACR;Accor;FR11;60",
+        "Preview",
+    )
+    expect(maker.page.locator(".good")).to_have_text("1 added, 1 changed, 1 unchanged, 0 skipped")
+    maker.check("import-preview")
+    maker.press("Stage in a new draft")
+    submit(maker, "A German product")
+    assert server.call("/api/v1/products/MUV2/")[0] == 404
+    checker = visit(server, "checker")
+    checker.press("A German product", "link")
+    approve(checker)
+    assert server.call("/api/v1/products/MUV2/")[1]["name"] == "Münchener Rück"
+
+
+def test_an_operators_morning(visit, installation):
+    server = installation.serve().wait()
+    operator = visit(server, "operator")
+    upload(
+        operator,
+        "/admin/strikes/settlementprice/upload/",
+        "date,product,price\n2015-06-01,AXA,46\n2015-06-02,AXA,23",
+        "Load",
+    )
+    operator.page.get_by_label("AXA").check()
+    operator.check("held-prices")
+    operator.press("Confirm")
+    operator.open("/admin/strikes/run/start/").get_by_label("Exchange day").fill("2015-06-03")
+    operator.check("run-start")
+    operator.press("Run")
+    expect(operator.page.locator("#content")).to_contain_text("Added (98)")
+    operator.check("run-report")
+    chains = "date,product,expiry,strikes\n2015-06-03,AXA,2015-07-17,21 21.5 22 22.5 23 23.3"
+    upload(operator, "/admin/strikes/series/reconcile/", chains, "Reconcile")
+    expect(operator.page.locator(".ladder").first).to_have_text("23.50 24.00 24.50 25.00")
+    operator.check("reconciliation")
+    operator.open("/admin/knox/authtoken/add/")
+    operator.press("Create token")
+    operator.check("token")
+    assert server.call("/api/v1/change-requests/", token=operator.page.inner_text("code"))[0] == 200

@@ -1,0 +1,103 @@
+"""The `strikebook` command as a real process."""
+
+import json
+import socket
+import stat
+from itertools import permutations
+
+import pytest
+
+from benchmarks.installations import POSTGRESQL
+from tests.installations import approve, submitted
+
+PRODUCTION = {
+    "STRIKEBOOK_HTTPS": "true",
+    "STRIKEBOOK_PROXIES": "1",
+    "STRIKEBOOK_ALLOWED_HOSTS": "strikes.example.com",
+    "STRIKEBOOK_BASE_URL": "https://strikes.example.com",
+}
+USERS = "from django.contrib.auth.models import *; print(User.objects.count(), Group.objects.count())"
+
+
+def test_setup_is_repeatable_and_makes_no_account(installations):
+    with installations.empty() as new:
+        assert "strikebook setup" in new.run("verify_audit", check=False).stderr
+        new.run("setup", "--empty")
+        assert "Revision 0" in new.run("verify_audit").stdout
+        assert ["Loaded" in new.run("setup").stdout for _ in range(2)] == [True, False]
+        assert new.run("shell", "-v0", "-c", USERS).stdout == "0 4\n"
+        assert stat.S_IMODE((new.folder / "secret-key").stat().st_mode) == 0o600
+        new.run("createsuperuser", "--noinput", "--username", "admin", "--email", "a@example.com")
+        refused = new.run("setup", "--demo", check=False)
+        assert (refused.returncode, "real users (admin)" in refused.stderr) == (1, True)
+
+
+def test_the_demo_prints_its_logins_and_has_something_to_show(installation):
+    installation.run("setup", "--demo", STRIKEBOOK_DEMO_PASSWORD="")
+    server = installation.serve("--demo", STRIKEBOOK_DEMO_PASSWORD="").wait()
+    assert (
+        server.call("/api/v1/change-requests/?status=submitted", token=installation.tokens["checker"])[1]["count"] == 1
+    )
+    assert server.call("/api/v1/products/OGBL/series/")[1]["count"] >= 81
+    assert b"made up" in server.call("/products/AXA/", **{"X-Request-ID": "mine"})[1]
+    printed = server.log.read_text()
+    assert (installation.folder / "demo-password").read_text() in printed
+    assert f"{server.url}/api/v1/products/AXA/ladders/?price=16.30&date=2010-01-18" in printed
+    (line,) = (json.loads(line) for line in printed.splitlines() if '"mine"' in line)
+    assert {"level": "INFO", "request_id": "mine", "path": "/products/AXA/", "status": 200}.items() <= line.items()
+
+
+def test_a_failure_is_one_message_and_no_traceback(installation):
+    with socket.create_server(("127.0.0.1", 0)) as taken, socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        away = f"postgres://nobody@127.0.0.1:{closed.getsockname()[1]}/none"
+        for args, env, cause in (
+            (["ladder", "NOPE", "--price", "1"], {}, "Unknown product: NOPE"),
+            (["ladder", "AXA", "--price", "NaN"], {}, "--price: Give a price above 0"),
+            (["ladder", "AXA"], {}, "No settlement price"),
+            (["token", "nobody"], {}, "no active user"),
+            (["load_prices", "missing.csv"], {}, "Cannot read missing.csv"),
+            (["export_data", "groups", "--output", "missing/groups.csv"], {}, "missing/groups.csv"),
+            (["export_data", "groups", "--revision", "9"], {}, "1 to 3"),
+            (["restore", "secret-key"], {}, "not a Strikebook backup"),
+            (["serve", "--port", taken.getsockname()[1]], {}, "Cannot listen"),
+            (["setup"], {"STRIKEBOOK_REQUIRE_LOGIN": "ture"}, "must be true or false"),
+            (["setup"], {"DATABASE_URL": "mysql://x/y"}, "DATABASE_URL must be"),
+            (["setup"], {"DATABASE_URL": away}, "Database error: connection failed"),
+        ):
+            failed = installation.run(*args, check=False, **env)
+            assert (failed.returncode > 0, failed.stdout, "Traceback" in failed.stderr) == (True, "", False), args
+            assert cause in failed.stderr
+
+
+def test_the_documented_production_setup(installation):
+    assert "no issues" in installation.run("check", "--deploy", "--fail-level", "WARNING", **PRODUCTION).stdout
+    server, host = installation.serve(**PRODUCTION).wait(), {"Host": "strikes.example.com"}
+    assert server.call("/api/v1/products/", **host)[0] == 301
+    answer = server.call("/api/v1/products/?page_size=1", **host, **{"X-Forwarded-Proto": "https"})[1]
+    assert answer["next"].startswith("https://strikes.example.com/")
+
+
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [("", ""), *([*permutations(["", POSTGRESQL])] if POSTGRESQL else [])],
+    ids=lambda url: url[:8] or "sqlite",
+)
+def test_a_backup_restores_with_the_same_digests_on_either_database(installations, source, target):
+    with installations.empty(source) as old, installations.empty(target) as new:
+        old.run("setup", "--demo")
+        new.tokens = old.tokens = {"checker": old.run("token", "checker").stdout.strip()}
+        first, second = submitted(old, 'rename("Ünïcode \\\\ \\t name")', 'rename("Later", "BNP")')
+        servers = [old.serve().wait()]
+        assert approve(old, servers[0], first)[0] == 200
+        old.run("backup", backup := old.folder / "backup.jsonl.gz")
+        (cut := old.folder / "cut.gz").write_bytes(backup.read_bytes()[:-200])
+        assert "Nothing was restored" in new.run("restore", cut, check=False).stderr
+        assert new.run("restore", backup).stdout == old.run("verify_audit").stdout
+        assert "holds data already" in new.run("restore", backup, check=False).stderr
+        servers.append(new.serve().wait())
+        for path in ("revisions/", "products/AXA/ladders/", "products/OGBL/series/", "change-requests/"):
+            was, now = (server.call(f"/api/v1/{path}", token=old.tokens["checker"]) for server in servers)
+            assert (was[0], was) == (200, now)
+        assert approve(new, servers[1], second)[1]["revision"] == 5
+        new.run("verify_audit")

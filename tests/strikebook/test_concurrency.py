@@ -1,0 +1,195 @@
+"""Real processes at the same time, and processes that die."""
+
+import signal
+import socket
+import subprocess
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.installations import approve, needs_postgresql, submitted
+
+LADDERS = "/api/v1/products/OGBL/ladders/?price=150&date=2015-06-03"
+RUN = ("-m", "strikebook", "list_series", "--date", "2015-06-03")
+COUNTS = """
+from strikes.models import *
+print(Series.objects.count(), sum(len(chain.strikes.split()) for chain in Chain.objects.all()))
+print(sum(run.added for run in Run.objects.all()))
+"""
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def with_prices(installation):
+    """Prices for all 83 products, and so how many series a first run lists: 43 of 60 months, 36 of 24, 4 bonds."""
+    codes = [line.split(",")[0] for line in installation.run("export_data", "products").stdout.splitlines()[1:]]
+    lines = [
+        f"2015-06-02,{c},50,{m}" for c in codes for m in (("2015-09", "2015-12") if c[:3] in ("OGB", "OOA") else [""])
+    ]
+    (installation.folder / "prices.csv").write_text("\n".join(["date,product,price,underlying_month", *lines]))
+    installation.run("load_prices", "prices.csv")
+    return [str(43 * (6 * 9 + 6 * 7 + 2) + 36 * (6 * 9 + 2 * 7 + 2) + (4 * 4 + 5) * 9)] * 3
+
+
+def test_servers_that_start_together_set_up_once(installations):
+    with installations.empty() as new:
+        servers = [server.wait() for server in [new.serve("--demo") for _ in range(2)]]
+        assert [server.call("/api/v1/revisions/")[1]["count"] for server in servers] == [3, 3]
+        eventually(lambda: all("Strikebook is at" in server.log.read_text() for server in servers))
+        assert sorted("Loaded the shipped data" in server.log.read_text() for server in servers) == [False, True]
+
+
+def test_racing_approvals_give_gapless_revisions(installation):
+    others = [f'rename("New", "{code}")' for code in ("ACR", "AFR", "AIR", "AOM", "BNP", "BSN")]
+    requests = submitted(installation, 'rename("One")', 'rename("Two")', *others)
+    servers = [server.wait() for server in [installation.serve() for _ in range(2)]]
+    with ThreadPoolExecutor(16) as pool:
+        answers = list(pool.map(lambda pair: approve(installation, *pair), [(s, r) for r in requests for s in servers]))
+    assert sorted(status for status, _ in answers) == [200] * 7 + [409] * 9
+    assert sorted(answer["revision"] for status, answer in answers if status == 200) == list(range(4, 11))
+    installation.run("verify_audit")
+
+
+@pytest.mark.parametrize(("dies_in", "revision"), [("write_live_tables", 3), ("_close", 3), ("approve", 4)])
+def test_a_process_killed_in_mid_approval_leaves_all_or_nothing(installation, dies_in, revision):
+    ((pk, _digest),) = submitted(installation, 'rename("New")')
+    script = f"""
+import os, tests.staff
+from refdata.changes import decisions
+step = decisions.{dies_in}
+decisions.{dies_in} = lambda *args, **kwargs: (step(*args, **kwargs), os.kill(os.getpid(), 9))
+tests.staff.approve(ChangeRequest.objects.get(pk={pk}))
+"""
+    assert installation.run("shell", "-c", script, check=False).returncode == -signal.SIGKILL
+    assert f"Revision {revision} " in installation.run("verify_audit").stdout
+    assert ("AXA,New," in installation.run("export_data", "products").stdout) == (revision == 4)
+
+
+def test_under_load_every_answer_is_wholly_one_revisions_and_never_stale(installation):
+    """Revision n gives OGBL and OOAT n + 1 strikes on each side. On SQLite, a daily run writes meanwhile."""
+    expected, approved, done = with_prices(installation), [3], threading.Event()
+    servers = [server.wait() for server in [installation.serve("--workers", 2), installation.serve()]]
+
+    def read(server):
+        seen = set()
+        for _ in range(100_000):
+            at_least = approved[-1]
+            status, answer = server.call(
+                "/api/v1/ladders/", {"date": "2015-06-03", "prices": {"OGBL": "150", "OOAT": "146"}}
+            )
+            assert (status, answer["revision"] >= at_least) == (200, True)
+            sizes = {len(ladder["strikes"]) for result in answer["results"] for ladder in result["ladders"]}
+            assert sizes == {2 * answer["revision"] + 3}
+            seen.add(answer["revision"])
+            if done.wait(0.01) and at_least == approved[-1]:
+                return seen
+
+    with ThreadPoolExecutor(4) as pool:
+        readers = [pool.submit(read, server) for server in servers * 2]
+        try:
+            installation.python(*RUN)
+            for revision in range(4, 8):
+                terms = f'[record("strike-models", "STEP-050")["terms"][0] | {{"strikes_each_side": {revision + 1}}}]'
+                (request,) = submitted(installation, f'edit("strike-models", "STEP-050", terms={terms})')
+                run = installation.start(*RUN, "--product", "AXA", stdout=subprocess.DEVNULL)
+                approved.append(approve(installation, servers[revision % 2], request)[1]["revision"])
+                assert [server.call(LADDERS)[1]["revision"] for server in servers] == [revision] * 2
+                assert run.wait(120) == 0
+        finally:
+            done.set()
+        assert all({3, 7} <= reader.result() for reader in readers)
+    assert installation.run("shell", "-v0", "-c", COUNTS).stdout.split() == expected
+    assert not any("locked" in server.log.read_text() or '"ERROR"' in server.log.read_text() for server in servers)
+
+
+def test_a_run_can_be_killed_halfway_and_run_twice_at_once(installation):
+    expected = with_prices(installation)
+    script = """
+import os
+from django.core.management import call_command
+from strikes.listing import daily_run
+save, daily_run.BATCH = daily_run.save_chains, 10
+daily_run.save_chains = lambda *args: (save(*args), Series.objects.count() > 2000 and os.kill(os.getpid(), 9))[0]
+call_command("list_series", "--date", "2015-06-03")
+"""
+    assert installation.run("shell", "-c", script, check=False).returncode == -signal.SIGKILL
+    (halfway,) = set(installation.run("shell", "-v0", "-c", COUNTS).stdout.split())
+    assert 0 < int(halfway) <= 2000
+    runs = [installation.start(*RUN, stdout=subprocess.DEVNULL) for _ in range(3)]
+    assert [run.wait(120) for run in runs] == [0, 0, 0]
+    assert installation.run("shell", "-v0", "-c", COUNTS).stdout.split() == expected
+
+
+def test_sigterm_finishes_open_requests(installation):
+    (request,) = submitted(installation, 'rename("New")')
+    server = installation.serve().wait()
+    hold = "from refdata.locks import *\nwith exclusive(Lock.REVISIONS): print('held', flush=True); input()"
+    holder = installation.start(
+        "-m", "strikebook", "shell", "-v0", "-c", hold, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    )
+    assert holder.stdout.readline() == b"held\n"
+    with ThreadPoolExecutor(1) as pool:
+        waiting = pool.submit(approve, installation, server, request)
+        time.sleep(2)
+        server.process.terminate()
+        time.sleep(2)
+        assert not waiting.done()
+        holder.communicate(b"\n")
+        assert waiting.result()[1]["revision"] == 4
+    assert server.process.wait(30) == 0
+
+
+class Cable:
+    """A way to the test's database server that can be cut and mended."""
+
+    def __init__(self, url):
+        self.url, self.port, self.sockets = urlsplit(url), 0, []
+
+    def mend(self):
+        listener = socket.create_server(("127.0.0.1", self.port))
+        self.port, self.sockets = listener.getsockname()[1], [listener]
+        threading.Thread(target=self._accept, args=(listener,), daemon=True).start()
+        return self.url._replace(netloc=f"{self.url.netloc.rpartition('@')[0]}@127.0.0.1:{self.port}").geturl()
+
+    def cut(self):
+        for each in self.sockets:
+            with suppress(OSError):
+                each.shutdown(socket.SHUT_RDWR)
+            each.close()
+
+    def _accept(self, listener):
+        with suppress(OSError):
+            while True:
+                ends = [listener.accept()[0], socket.create_connection((self.url.hostname, self.url.port or 5432))]
+                self.sockets += ends
+                for pair in (ends, ends[::-1]):
+                    threading.Thread(target=self._pass_on, args=pair, daemon=True).start()
+
+    def _pass_on(self, source, target):
+        with suppress(OSError):
+            while data := source.recv(65536):
+                target.sendall(data)
+
+
+@needs_postgresql
+def test_a_server_outlives_its_database(installation):
+    cable = Cable(installation.database_url)
+    server = installation.serve(DATABASE_URL=cable.mend()).wait()
+    assert [server.call(path)[0] for path in (LADDERS, "/readyz")] == [200, 200]
+    cable.cut()
+    for _ in range(2):
+        assert [server.call(path)[0] for path in (LADDERS, "/", "/readyz", "/healthz")] == [503, 503, 503, 200]
+    assert server.call("/admin/", Cookie="sessionid=0123456789")[0] == 503
+    cable.mend()
+    eventually(lambda: server.call("/readyz")[0] == 200)
+    assert {server.call(LADDERS)[0] for _ in range(10)} == {200}
+    cable.cut()
