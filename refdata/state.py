@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
 from django.db import connection
@@ -12,6 +12,7 @@ from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from refdata import documents, kinds
+from refdata.bulk import adapted
 from refdata.documents import Change
 from refdata.models import AuditEntry, Revision
 from refdata.models.base import Document
@@ -38,24 +39,27 @@ class NoSuchRevision(ValueError):
         self.parameter = parameter
 
 
-def latest() -> Version:
+def _first(clauses: str, *values: Any) -> Version | None:
     # Every request asks this, and the ORM would take several times as long to build the query as to run it.
     with connection.cursor() as cursor:
-        cursor.execute("SELECT number, digest FROM refdata_revision ORDER BY number DESC LIMIT 1")
+        cursor.execute(f"SELECT number, digest FROM refdata_revision {clauses} LIMIT 1", values or None)
         row = cursor.fetchone()
-    return Version(*row) if row else NOTHING_APPROVED
+    return Version(*row) if row else None
+
+
+def latest() -> Version:
+    return _first("ORDER BY number DESC") or NOTHING_APPROVED
 
 
 def resolve(revision: int | None = None, known_at: datetime | None = None) -> Version:
     """The revision with that number, or the one current at that instant, or else the latest."""
-    found = Revision.objects.values_list("number", "digest")
     if revision is not None:
-        if 0 < revision < 2**31 and (row := found.filter(number=revision).first()):
-            return Version(*row)
+        if 0 < revision < 2**31 and (version := _first("WHERE number = %s", revision)):
+            return version
         raise NoSuchRevision("revision", _("Give a revision from 1 to %(last)s.") % {"last": latest().number})
     if known_at is not None:
-        if row := found.filter(approved_at__lte=known_at).order_by("-approved_at", "-number").first():
-            return Version(*row)
+        if version := _first("WHERE approved_at <= %s ORDER BY approved_at DESC", adapted(known_at)):
+            return version
         first = Revision.objects.filter(number=1).first()
         message = _("Nothing had been approved by then. The first revision dates from %(time)s.")
         raise NoSuchRevision("known_at", message % {"time": first.approved_at.isoformat() if first else "–"})

@@ -1,1 +1,6 @@
 """The Django project: settings, routes, middleware, and the commands that set up and serve it."""
+
+import gc
+
+# Imports, approvals and batches hold hundreds of thousands of objects, which the default would scan over and over.
+gc.set_threshold(20_000)

@@ -1,11 +1,12 @@
 """A state of the reference data as the engine's values. They are built when first asked for, and then kept."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from datetime import date, time
 from decimal import Decimal
-from functools import cache, cached_property
-from typing import NamedTuple
+from functools import cached_property, wraps
+from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
 from refdata import kinds
 from refdata.models.base import Document
@@ -20,6 +21,8 @@ from strikes.engine.grids import Band, Grid
 from strikes.engine.ladders import StrikeModel, Term
 from strikes.engine.months import Month
 from strikes.engine.products import ProductRules
+
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class Profile(NamedTuple):
@@ -51,16 +54,30 @@ def decimals_needed(model: StrikeModel) -> int:
     return max(places(band.interval) for term in model.terms for band in term.grid.bands)
 
 
+def remembered(method: Method) -> Method:
+    """Keep a method's results on its rulebook, which is then freed at once when dropped. A full store starts anew."""
+    name = method.__name__
+
+    @wraps(method)
+    def call(book: "Rulebook", *args: Hashable) -> Any:
+        store = book.results[name]
+        if (found := store.get(args)) is None:
+            if len(store) >= book.most_results.get(name, math.inf):
+                store.clear()
+            found = store.setdefault(args, method(book, *args))
+        return found
+
+    return cast(Method, call)
+
+
 class Rulebook:
+    #: Limits for the remembered methods that can have more results than there are records.
+    most_results: ClassVar[dict[str, int]] = {}
+
     def __init__(self, state: State) -> None:
         self.state = state
         self.products = state[kinds.PRODUCTS]
-        # Each cache has at most one entry for each record, and goes when the rulebook goes.
-        self.model = cache(self._model)
-        self.calendar = cache(self._calendar)
-        self.profile = cache(self._profile)
-        self.rules_of = cache(self._rules)
-        self._cycle = cache(self._build_cycle)
+        self.results: dict[str, dict[Hashable, Any]] = defaultdict(dict)
 
     def rules(self, product: str) -> ProductRules:
         return self.rules_of(self.profile(product))
@@ -80,7 +97,8 @@ class Rulebook:
             raise RuleError("date", gettext_noop("There is no expiry cycle yet, and so no exchange calendar."))
         return self.calendar(used.most_common(1)[0][0])
 
-    def _model(self, code: str) -> StrikeModel:
+    @remembered
+    def model(self, code: str) -> StrikeModel:
         def band(row: Document) -> Band:
             return Band(Decimal(row["lower"]), row["upper"] and Decimal(row["upper"]), Decimal(row["interval"]))
 
@@ -89,7 +107,8 @@ class Rulebook:
             code, tuple(Term(t["months"], t["strikes_each_side"], Grid(tuple(map(band, t["bands"])))) for t in terms)
         )
 
-    def _calendar(self, code: str) -> Calendar:
+    @remembered
+    def calendar(self, code: str) -> Calendar:
         record = self.state[kinds.CALENDARS][code]
         holidays = frozenset(date.fromisoformat(holiday["date"]) for holiday in record["holidays"])
         return Calendar(code, record["first_year"], record["last_year"], holidays)
@@ -112,7 +131,8 @@ class Rulebook:
             found[record["product"]].append((expiry_key(record), date.fromisoformat(record["last_trading_date"])))
         return dict(found)
 
-    def _profile(self, code: str) -> Profile:
+    @remembered
+    def profile(self, code: str) -> Profile:
         product = self.products[code]
         own = (tuple(self._naming.get(("products", code), ())), tuple(self._overrides.get(code, ())))
         return Profile._make([*(product[name] for name in Profile._fields[:-2]), *own])
@@ -129,7 +149,8 @@ class Rulebook:
         of_group = map(self._conversion, self._naming.get(("groups", group), ()))
         return ModelTimeline.resolve(self.model(start), of_group=of_group, of_product=map(self._conversion, own))
 
-    def _build_cycle(self, code: str) -> tuple[Family, Cycle, Calendar, Calendar]:
+    @remembered
+    def _cycle(self, code: str) -> tuple[Family, Cycle, Calendar, Calendar]:
         record = self.state[kinds.CYCLES][code]
         exchange, second = self.calendar(record["calendar"]), record["second_calendar"]
         cycle = Cycle(record["monthly"], record["quarterly"], record["half_yearly"], record["yearly"])
@@ -140,7 +161,8 @@ class Rulebook:
             exchange.joint_with(self.calendar(second)) if second else exchange,
         )
 
-    def _rules(self, profile: Profile) -> ProductRules:
+    @remembered
+    def rules_of(self, profile: Profile) -> ProductRules:
         group = self.state[kinds.GROUPS].get(profile.group or "", {})
         expiries = ExpiryRules(
             *self._cycle(profile.cycle),

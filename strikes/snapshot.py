@@ -8,9 +8,7 @@ from refdata import state
 from refdata.notation import plain
 from strikes.engine.expiries import FRANKFURT
 from strikes.engine.products import LiveExpiry
-from strikes.rulebook import Profile, Rulebook
-
-KEPT_DAYS = KEPT_LADDERS = 1024
+from strikes.rulebook import Profile, Rulebook, remembered
 
 
 class Listed(NamedTuple):
@@ -24,17 +22,19 @@ class Listed(NamedTuple):
 class Snapshot(Rulebook):
     """What it returns is shared between requests, and must not be modified."""
 
+    most_results = {"listed": 512, "strikes": 1024}
+
     def __init__(self, version: state.Version) -> None:
         super().__init__(state.load(version))
         self.revision = version.number
-        self.listed = lru_cache(KEPT_DAYS)(self._listed)
-        self.strikes = lru_cache(KEPT_LADDERS)(self._strikes)
 
-    def _listed(self, profile: Profile, day: date) -> list[Listed]:
+    @remembered
+    def listed(self, profile: Profile, day: date) -> list[Listed]:
         found = self.rules_of(profile).on(day)
         return [Listed(live, expiry_fields(live), (live.lepo and plain(live.lepo)) or None) for live in found]
 
-    def _strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[dict[str, str]]]:
+    @remembered
+    def strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[dict[str, str]]]:
         """The at-the-money strike and the rows of the ladder around one position of a grid."""
         ladder = self.model(model).term_up_to(months).ladder_around(centre)
         rows = [
