@@ -10,6 +10,7 @@ run: .venv/run-installed
 test: .venv/dev-installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
+lint: export STRIKEBOOK_DATA_DIR = .venv/lint-data
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -74,7 +74,7 @@ def ladders(
         quotes = stored_quotes(product, listed, day, known_at)
         _require_all(product, listed, quotes, day)
         found = [
-            _ladders(snapshot, [each], quote.price, decimals)[0] | {"price_date": quote.date.isoformat()}
+            _ladders(snapshot, [each], quote.price, decimals)[0] | _origin(quote)
             for each in listed
             for quote in [quotes[underlying_of(product, each.live.expiry)]]
         ]
@@ -85,6 +85,10 @@ def stored_quotes(
     product: str, listed: Sequence[Listed], day: date, known_at: datetime | None
 ) -> dict[Underlying, Quote]:
     return last_prices({underlying_of(product, each.live.expiry) for each in listed}, before=day, known_at=known_at)
+
+
+def _origin(quote: Quote) -> Answer:
+    return {"price_date": quote.date.isoformat(), **({"price_made_up": True} if quote.made_up else {})}
 
 
 def _require_all(product: str, listed: Sequence[Listed], quotes: dict[Underlying, Quote], day: date) -> None:

@@ -21,6 +21,7 @@ from refdata.changes.content import Review
 from refdata.changes.diff import ACTIONS, Diff
 from refdata.changes.errors import Incomplete, Refused, WrongPerson
 from refdata.models import ChangeRequest
+from refdata.notation import shorten
 
 
 class DescriptionForm(forms.Form):
@@ -122,7 +123,7 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
             decisions.withdraw(user=user, request=found)
             message = _("Withdrawn. Its work is kept, and can be reworked.")
         elif step == "drop":
-            drafts.drop(user=user, draft=found, kind=data.get("kind", ""), code=data.get("code", ""))
+            drafts.drop(user=user, draft=found, **{name: shorten(data.get(name, ""), 48) for name in ("kind", "code")})
             message = _("The item was dropped.")
         elif step == "update":
             drafts.bring_up_to_date(user=user, draft=found)

@@ -39,7 +39,7 @@ class Type(StrEnum):
 def trimmed(cell: Any) -> str:
     """Any cell as text without padding."""
     if isinstance(cell, str):
-        return cell.strip(_PADDING + "\t")
+        return unicodedata.normalize("NFC", cell.strip(_PADDING + "\t"))
     if isinstance(cell, datetime) and cell.time() == time():
         cell = cell.date()
     if isinstance(cell, int | float) and not isinstance(cell, bool):

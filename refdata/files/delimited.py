@@ -21,8 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-#: What accented letters from DOS and Mac files turn into when they are read as Windows-1252.
-_IMPLAUSIBLE = re.compile(r"[ƒ†‡ˆ‰˜‚]|[A-Za-z][„”…Ÿ][a-z]|[a-z][ŠŽŸ]|Ã[\x80-\xbf]")
+#: What DOS, Mac, non-Latin and broken UTF-8 text turns into when it is read as Windows-1252.
+_IMPLAUSIBLE = re.compile(r"[ƒ†‡ˆ‰˜‚]|[A-Za-z][„”…Ÿ][a-z]|[a-z][ŠŽŸ]|[\xc0-\xff][\xa1-\xad\xb0-\xbf]|[\xa1-\xff]{4}")
 
 
 def decode(content: bytes, encoding: str | None, remarks: list[str]) -> str:

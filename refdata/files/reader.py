@@ -60,6 +60,11 @@ class Table:
             self.fault(row, column, _("A value is needed here."))
         return not lacking
 
+    def require_rows(self) -> None:
+        """For market data, where a file with nothing in it means that its delivery went wrong."""
+        if not self.rows and not self.faults:
+            raise BadFile(_("The file has a header but no rows."))
+
     def raise_faults(self) -> None:
         if self.faults:
             raise BadFile(self.faults)

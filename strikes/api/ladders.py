@@ -27,7 +27,9 @@ _STRIKES = {
     "atm": s.DECIMAL,
     "strikes": s.array(s.record(strike=s.DECIMAL, call=_MONEYNESS, put=_MONEYNESS)),
 }
-_LADDER = s.record({"price_date": s.DATE}, **EXPIRY_FIELDS, **_STRIKES, lepo=s.nullable(s.DECIMAL))
+_LADDER = s.record(
+    {"price_date": s.DATE, "price_made_up": s.FLAG}, **EXPIRY_FIELDS, **_STRIKES, lepo=s.nullable(s.DECIMAL)
+)
 _ANSWER = s.record(**ABOUT, ladders=s.array(_LADDER))
 _ROWS = [{"strike": "16.00", "call": "itm", "put": "otm"}, {"strike": "16.50", "call": "atm", "put": "atm"}]
 _EXAMPLE = {

@@ -1,5 +1,6 @@
 """A chains file: what an exchange lists, by day, product and expiry."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -10,6 +11,7 @@ from refdata.api import params
 from refdata.files.cells import Type
 from refdata.files.layouts import Layout
 from refdata.files.reader import FileRow, ReadOptions, Table, read
+from refdata.models.base import plain_code
 from refdata.models.strike_models import MAX_PRICE, MAX_STRIKE_DECIMALS
 from refdata.notation import places, plain
 
@@ -41,12 +43,15 @@ class FileChain:
 def read_chains(content: bytes, options: ReadOptions | None = None) -> tuple[list[FileChain], Table]:
     """The chains, and the table with the faults found so far."""
     table = read(content, [LAYOUT], options)
+    table.require_rows()
     chains: dict[tuple[date, str, date], FileChain] = {}
     for row in table.rows:
         values = row.values
         column = "strikes" if values.get("strikes") or "strike" not in table.header.names else "strike"
         if not table.has(row, "date", "product", "expiry", column):
             continue
+        if not re.match(plain_code.regex, values["product"]):  # Else it would pass as a product that we don't keep.
+            table.fault(row, "product", str(plain_code.message))
         key = (values["date"], values["product"], values["expiry"])
         chain = chains.setdefault(key, FileChain(*key, row))
         strikes = {s for s in (*(values.get("strikes") or ()), values.get("strike")) if s is not None}

@@ -93,6 +93,7 @@ def faults(book: Rulebook, prices: Sequence[NewPrice]) -> Iterator[tuple[int, st
 def read_prices(book: Rulebook, content: bytes, options: ReadOptions | None = None) -> tuple[list[NewPrice], list[str]]:
     """A file's prices, and remarks on how it was read."""
     table = read(content, [LAYOUT], options)
+    table.require_rows()
     rows = [row for row in table.rows if table.has(row, *LAYOUT.required)]
     prices = [
         NewPrice(v["date"], Underlying(v["product"], v.get("underlying_month") or ""), v["price"])

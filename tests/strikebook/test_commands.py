@@ -1,8 +1,10 @@
 """The `strikebook` command as a real process."""
 
 import json
+import os
 import socket
 import stat
+from contextlib import suppress
 from itertools import permutations
 
 import pytest
@@ -40,6 +42,7 @@ def test_the_demo_prints_its_logins_and_has_something_to_show(installation):
     )
     assert server.call("/api/v1/products/OGBL/series/")[1]["count"] >= 81
     assert b"made up" in server.call("/products/AXA/", **{"X-Request-ID": "mine"})[1]
+    assert server.call("/api/v1/products/AXA/ladders/")[1]["ladders"][0]["price_made_up"]
     printed = server.log.read_text()
     assert (installation.folder / "demo-password").read_text() in printed
     assert f"{server.url}/api/v1/products/AXA/ladders/?price=16.30&date=2010-01-18" in printed
@@ -68,6 +71,18 @@ def test_a_failure_is_one_message_and_no_traceback(installation):
             failed = installation.run(*args, check=False, **env)
             assert (failed.returncode > 0, failed.stdout, "Traceback" in failed.stderr) == (True, "", False), args
             assert cause in failed.stderr
+
+
+def test_a_progress_bar_shows_on_a_terminal_only(installation):
+    screen, terminal = os.openpty()
+    process = installation.start("-m", "strikebook", "verify_audit", env={"TERM": "xterm"}, stderr=terminal)
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError):  # Linux ends a terminal's output with an error.
+        while chunk := os.read(screen, 4096):
+            shown += chunk
+    os.close(screen)
+    assert (process.wait(), b"Verifying" in shown, installation.run("verify_audit").stderr) == (0, True, "")
 
 
 def test_the_documented_production_setup(installation):

@@ -131,10 +131,12 @@ def test_an_ambiguous_value_is_settled_by_its_file_or_an_option_and_never_guesse
     assert [column("day", "01/02/2010", other)[0].month for other in ("13/02/2010", "02/13/2010")] == [2, 1]
 
 
-def test_another_code_page_needs_its_name():
+@pytest.mark.parametrize(("encoding", "name"), [("cp850", "Hermès"), ("cp1251", "Газпром"), ("gbk", "中国")])
+def test_another_code_page_needs_its_name(encoding, name):
+    content = CLEAN.replace("Hermès", name).encode(encoding)
     with pytest.raises(BadFile, match="--encoding"):
-        rows(CLEAN.encode("cp850"))
-    assert rows(CLEAN.encode("cp850"), encoding="cp850") == ROWS
+        rows(content)
+    assert rows(content, encoding=encoding)[0]["name"] == name
 
 
 def test_every_bad_cell_is_reported_with_row_and_column():

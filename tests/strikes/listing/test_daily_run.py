@@ -122,6 +122,12 @@ def test_chains_with_an_unexpected_expiry_load_nothing(command, file):
     assert not Series.objects.exists()
 
 
+@pytest.mark.parametrize(("rows", "message"), [("", "no rows"), ("2015-06-03,AXA.,2015-06-19,23,23", "column product")])
+def test_an_empty_or_garbled_chains_file_is_no_clean_result(command, file, rows, message):
+    with pytest.raises(CommandError, match=message):
+        command("reconcile", file(CHAINS + rows))
+
+
 def test_reading_as_of_a_day_by_cursor_and_as_streamed_csv(load, run, api, client, monkeypatch):
     monkeypatch.setattr("refdata.batches.BATCH", 40)
     load("2015-06-02,AXA,23", "2015-06-03,AXA,25")
