@@ -31,9 +31,13 @@ def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpR
     return refusal(request, 404, "There is no such route. /api/v1/docs/ lists them all.")
 
 
+def unavailable(request: HttpRequest) -> HttpResponse:
+    response = refusal(request, 503, "The database cannot be reached. Try again shortly.")
+    response["Retry-After"] = "5"
+    return response
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
     if isinstance(sys.exception(), OperationalError | InterfaceError):
-        response = refusal(request, 503, "The database cannot be reached. Try again shortly.")
-        response["Retry-After"] = "5"
-        return response
+        return unavailable(request)
     return refusal(request, 500, f"Something went wrong. The request id is {request_id.get()}.")

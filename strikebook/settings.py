@@ -54,6 +54,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "strikebook.middleware.entry.Entry",
     "django.middleware.security.SecurityMiddleware",
+    "strikebook.middleware.outage.Outage",
     "strikebook.middleware.api_shortcut.ApiShortcut",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",

@@ -188,8 +188,9 @@ def test_a_server_outlives_its_database(installation):
     cable.cut()
     for _ in range(2):
         assert [server.call(path)[0] for path in (LADDERS, "/", "/readyz", "/healthz")] == [503, 503, 503, 200]
+    time.sleep(1)  # Past the pause after a 503, so that this request reaches the session middleware.
     assert server.call("/admin/", Cookie="sessionid=0123456789")[0] == 503
     cable.mend()
-    eventually(lambda: server.call("/readyz")[0] == 200)
+    eventually(lambda: server.call("/readyz")[0] == server.call(LADDERS)[0] == 200)
     assert {server.call(LADDERS)[0] for _ in range(10)} == {200}
     cable.cut()

@@ -1,0 +1,26 @@
+"""While the database is away, each attempt takes a pool timeout. Under load, requests would queue behind those."""
+
+import time
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+
+from strikebook.errors import unavailable
+
+PAUSE_SECONDS = 0.5
+
+
+class Outage:
+    """After a 503, the requests of the next moment get theirs at once, which empties the queue."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+        self.paused_until = 0.0
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        if time.monotonic() < self.paused_until:
+            return unavailable(request)
+        response = self.get_response(request)
+        if response.status_code == 503:
+            self.paused_until = time.monotonic() + PAUSE_SECONDS
+        return response
