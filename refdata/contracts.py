@@ -19,6 +19,7 @@ def contract_facts(state: State, product: Document) -> Document:
         "product": product["code"],
         "family": cycle["family"],
         "max_term_months": cycle["max_term_months"],
+        "min_days_for_new_series": cycle["min_days_for_new_series"],
         "cash_market": group["cash_market"] if group else None,
         "ticks_per_point": plain(round(per_point, 6)) if per_point else None,
         "point_value": plain(round(per_point * Decimal(value), 6)) if per_point and value else None,

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.contrib.auth.models import Group
 from django.core.management import call_command
 from django.db import connection
 from filelock import FileLock
 
-from refdata import shipped
-from refdata.access.roles import create_roles
+from refdata import shipped, state
+from refdata.access.roles import Role, create_roles
 from refdata.locks import Lock
 from strikebook import demo
 
@@ -28,16 +29,22 @@ def only_installer() -> Iterator[None]:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [int(Lock.SETUP)])
 
 
-def install(*, with_demo: bool, empty: bool = False) -> list[str]:
-    """Do whatever has not been done yet, and return what the user should know."""
+def install(*, with_demo: bool, empty: bool, to_serve: bool = False) -> list[str]:
+    """Do whatever has not been done yet, and return what the user should know.
+
+    A database that was set up empty stays so when it is served. Its roles show that it has been set up.
+    """
     told = []
     with only_installer():
         call_command("migrate", verbosity=0, interactive=False)
         if with_demo:
             demo.refuse_real_users()
-        create_roles()
-        if not empty and shipped.load_if_empty():
+        stays_empty = empty or (to_serve and Group.objects.filter(name=Role.MAKER).exists())
+        if not stays_empty and shipped.load_if_empty():
             told.append("Loaded the shipped data as revisions 1 to 3.")
+        elif not state.latest().number:
+            told.append("There is no approved reference data yet.")
+        create_roles()
         if with_demo:
             told.append(f"Demo logins: {', '.join(demo.USERS)}. Password: {demo.create_users()}")
             demo.add_examples()

@@ -32,7 +32,6 @@ class Profile(NamedTuple):
     cycle: str
     starting_model: str | None
     strike_decimals: int
-    min_days_for_new_series: int
     close_of_trading: str | None
     weeklies_from: str | None
     listed_from: str | None
@@ -163,11 +162,12 @@ class Rulebook:
 
     @remembered
     def rules_of(self, profile: Profile) -> ProductRules:
+        cycle = self.state[kinds.CYCLES][profile.cycle]
         group = self.state[kinds.GROUPS].get(profile.group or "", {})
         expiries = ExpiryRules(
             *self._cycle(profile.cycle),
             days_early=group.get("days_before_third_friday", 0),
-            lepo_expiries=self.state[kinds.CYCLES][profile.cycle]["lepo_expiries"],
+            lepo_expiries=cycle["lepo_expiries"],
             weeklies_from=optional_date(profile.weeklies_from),
             close_of_trading=time.fromisoformat(profile.close_of_trading) if profile.close_of_trading else None,
             listed_from=optional_date(profile.listed_from),
@@ -175,4 +175,4 @@ class Rulebook:
             overrides=dict(profile.overrides),
         )
         timeline = self._timeline(profile.starting_model or group["starting_model"], profile.group, profile.conversions)
-        return ProductRules(expiries, timeline, profile.strike_decimals, profile.min_days_for_new_series)
+        return ProductRules(expiries, timeline, profile.strike_decimals, cycle["min_days_for_new_series"])

@@ -19,6 +19,7 @@ from refdata.files import writer
 from refdata.files.layouts import Layout
 
 PER_PAGE = 50
+_FILTER_LOOKUPS = ("__exact", "__isnull", "__isempty", "__gte", "__lt")
 GET, POST, BOTH = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
 
 
@@ -44,6 +45,12 @@ class ViewOnlyAdmin(admin.ModelAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Only what the lists' own filters send. Django would pass on any other, such as a broken regex."""
+        return ("__" not in lookup or lookup.endswith(_FILTER_LOOKUPS)) and super().lookup_allowed(
+            lookup, value, request
+        )
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("", self.changelist_view, "changelist")]

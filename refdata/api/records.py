@@ -34,6 +34,7 @@ _CONTRACT_FACTS = {
     "product": s.TEXT,
     "family": s.enum("equity", "bond"),
     "max_term_months": s.INTEGER,
+    "min_days_for_new_series": s.INTEGER,
     "cash_market": s.nullable(s.TEXT),
     "ticks_per_point": s.nullable(s.DECIMAL),
     "point_value": s.nullable(s.DECIMAL),

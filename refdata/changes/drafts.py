@@ -6,13 +6,13 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from refdata import documents, kinds, state
+from refdata import kinds, state
 from refdata.access.roles import Role, has_role
+from refdata.changes import merging
 from refdata.changes.content import changes_of
 from refdata.changes.errors import Conflict, WrongPerson
 from refdata.documents import Change
 from refdata.models import ChangeItem, ChangeRequest
-from refdata.models.base import Document
 from refdata.state import State
 
 Status = ChangeRequest.Status
@@ -133,22 +133,4 @@ def _replace_items(draft: ChangeRequest, old: Sequence[Change], new: Sequence[Ch
 
 def _rebased(changes: Sequence[Change]) -> list[Change]:
     approved = state.current()
-    rebased = []
-    for change in changes:
-        now, after = approved[change.kind].get(change.code), change.after
-        if now and after and change.before:
-            after = documents.complete(kinds.MODELS[change.kind], _merge(change.kind, change.before, after, now))
-        rebased.append(Change(change.kind, change.code, now, after))
-    return rebased
-
-
-def _merge(kind: str, base: Document, mine: Document, theirs: Document) -> Document:
-    """What the maker changed stays the maker's; the rest, down to single holidays or terms, is the approved value."""
-    merged = {name: theirs[name] if mine[name] == base[name] else mine[name] for name in mine}
-    for name, part in documents.parts(kinds.MODELS[kind]).items():
-        was, own_parts, result = ({documents.identity(part, e): e for e in d[name]} for d in (base, mine, theirs))
-        for key in was.keys() - own_parts.keys():
-            result.pop(key, None)
-        result.update({key: entry for key, entry in own_parts.items() if entry != was.get(key)})
-        merged[name] = list(result.values())
-    return merged
+    return [merging.rebased(change, approved) for change in changes]

@@ -12,7 +12,7 @@ from refdata.documents import Path
 from refdata.hooks import Problem
 from refdata.models import Row
 from refdata.models.base import Document
-from refdata.notation import show_date, show_number
+from refdata.notation import name_some, show_date, show_number
 
 Faults = Iterator[tuple[Path, str]]
 
@@ -83,6 +83,10 @@ def _band_table(bands: list[Document]) -> Faults:
 
 def _calendar(document: Document) -> Faults:
     counts = Counter(holiday["date"] for holiday in document["holidays"])
+    years = {int(day[:4]) for day in counts}
+    if years and (bare := [str(y) for y in range(document["first_year"], document["last_year"] + 1) if y not in years]):
+        message = _("These years have no holidays: %(years)s. Add them, or leave those years out.")
+        yield ("last_year",), message % {"years": name_some(bare)}
     for index, holiday in enumerate(document["holidays"]):
         values = {"day": show_date(holiday["date"]), "first": document["first_year"], "last": document["last_year"]}
         if counts.pop(holiday["date"], 0) > 1:

@@ -9,6 +9,7 @@ from refdata import documents, hooks, kinds
 from refdata.changes.record_checks import record_problems
 from refdata.documents import Change
 from refdata.hooks import Problem
+from refdata.models.base import Document
 from refdata.notation import name_some, shorten, show_date
 from refdata.progress import track
 from refdata.state import State, overlay
@@ -28,7 +29,7 @@ def problems(before: State, changes: Sequence[Change]) -> list[Problem]:
     ]
     found.extend(_broken_references(before, after))
     if not found:
-        found = [*_retired_but_used(after), *_ties(after, changes), *_cycles(after), *_families(after)]
+        found = [*_retired_but_used(after, changes), *_ties(after, changes), *_cycles(after), *_families(after)]
     return found or list(hooks.reviewer().problems(after, changes))
 
 
@@ -68,16 +69,28 @@ def _broken_references(before: State, after: State) -> Iterator[Problem]:
         yield Problem(kind, code, (), message % {"users": name_some(sorted(set(names)))})
 
 
-def _retired_but_used(state: State) -> Iterator[Problem]:
+def _retired_but_used(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
     """Strike models are left to the reviewer, because conversions decide how long one is in use."""
     for kind, name in ((kinds.GROUPS, "cash_market"), (kinds.PRODUCTS, "group"), (kinds.PRODUCTS, "cycle")):
-        target = documents.targets(kinds.MODELS[kind])[name]
+        target, users = documents.targets(kinds.MODELS[kind])[name], defaultdict(list)
         for code, document in state[kind].items():
             retired = document[name] and state[target][document[name]]["retired_on"]
             if retired and (document["retired_on"] is None or document["retired_on"] > retired):
-                message = _("%(record)s is retired on %(day)s. Retire or move what uses it by then.")
-                values = {"record": kinds.title(target, document[name]), "day": show_date(retired)}
-                yield Problem(kind, code, (name,), message % values)
+                users[document[name]].append(code)
+        for code, codes in users.items():
+            yield from used_after_retirement(state[target][code], target, kind, codes, name, changes)
+
+
+def used_after_retirement(
+    retired: Document, kind: str, user_kind: str, users: list[str], field: str, changes: Sequence[Change]
+) -> Iterator[Problem]:
+    """The fault is shown on the users that are being changed, or else once, on the retired record."""
+    values = {"record": kinds.title(kind, retired["code"]), "day": show_date(retired["retired_on"])}
+    message = _("%(record)s is retired on %(day)s. Retire or move what uses it by then.") % values
+    if changed := sorted({change.code for change in changes if change.kind == user_kind}.intersection(users)):
+        yield from (Problem(user_kind, code, (field,), message) for code in changed)
+    else:
+        yield Problem(kind, retired["code"], ("retired_on",), f"{message} ({name_some(sorted(users))})")
 
 
 def _ties(state: State, changes: Sequence[Change]) -> Iterator[Problem]:

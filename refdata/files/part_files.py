@@ -12,6 +12,7 @@ from refdata.files.cells import Type
 from refdata.files.reader import FileRow, Table
 from refdata.files.record_files import Proposal, RecordFile, to_document
 from refdata.models.base import Document
+from refdata.notation import shorten
 from refdata.state import State
 
 
@@ -152,6 +153,9 @@ class HolidayFile(PartFile):
         return iter(record["holidays"])
 
     def merge(self, document: Document, rows: list[FileRow], table: Table) -> dict[Any, FileRow]:
+        if rows and document["first_year"] is None:
+            message = _("Unknown calendar: %(code)s. A new one needs a first_year and a last_year.")
+            table.fault(rows[0], "calendar", message % {"code": shorten(document["code"])})
         names = {holiday["date"]: holiday["name"] for holiday in document["holidays"]}
         sources = first_of_each(table, rows, "date")
         for (day,), row in sources.items():

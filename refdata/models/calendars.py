@@ -71,6 +71,12 @@ class ExpiryCycle(NamedRecord):
     half_yearly = models.PositiveSmallIntegerField(_("then June and December"), default=0, validators=_COUNT)
     yearly = models.PositiveSmallIntegerField(_("then December"), default=0, validators=_COUNT)
     lepo_expiries = models.PositiveSmallIntegerField(_("quarterly expiries with a LEPO"), default=0, validators=_COUNT)
+    min_days_for_new_series = models.PositiveSmallIntegerField(
+        _("fewest days for new series"),
+        default=0,
+        validators=[MinValueValidator(0), MaxValueValidator(250)],
+        help_text=_("A monthly expiry gets no further strikes when fewer exchange days than this remain."),
+    )
     calendar = models.ForeignKey(Calendar, models.PROTECT, related_name="+", verbose_name=_("exchange calendar"))
     second_calendar = models.ForeignKey(
         Calendar,

@@ -87,12 +87,6 @@ class Product(NamedRecord):
         validators=[plausible_date],
         help_text=_("Leave empty for a product that has always been there."),
     )
-    min_days_for_new_series = models.PositiveSmallIntegerField(
-        _("fewest days for new series"),
-        default=0,
-        validators=[MinValueValidator(0), MaxValueValidator(250)],
-        help_text=_("A monthly expiry gets no further strikes when fewer exchange days than this remain."),
-    )
     future = models.CharField(_("underlying future"), max_length=32, blank=True, validators=[plain_code])
     price_decimals = models.PositiveSmallIntegerField(
         _("price decimals"), null=True, blank=True, validators=[MinValueValidator(0), MaxValueValidator(6)]

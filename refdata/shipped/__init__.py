@@ -10,6 +10,7 @@ from refdata.changes.decisions import publish_as_system
 from refdata.files.catalogue import FILES
 from refdata.files.importing import plan_import
 from refdata.locks import Lock, exclusive
+from refdata.models import ChangeRequest
 
 REVISIONS = {
     "1-starting-state": {
@@ -41,9 +42,9 @@ TRANSLATED = {
 
 
 def load_if_empty() -> bool:
-    """Load all of it, or nothing if the database has any revision."""
+    """Load all of it, or nothing if the database has any change request, even a draft."""
     with exclusive(Lock.REVISIONS), translation.override("en"):
-        if state.latest().number:
+        if ChangeRequest.objects.exists():
             return False
         for folder, description in REVISIONS.items():
             before = after = state.current()

@@ -65,7 +65,11 @@ def draft(request: HttpRequest, pk: int) -> HttpResponse:
 def _notice(review: Review) -> dict[str, Any]:
     book, changes = Rulebook(review.after), review.changes
     moves = sorted(_new_moves(review, book), key=lambda move: move.day)
-    edited = [change.code for change in changes if change.kind == kinds.STRIKE_MODELS and change.after]
+    edited = [
+        c.code
+        for c in changes
+        if c.kind == kinds.STRIKE_MODELS and c.after and c.after["terms"] != (c.before or {}).get("terms")
+    ]
     replaced = sorted({(old, move.model) for move in moves for old in move.from_models})
     # A schedule that is new carries its circular's date. Everything else dates from its approval.
     new = (change.after for change in changes if change.kind == kinds.SCHEDULES and not change.before and change.after)

@@ -1,5 +1,6 @@
 """Faults in reference data that show only when the rules are applied."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -8,6 +9,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from refdata import kinds
+from refdata.changes.validation import used_after_retirement
 from refdata.documents import Change
 from refdata.hooks import Problem
 from refdata.models.base import Document
@@ -26,14 +28,7 @@ Faults = Iterator[tuple[str, str]]
 
 def problems(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
     book = Rulebook(state)
-    changed = {(change.kind, change.code) for change in changes}
-    for profile, products in book.by_profile.items():
-        for name, message in _model_faults(book, book.rules_of(profile)):
-            own = [code for code in products if (kinds.PRODUCTS, code) in changed]
-            if own:
-                yield from (Problem(kinds.PRODUCTS, code, (name,), message) for code in own)
-            else:
-                yield Problem(kinds.PRODUCTS, name_some(products, 5), (name,), message)
+    yield from _model_problems(book, changes)
     # Requests for extra strikes are checked once: what they listed stays listed, whatever changes later.
     extra = [change.after for change in changes if change.kind == kinds.EXTRA_STRIKES and change.after]
     for kind, records, check in (
@@ -51,17 +46,30 @@ def problems(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
             yield Problem(kinds.PRODUCTS, code, (), _("It has prices or listed series. Retire it by a date instead."))
 
 
-def _model_faults(book: Rulebook, rules: ProductRules) -> Faults:
-    timeline = rules.timeline
-    ends = [*(conversion.effective_date for conversion in timeline.conversions), date.max]
-    for model, end in zip(timeline.models, ends, strict=True):
-        if (needed := decimals_needed(model)) > rules.strike_decimals:
-            message = _("Strikes of model %(model)s need %(needed)s decimals, but the product has only %(has)s.")
-            yield "strike_decimals", message % {"model": model.code, "needed": needed, "has": rules.strike_decimals}
-        retired = optional_date(book.state[kinds.STRIKE_MODELS][model.code]["retired_on"])
-        if retired and retired < min(end, rules.expiries.retired_on or date.max):
-            message = _("Model %(model)s is retired on %(day)s. Convert the product to another by then.")
-            yield "starting_model", message % {"model": model.code, "day": show_date(retired)}
+def _model_problems(book: Rulebook, changes: Sequence[Change]) -> Iterator[Problem]:
+    too_fine: dict[tuple[str, int], list[str]] = defaultdict(list)
+    outlived: dict[str, list[str]] = defaultdict(list)
+    records = book.state[kinds.STRIKE_MODELS]
+    for profile, products in book.by_profile.items():
+        rules = book.rules_of(profile)
+        ends = [*(conversion.effective_date for conversion in rules.timeline.conversions), date.max]
+        for code, (model, end) in {
+            m.code: (m, end) for m, end in zip(rules.timeline.models, ends, strict=True)
+        }.items():
+            if decimals_needed(model) > rules.strike_decimals:
+                too_fine[code, rules.strike_decimals] += products
+            if (optional_date(records[code]["retired_on"]) or date.max) < min(
+                end, rules.expiries.retired_on or date.max
+            ):
+                outlived[code] += products
+    changed = {change.code for change in changes if change.kind == kinds.PRODUCTS}
+    for (code, has), products in too_fine.items():
+        message = _("Strikes of model %(model)s need %(needed)s decimals, but the product has only %(has)s.")
+        message %= {"model": code, "needed": decimals_needed(book.model(code)), "has": has}
+        for product in sorted(changed.intersection(products)) or [name_some(sorted(products), 5)]:
+            yield Problem(kinds.PRODUCTS, product, ("strike_decimals",), message)
+    for code, products in outlived.items():
+        yield from used_after_retirement(records[code], kinds.STRIKE_MODELS, kinds.PRODUCTS, products, "code", changes)
 
 
 def _override_faults(rules: ProductRules, record: Document) -> Faults:

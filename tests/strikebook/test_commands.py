@@ -25,6 +25,8 @@ def test_setup_is_repeatable_and_makes_no_account(installations):
     with installations.empty() as new:
         assert "strikebook setup" in new.run("verify_audit", check=False).stderr
         new.run("setup", "--empty")
+        server = new.serve().wait()
+        assert (server.call("/api/v1/products/")[1]["count"], server.call("/")[0]) == (0, 200)
         assert "Revision 0" in new.run("verify_audit").stdout
         assert ["Loaded" in new.run("setup").stdout for _ in range(2)] == [True, False]
         assert new.run("shell", "-v0", "-c", USERS).stdout == "0 4\n"

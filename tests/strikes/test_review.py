@@ -81,7 +81,10 @@ def test_the_first_changed_ladder_is_the_one_that_asking_day_by_day_finds(produc
     ("change", "message"),
     [
         (lambda: new_product("NEW", strike_decimals=1), "need 2 decimals"),
-        (lambda: edit(kinds.STRIKE_MODELS, "HOME-MARKET", retired_on="2030-01-01"), "Convert the product"),
+        (
+            lambda: edit(kinds.STRIKE_MODELS, "HOME-MARKET", retired_on="2030-01-01"),
+            "Retire or move what uses it by then. (ACR, AFR,",
+        ),
         (lambda: about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-22"), "closed"),
         (lambda: about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-10-22"), "21 days at most"),
         (lambda: about_expiry(kinds.OVERRIDES, "OGBL", "2015-07", 1, last_trading_date="2015-06-12"), "another expiry"),

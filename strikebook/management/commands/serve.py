@@ -26,7 +26,7 @@ class Command(StrikebookCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         host, port = options["host"], options["port"]
         address = server.require_free_port(host, port)
-        told = install(with_demo=options["demo"])
+        told = install(with_demo=options["demo"], empty=False, to_serve=True)
         connection.close()
         name = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
         url = settings.STRIKEBOOK_BASE_URL or f"http://{name}:{port}"

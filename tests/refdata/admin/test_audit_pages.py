@@ -1,4 +1,5 @@
 import csv
+import html
 import io
 import re
 from datetime import timedelta
@@ -57,6 +58,17 @@ def test_the_data_set_at_a_revision_and_the_difference_between_two(auditor):
     assert "AXA SA" in auditor.get("/admin/refdata/revision/4/products.csv").text
     diffs = auditor.get("/admin/refdata/revision/compare/", {"first": 4, "second": 2}).context["diffs"]
     assert [(diff.change.code, diff.change.action) for diff in diffs] == [("AXA", "changed"), ("234/09", "deleted")]
+
+
+def test_lists_take_their_own_filters_and_no_others(signed_in):
+    client = signed_in("admin")
+    every_kind()
+    for model in admin.site._registry:
+        url = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
+        for query in set(re.findall(r'href="(\?[^"]+)"', client.get(url).text)):
+            assert client.get(url + html.unescape(query)).status_code == 200, query
+    for url in ("strikes/series/?listed_on__year=0", "refdata/product/?name__regex=("):
+        assert client.get(f"/admin/{url}").status_code == 400
 
 
 def test_the_verify_button(auditor):

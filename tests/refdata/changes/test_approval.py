@@ -107,6 +107,29 @@ def test_bringing_up_to_date_keeps_both_sides_work():
     assert models.Holiday.objects.filter(date__range=(date(2050, 6, 7), date(2050, 6, 8))).count() == 2
 
 
+@pytest.mark.parametrize(
+    ("mine", "theirs", "expected"),
+    [
+        ({"03": "BNP CAR"}, {"03": "BNP CGE"}, {"03": "BNP CAR CGE"}),
+        ({"03": "BNP CAR"}, {"04": "BNP"}, {"03": "CAR", "04": "BNP"}),
+        ({"04": "BNP"}, {"03": "BNP CGE"}, {"03": "CGE", "04": "BNP"}),
+        ({"03": "BNP", "04": "CAR"}, {"03": "AXA", "04": "CGE"}, {"03": "AXA", "04": "CAR CGE"}),
+    ],
+)
+def test_conversions_are_brought_up_to_date_product_by_product(mine, theirs, expected):
+    def schedule(by_month):
+        rows = [
+            {"effective_date": f"2050-{m}-01", "model": "SPANISH", "products": p.split()} for m, p in by_month.items()
+        ]
+        return edit(kinds.SCHEDULES, "2/50", conversions=rows)
+
+    publish(schedule({"03": "BNP"}))
+    request = draft(schedule(mine))
+    publish(schedule(theirs))
+    drafts.bring_up_to_date(user=user("maker"), draft=request)
+    assert changes_of(request) == [schedule(expected)]
+
+
 def test_an_edit_that_is_taken_back_leaves_no_item():
     change = rename("AXA SA")
     mine = drafts.stage(

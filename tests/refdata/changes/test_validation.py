@@ -43,8 +43,12 @@ def model(*bands, months=(None,)):
             "AXA is already converted on 2010-01-12 by schedule 234/09",
         ),
         (lambda: delete(kinds.CASH_MARKETS, "XPAR"), "used by: product group FR11, product group FR12"),
-        (lambda: edit(kinds.GROUPS, "FR12", retired_on="2030-01-01"), "Retire or move"),
+        (
+            lambda: edit(kinds.GROUPS, "FR12", retired_on="2030-01-01"),
+            "retired on: Product group FR12 is retired on 2030-01-01. Retire or move",
+        ),
         (lambda: edit(kinds.CALENDARS, "EUREX", last_year=2059), "outside the calendar's years"),
+        (lambda: edit(kinds.CALENDARS, "EUREX", last_year=2062), "no holidays: 2061, 2062"),
         (lambda: edit(kinds.CYCLES, "EQUITY-12", max_term_months=24), "same family and maximum term"),
     ],
 )

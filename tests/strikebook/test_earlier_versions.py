@@ -1,0 +1,16 @@
+"""Data stored by any version opens whole in this one. Each backup is kept as that version wrote it."""
+
+from pathlib import Path
+
+import pytest
+
+DIGESTS = {"0.1.0": "9b504783741d0ea24f6cf5618dd4f634c4dc226e88317d9a780f034bcf42b2eb"}
+
+
+@pytest.mark.parametrize("version", DIGESTS)
+def test_its_backup_restores_verifies_and_answers(installations, version):
+    with installations.empty() as new:
+        new.run("restore", Path(__file__).parent / "backups" / f"{version}.jsonl.gz")
+        new.run("verify_audit", "--anchor", DIGESTS[version])
+        assert "22.00 22.50 [23.00] 23.50" in new.run("ladder", "AXA", "--date", "2015-06-03").stdout
+        assert "0 strikes added" in new.run("list_series", "--date", "2015-06-03", "--product", "AXA").stdout
