@@ -67,7 +67,8 @@ def workbook(*sheets):
             ],
         ),
     ],
-    ids=lambda content: repr(content[:25]),
+    # A workbook's bytes hold the time of saving, and parallel workers must agree on every test's name.
+    ids=lambda content: "xlsx" if content[:2] == b"PK" else repr(content[:25]),
 )
 def test_an_ordinary_file_gives_the_clean_files_result(content):
     assert rows(content) == ROWS
