@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from datetime import date, time
 from decimal import Decimal
 from functools import cached_property, wraps
-from typing import Any, ClassVar, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from refdata import kinds
 from refdata.models.base import Document
@@ -53,26 +53,30 @@ def decimals_needed(model: StrikeModel) -> int:
     return max(places(band.interval) for term in model.terms for band in term.grid.bands)
 
 
-def remembered(method: Method) -> Method:
-    """Keep a method's results on its rulebook, which is then freed at once when dropped. A full store starts anew."""
-    name = method.__name__
+def remembered(most: float = math.inf) -> Callable[[Method], Method]:
+    """Keep a method's results on its rulebook, which is then freed at once when dropped.
 
-    @wraps(method)
-    def call(book: "Rulebook", *args: Hashable) -> Any:
-        store = book.results[name]
-        if (found := store.get(args)) is None:
-            if len(store) >= book.most_results.get(name, math.inf):
-                store.clear()
-            found = store.setdefault(args, method(book, *args))
-        return found
+    A method that can have more results than there are records needs `most`. A full store starts anew.
+    """
 
-    return cast(Method, call)
+    def decorate(method: Method) -> Method:
+        name = method.__name__
+
+        @wraps(method)
+        def call(book: "Rulebook", *args: Hashable) -> Any:
+            store = book.results[name]
+            if (found := store.get(args)) is None:
+                if len(store) >= most:
+                    store.clear()
+                found = store.setdefault(args, method(book, *args))
+            return found
+
+        return cast(Method, call)
+
+    return decorate
 
 
 class Rulebook:
-    #: Limits for the remembered methods that can have more results than there are records.
-    most_results: ClassVar[dict[str, int]] = {}
-
     def __init__(self, state: State) -> None:
         self.state = state
         self.products = state[kinds.PRODUCTS]
@@ -96,7 +100,7 @@ class Rulebook:
             raise RuleError("date", gettext_noop("There is no expiry cycle yet, and so no exchange calendar."))
         return self.calendar(used.most_common(1)[0][0])
 
-    @remembered
+    @remembered()
     def model(self, code: str) -> StrikeModel:
         def band(row: Document) -> Band:
             return Band(Decimal(row["lower"]), row["upper"] and Decimal(row["upper"]), Decimal(row["interval"]))
@@ -106,7 +110,7 @@ class Rulebook:
             code, tuple(Term(t["months"], t["strikes_each_side"], Grid(tuple(map(band, t["bands"])))) for t in terms)
         )
 
-    @remembered
+    @remembered()
     def calendar(self, code: str) -> Calendar:
         record = self.state[kinds.CALENDARS][code]
         holidays = frozenset(date.fromisoformat(holiday["date"]) for holiday in record["holidays"])
@@ -130,7 +134,7 @@ class Rulebook:
             found[record["product"]].append((expiry_key(record), date.fromisoformat(record["last_trading_date"])))
         return dict(found)
 
-    @remembered
+    @remembered()
     def profile(self, code: str) -> Profile:
         product = self.products[code]
         own = (tuple(self._naming.get(("products", code), ())), tuple(self._overrides.get(code, ())))
@@ -148,7 +152,7 @@ class Rulebook:
         of_group = map(self._conversion, self._naming.get(("groups", group), ()))
         return ModelTimeline.resolve(self.model(start), of_group=of_group, of_product=map(self._conversion, own))
 
-    @remembered
+    @remembered()
     def _cycle(self, code: str) -> tuple[Family, Cycle, Calendar, Calendar]:
         record = self.state[kinds.CYCLES][code]
         exchange, second = self.calendar(record["calendar"]), record["second_calendar"]
@@ -160,7 +164,7 @@ class Rulebook:
             exchange.joint_with(self.calendar(second)) if second else exchange,
         )
 
-    @remembered
+    @remembered()
     def rules_of(self, profile: Profile) -> ProductRules:
         cycle = self.state[kinds.CYCLES][profile.cycle]
         group = self.state[kinds.GROUPS].get(profile.group or "", {})

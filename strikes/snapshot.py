@@ -22,18 +22,16 @@ class Listed(NamedTuple):
 class Snapshot(Rulebook):
     """What it returns is shared between requests, and must not be modified."""
 
-    most_results = {"listed": 512, "strikes": 1024}
-
     def __init__(self, version: state.Version) -> None:
         super().__init__(state.load(version))
         self.revision = version.number
 
-    @remembered
+    @remembered(most=512)
     def listed(self, profile: Profile, day: date) -> list[Listed]:
         found = self.rules_of(profile).on(day)
         return [Listed(live, expiry_fields(live), (live.lepo and plain(live.lepo)) or None) for live in found]
 
-    @remembered
+    @remembered(most=1024)
     def strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[dict[str, str]]]:
         """The at-the-money strike and the rows of the ladder around one position of a grid."""
         ladder = self.model(model).term_up_to(months).ladder_around(centre)

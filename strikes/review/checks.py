@@ -52,15 +52,11 @@ def _model_problems(book: Rulebook, changes: Sequence[Change]) -> Iterator[Probl
     records = book.state[kinds.STRIKE_MODELS]
     for profile, products in book.by_profile.items():
         rules = book.rules_of(profile)
-        ends = [*(conversion.effective_date for conversion in rules.timeline.conversions), date.max]
-        for code, (model, end) in {
-            m.code: (m, end) for m, end in zip(rules.timeline.models, ends, strict=True)
-        }.items():
-            if decimals_needed(model) > rules.strike_decimals:
+        for code, until in _models_in_use(rules).items():
+            if decimals_needed(book.model(code)) > rules.strike_decimals:
                 too_fine[code, rules.strike_decimals] += products
-            if (optional_date(records[code]["retired_on"]) or date.max) < min(
-                end, rules.expiries.retired_on or date.max
-            ):
+            retired = optional_date(records[code]["retired_on"])
+            if retired and retired < until:
                 outlived[code] += products
     changed = {change.code for change in changes if change.kind == kinds.PRODUCTS}
     for (code, has), products in too_fine.items():
@@ -70,6 +66,13 @@ def _model_problems(book: Rulebook, changes: Sequence[Change]) -> Iterator[Probl
             yield Problem(kinds.PRODUCTS, product, ("strike_decimals",), message)
     for code, products in outlived.items():
         yield from used_after_retirement(records[code], kinds.STRIKE_MODELS, kinds.PRODUCTS, products, "code", changes)
+
+
+def _models_in_use(rules: ProductRules) -> dict[str, date]:
+    """Each model's code, with the day on which the product last converts from it or is retired."""
+    timeline, retired = rules.timeline, rules.expiries.retired_on or date.max
+    ends = [*(conversion.effective_date for conversion in timeline.conversions), date.max]
+    return {model.code: min(end, retired) for model, end in zip(timeline.models, ends, strict=True)}
 
 
 def _override_faults(rules: ProductRules, record: Document) -> Faults:
