@@ -8,7 +8,7 @@ from django.contrib import admin, messages
 from django.contrib.auth.admin import UserAdmin
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import ManyToManyField, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
@@ -30,6 +30,9 @@ class PeopleAdmin(UserAdmin):
     """Users are deactivated, never deleted, so that history keeps naming them."""
 
     actions = None
+    # Four roles need no two-pane picker, and Django's mislabels its search field for screen readers.
+    filter_horizontal = ()
+    formfield_overrides = {ManyToManyField: {"widget": forms.CheckboxSelectMultiple}}
     list_display = ("username", "email", "roles", "is_active", "is_staff", "is_superuser")
 
     @admin.display(description=_("Roles"))

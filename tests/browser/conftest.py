@@ -50,6 +50,12 @@ class Visitor:
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
         self.errors.clear()  # axe-core's own probing runs into the content security policy.
 
+    def check_at_both_widths(self, name):
+        """For a page in the middle of a task, which cannot simply be opened again. The task goes on at the desktop."""
+        for size in ("phone", "desktop"):
+            self.page.set_viewport_size(SIZES[size])
+            self.check(f"{name}-{size}")
+
 
 @pytest.fixture
 def visit(chromium):

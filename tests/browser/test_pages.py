@@ -38,6 +38,8 @@ STAFF = {
         "refdata/product/OGBL/change/",
         "refdata/calendar/EUREX/change/",
         "refdata/product/import/",
+        "refdata/product/AXA/delete/",
+        "refdata/product/AXA/history/1/",
     ],
     "checker": [
         "",
@@ -48,6 +50,7 @@ STAFF = {
     ],
     "auditor": [
         "refdata/auditentry/",
+        "refdata/auditentry/1/change/",
         "refdata/revision/",
         "refdata/revision/3/change/?q=axa",
         "refdata/revision/compare/",
@@ -58,7 +61,11 @@ STAFF = {
         "strikes/settlementprice/held/",
         "strikes/run/2/change/",
         "strikes/series/",
+        "strikes/series/load/",
+        "strikes/settlementprice/upload/",
+        "knox/authtoken/add/",
     ],
+    "admin": ["auth/user/", "auth/user/add/", "auth/user/1/change/", "password_change/"],
 }
 LOOKS = [("desktop", "en", "light"), ("phone", "de", "light"), ("desktop", "de", "dark"), ("phone", "en", "dark")]
 
@@ -84,6 +91,17 @@ def test_staff_pages(visit, demo, role, size, language, scheme):
     for index, path in enumerate(STAFF[role]):
         visitor.open(f"/admin/{path}")
         visitor.check(f"{role}-{index}-{size}-{language}")
+
+
+def test_a_superuser_gives_a_role(visit, demo):
+    visitor = visit(demo, "admin")
+    page = visitor.open("/admin/auth/user/add/")
+    for name, value in (("username", "newcomer"), ("password1", "a long phrase 1"), ("password2", "a long phrase 1")):
+        page.fill(f"[name={name}]", value)
+    visitor.press("Save")
+    page.get_by_role("checkbox", name="checker").check()
+    visitor.press("Save")
+    expect(page.locator("tr", has_text="newcomer").locator(".field-roles")).to_have_text("checker")
 
 
 def test_a_question_by_keyboard_and_without_javascript(visit, demo):

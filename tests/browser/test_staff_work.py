@@ -51,7 +51,7 @@ def test_a_whole_circular(visit, installation):
     maker.press("Fill in the terms")
     for index, count in enumerate(("5", "3")):
         page.fill(f"#id_terms-{index}-strikes_each_side", count)
-    maker.check("model-form")
+    maker.check_at_both_widths("model-form")
     maker.press("Save to draft")
     expect(page.locator(".messagelist")).to_contain_text("Nothing is published until a checker approves it")
 
@@ -67,23 +67,23 @@ def test_a_whole_circular(visit, installation):
             pick(page, f"conversions-{index}-groups", "fr1", f"FR1{index}")
         maker.press("Add another conversion" if index < 2 else "Save to draft")
     expect(page.locator(".errorlist")).to_have_text("Unknown product: NOPE.")
-    maker.check("schedule-form")
+    maker.check_at_both_widths("schedule-form")
     page.fill("#id_conversions-0-pasted", "BNP, ACR")
     maker.press("Save to draft")
     maker.press("draft 4", "link")
     page.get_by_label("Circular reference").fill("17/30")
-    maker.check("draft")
+    maker.check_at_both_widths("draft")
     submit(maker, "Finer strikes for French equity options")
     assert on_new_model("AXA", monday) == {}
 
     checker = visit(server, "checker")
-    checker.check("queue")
+    checker.check_at_both_widths("queue")
     checker.press("Finer strikes", "link")
     checker.page.get_by_label("Product", exact=True).fill("AXA")
     checker.page.get_by_label("Underlying price").fill("16,30")
     checker.press("Show ladders")
     expect(checker.page.locator(".differs .ladder b")).to_have_text(["16.00", "16.50"])
-    checker.check("review")
+    checker.check_at_both_widths("review")
     approve(checker)
 
     assert on_new_model("AXA", monday - timedelta(days=3)) == on_new_model("SGE", days[2]) == {}
@@ -96,13 +96,13 @@ def test_a_whole_circular(visit, installation):
     auditor.page.get_by_label("Outcome").select_option("approved")
     auditor.press("Filter")
     expect(auditor.page.locator(".data tbody tr")).to_contain_text(["Conversion schedule 17/30", "Strike model FINE"])
-    auditor.check("trail")
+    auditor.check_at_both_widths("trail")
     auditor.press("Strike model FINE", "link")
-    auditor.check("history")
+    auditor.check_at_both_widths("history")
     auditor.open("/admin/refdata/revision/verify/")
     auditor.press("Verify")
     expect(auditor.page.locator(".good")).to_contain_text("History is whole")
-    auditor.check("verify")
+    auditor.check_at_both_widths("verify")
     old = auditor.open(f"/products/AXA/?price=16.30&date={monday}&revision=3")
     expect(old.locator(".banner")).to_contain_text("revision 3; the latest is 4")
     expect(old.locator("main")).not_to_contain_text("FINE")
@@ -121,7 +121,7 @@ def test_an_upload_from_preview_to_approval(visit, installation):
     maker, header = visit(server, "maker"), "Product;Name;Group;Max term months\r\n"
     upload(maker, "/admin/refdata/product/import/", f"{header}MUV2;x;DE99;60\r\nSAP;x;DE11;6O", "Preview")
     expect(maker.page.locator(".bad li")).to_contain_text(["Row 2, column Group", "Row 3, column Max term months"])
-    maker.check("import-errors")
+    maker.check_at_both_widths("import-errors")
     upload(
         maker,
         "/admin/refdata/product/import/",
@@ -129,7 +129,7 @@ def test_an_upload_from_preview_to_approval(visit, installation):
         "Preview",
     )
     expect(maker.page.locator(".good")).to_have_text("1 added, 1 changed, 1 unchanged, 0 skipped")
-    maker.check("import-preview")
+    maker.check_at_both_widths("import-preview")
     maker.press("Stage in a new draft")
     submit(maker, "A German product")
     assert server.call("/api/v1/products/MUV2/")[0] == 404
@@ -149,18 +149,21 @@ def test_an_operators_morning(visit, installation):
         "Load",
     )
     operator.page.get_by_label("AXA").check()
-    operator.check("held-prices")
+    operator.check_at_both_widths("held-prices")
     operator.press("Confirm")
     operator.open("/admin/strikes/run/start/").get_by_label("Exchange day").fill("2015-06-03")
-    operator.check("run-start")
+    operator.check_at_both_widths("run-start")
     operator.press("Run")
     expect(operator.page.locator("#content")).to_contain_text("Added (98)")
-    operator.check("run-report")
+    operator.check_at_both_widths("run-report")
     chains = "date,product,expiry,strikes\n2015-06-03,AXA,2015-07-17,21 21.5 22 22.5 23 23.3"
     upload(operator, "/admin/strikes/series/reconcile/", chains, "Reconcile")
     expect(operator.page.locator(".ladder").first).to_have_text("23.50 24.00 24.50 25.00")
-    operator.check("reconciliation")
+    operator.check_at_both_widths("reconciliation")
     operator.open("/admin/knox/authtoken/add/")
     operator.press("Create token")
-    operator.check("token")
+    operator.check_at_both_widths("token")
     assert server.call("/api/v1/change-requests/", token=operator.page.inner_text("code"))[0] == 200
+    operator.open("/admin/knox/authtoken/").locator("#result_list tbody a").first.click()
+    operator.page.wait_for_url("**/change/")
+    operator.check_at_both_widths("token-revoke")
