@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint bench messages
+.PHONY: run test upgrade-test lint bench messages
 
 run: .venv/run-installed
 	$(BIN)/strikebook serve --demo $(ARGS)
 
 test: .venv/dev-installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+# Installs each released version from git's history.
+upgrade-test: .venv/dev-installed
+	$(BIN)/pytest tests/upgrade $(ARGS)
 
 lint: export STRIKEBOOK_DATA_DIR = .venv/lint-data
 lint: .venv/dev-installed

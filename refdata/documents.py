@@ -2,10 +2,10 @@
 
 A document holds a record's fields as JSON values (numbers and dates as text in one spelling, other records by their
 code) and its parts as ordered lists. A part with a single field is just that field's value. Everything here is derived
-from the models, so a new field needs no edit in this file.
+from the models and `refdata.models.stored_fields`, so a new field needs no edit in this file.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
@@ -17,13 +17,12 @@ from django.db import models
 from refdata import kinds
 from refdata.models import Part, Row
 from refdata.models.base import Document
+from refdata.models.stored_fields import ABSENT
 from refdata.notation import plain
 
 Field: TypeAlias = "models.Field[Any, Any]"
 #: The way from a record to one of its values, such as ("terms", 0, "bands", 2, "interval").
 Path = tuple[str | int, ...]
-
-_FIRST, _LAST = ("code", "name", "title"), ("retired_on", "source")
 
 
 @dataclass(frozen=True)
@@ -43,10 +42,8 @@ class Change:
 @cache
 def fields(model: type[Row]) -> dict[str, Field]:
     """The fields that a document holds: all but surrogate keys and the link to the parent."""
-    skipped = ("id", getattr(model, "parent", None))
-    found = [field for field in model._meta.fields if field.name not in skipped]
-    found.sort(key=lambda field: (field.name not in _FIRST) + (field.name in _LAST and 1 + _LAST.index(field.name)))
-    return {field.name: field for field in sorted(found, key=lambda field: field.name != "code")}
+    by_name = {field.name: field for field in model._meta.fields}
+    return {name: by_name[name] for name in ABSENT[model.__name__]}
 
 
 @cache
@@ -83,23 +80,35 @@ def _blank(model: type[Row]) -> Document:
     return {name: encode(field.get_default()) for name, field in fields(model).items()}
 
 
-def complete(model: type[Row], values: Mapping[str, Any]) -> Document:
-    """A whole document, with defaults for what `values` lacks and its parts in order.
+def _absent(model: type[Row]) -> Document:
+    return ABSENT[model.__name__]
 
-    This also opens documents that were stored before a field existed.
-    """
-    document = {name: values.get(name, default) for name, default in _blank(model).items()}
+
+def complete(model: type[Row], values: Mapping[str, Any]) -> Document:
+    """A whole document for a new record or version, with the model's defaults for what `values` lacks."""
+    return _filled(model, values, _blank)
+
+
+def opened(kind: str, stored: Document) -> Document:
+    """A stored document, with the frozen meaning of each field that did not exist when it was written."""
+    return _filled(kinds.MODELS[kind], stored, _absent)
+
+
+def reopen(kind: str, stored: Document | None) -> Document | None:
+    return None if stored is None else opened(kind, stored)
+
+
+def _filled(model: type[Row], values: Mapping[str, Any], fallback: Callable[[type[Row]], Document]) -> Document:
+    """Every field and part is there, and the parts are in order."""
+    document = {name: values.get(name, default) for name, default in fallback(model).items()}
     for name, part in parts(model).items():
         entries = values.get(name, [])
         if sole_field(part):
             document[name] = sorted(set(entries))
         else:
-            document[name] = sorted((complete(part, entry) for entry in entries), key=lambda e: order(part, e))
+            filled = [_filled(part, entry, fallback) for entry in entries]
+            document[name] = sorted(filled, key=lambda entry: order(part, entry))
     return document
-
-
-def reopen(kind: str, stored: Document | None) -> Document | None:
-    return None if stored is None else complete(kinds.MODELS[kind], stored)
 
 
 def identity(part: type[Part], document: Document) -> tuple[Any, ...]:

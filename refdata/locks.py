@@ -6,6 +6,8 @@ from enum import IntEnum
 
 from django.db import connection, transaction
 
+from refdata.migrated import refuse_newer_database
+
 
 class Lock(IntEnum):
     """PostgreSQL advisory lock numbers."""
@@ -23,6 +25,7 @@ def exclusive(lock: Lock) -> Iterator[None]:
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [int(lock)])
+        refuse_newer_database()
         yield
 
 

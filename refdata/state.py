@@ -74,7 +74,7 @@ def load(version: Version) -> State:
     rows = AuditEntry.objects.filter(id__in=newest, after__isnull=False).order_by()
     state: State = {kind: {} for kind in kinds.MODELS}
     for kind, code, text in sorted(rows.values_list("kind", "code", Cast("after", TextField()))):
-        state[kind][code] = documents.complete(kinds.MODELS[kind], orjson.loads(text))
+        state[kind][code] = documents.opened(kind, orjson.loads(text))
     return state
 
 

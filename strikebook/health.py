@@ -3,7 +3,7 @@
 from django.db import Error as DatabaseError
 from django.http import HttpRequest, JsonResponse
 
-from refdata.migrated import is_migrated
+from refdata.migrated import is_migrated, unknown_migrations
 
 
 def alive(request: HttpRequest) -> JsonResponse:
@@ -12,7 +12,12 @@ def alive(request: HttpRequest) -> JsonResponse:
 
 def ready(request: HttpRequest) -> JsonResponse:
     try:
-        status = "ready" if is_migrated() else "the database is not migrated"
+        if not is_migrated():
+            status = "the database is not migrated"
+        elif unknown_migrations():
+            status = "a later version has upgraded the database"
+        else:
+            status = "ready"
     except DatabaseError:
         status = "the database cannot be reached"
     return JsonResponse({"status": status}, status=200 if status == "ready" else 503)

@@ -12,6 +12,7 @@ from refdata.changes import merging
 from refdata.changes.content import changes_of
 from refdata.changes.errors import Conflict, WrongPerson
 from refdata.documents import Change
+from refdata.migrated import refuse_newer_database
 from refdata.models import ChangeItem, ChangeRequest
 from refdata.state import State
 
@@ -26,6 +27,7 @@ def require_maker(user: User) -> None:
 
 def locked(request: ChangeRequest, *expected: str) -> ChangeRequest:
     """The request as it is now, kept from other writers until the transaction ends."""
+    refuse_newer_database()
     request = ChangeRequest.objects.select_for_update().get(pk=request.pk)
     if request.status not in expected:
         values = {"id": request.pk, "status": request.get_status_display()}
@@ -57,6 +59,7 @@ def working_state(draft: ChangeRequest | None) -> State:
 @transaction.atomic
 def start(*, user: User, **description: str) -> ChangeRequest:
     require_maker(user)
+    refuse_newer_database()
     draft = ChangeRequest.objects.create(owner=user, **description)
     draft.authors.add(user)
     return draft

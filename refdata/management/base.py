@@ -14,7 +14,7 @@ from refdata.files import limits
 from refdata.files.dates import DAY_FIRST, MONTH_FIRST
 from refdata.files.errors import BadFile
 from refdata.files.reader import DECIMAL_MARKS, ReadOptions
-from refdata.migrated import is_migrated
+from refdata.migrated import is_migrated, refuse_to_migrate_newer_database
 from refdata.state import NoSuchRevision
 
 T = TypeVar("T")
@@ -23,6 +23,8 @@ T = TypeVar("T")
 class StrikebookCommand(BaseCommand):
     requires_system_checks: list[str] = []
     needs_setup = True
+    #: Whether the command may run on a database that a later version has upgraded.
+    only_reads = False
     #: Errors whose text is written for the user.
     expected_errors: tuple[type[Exception], ...] = (BadFile, Refused, NoSuchRevision)
 
@@ -30,6 +32,8 @@ class StrikebookCommand(BaseCommand):
         if self.needs_setup and not is_migrated():
             raise CommandError("The database is not set up for this version. Run `strikebook setup` first.")
         try:
+            if not self.only_reads:
+                refuse_to_migrate_newer_database()
             with progress.on_terminal():
                 return super().execute(*args, **options)
         except self.expected_errors as error:

@@ -13,6 +13,7 @@ from refdata.paths import replacing
 
 class Command(StrikebookCommand):
     help = "Write reference data as the file that import_data reads."
+    only_reads = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("kind", choices=list(FILES))

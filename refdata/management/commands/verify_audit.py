@@ -10,6 +10,7 @@ SHOWN = 50
 
 class Command(StrikebookCommand):
     help = "Check that the audit chain is whole and that the live data equals it."
+    only_reads = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--anchor", metavar="DIGEST", help="a revision's digest that you kept elsewhere")

@@ -13,6 +13,7 @@ from strikes.management.base import RulesCommand
 
 class Command(RulesCommand):
     help = "Print the strikes that a product's expiries must have at a price."
+    only_reads = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("product")

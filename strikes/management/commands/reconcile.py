@@ -11,6 +11,7 @@ from strikes.management.base import RulesCommand
 
 class Command(FileCommand, RulesCommand):
     help = "Hold an exchange's chains against the rules. Nothing is stored."
+    only_reads = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)

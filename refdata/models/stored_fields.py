@@ -1,0 +1,66 @@
+"""The fields of stored documents, in their order, and what each means in a document that lacks it.
+
+This is a stored format. A model's default is what a new record gets, and may change; these values never do, because
+old revisions are read through them. A new field goes last in its model, as "not stated".
+"""
+
+from typing import Any
+
+_CODE = {"code": ""}
+_NAMED = {"code": "", "name": ""}
+_SOURCE = {"source": ""}
+_RETIRABLE = {"retired_on": None, "source": ""}
+_EXPIRY = {"code": "", "product": None, "contract_month": "", "week": None}
+
+ABSENT: dict[str, dict[str, Any]] = {
+    "Calendar": {**_NAMED, "first_year": None, "last_year": None, **_SOURCE},
+    "Holiday": {"name": "", "date": None},
+    "CashMarket": {**_NAMED, **_RETIRABLE},
+    "StrikeModel": {**_NAMED, **_RETIRABLE},
+    "Term": {"months": None, "strikes_each_side": None},
+    "Band": {"lower": None, "upper": None, "interval": None},
+    "ExpiryCycle": {
+        **_NAMED,
+        "family": "equity",
+        "max_term_months": None,
+        "monthly": None,
+        "quarterly": 0,
+        "half_yearly": 0,
+        "yearly": 0,
+        "lepo_expiries": 0,
+        "min_days_for_new_series": 0,
+        "calendar": None,
+        "second_calendar": None,
+        **_RETIRABLE,
+    },
+    "ProductGroup": {
+        **_NAMED,
+        "cash_market": None,
+        "starting_model": None,
+        "days_before_third_friday": 0,
+        **_RETIRABLE,
+    },
+    "Product": {
+        **_NAMED,
+        "group": None,
+        "cycle": None,
+        "starting_model": None,
+        "underlying_isin": "",
+        "currency": "EUR",
+        "strike_decimals": 2,
+        "listed_from": None,
+        "future": "",
+        "price_decimals": None,
+        "tick_size": None,
+        "tick_value": None,
+        "close_of_trading": None,
+        "weeklies_from": None,
+        **_RETIRABLE,
+    },
+    "ConversionSchedule": {**_CODE, "title": "", "published_on": None, **_SOURCE},
+    "Conversion": {"effective_date": None, "model": None, "reaches_existing": False},
+    "ConvertedGroup": {"group": None},
+    "ConvertedProduct": {"product": None},
+    "ExpiryOverride": {**_EXPIRY, "last_trading_date": None, **_SOURCE},
+    "ExtraStrikes": {**_EXPIRY, "strikes": "", "from_date": None, **_SOURCE},
+}
