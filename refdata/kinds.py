@@ -11,6 +11,7 @@ PRODUCTS = "products"
 SCHEDULES = "conversion-schedules"
 OVERRIDES = "expiry-overrides"
 EXTRA_STRIKES = "extra-strikes"
+WITHDRAWALS = "withdrawals"
 
 #: Each kind refers only to kinds before it.
 MODELS: dict[str, type[models.Record]] = {
@@ -23,6 +24,7 @@ MODELS: dict[str, type[models.Record]] = {
     SCHEDULES: models.ConversionSchedule,
     OVERRIDES: models.ExpiryOverride,
     EXTRA_STRIKES: models.ExtraStrikes,
+    WITHDRAWALS: models.Withdrawal,
 }
 KIND_OF: dict[object, str] = {model: kind for kind, model in MODELS.items()}
 

@@ -27,6 +27,8 @@ class SettlementPrice(models.Model):
     made_up = models.BooleanField(_("made up"), default=False)
     recorded_at = models.DateTimeField(_("recorded at"))
     recorded_by = models.CharField(_("recorded by"), max_length=150)
+    #: Why a held price was confirmed or discarded.
+    reason = models.CharField(_("reason"), max_length=200, blank=True, default="", db_default="")
 
     class Meta:
         ordering = ["-id"]
@@ -39,7 +41,7 @@ class SettlementPrice(models.Model):
         constraints = [models.CheckConstraint(condition=Q(price__gt=0), name="price_positive")]
 
     def __str__(self) -> str:
-        return f"{self.product_id} {self.underlying_month} {self.date}"
+        return " ".join(filter(None, [self.product_id, self.underlying_month, str(self.date)]))
 
 
 class Run(models.Model):
@@ -72,7 +74,7 @@ class RunNote(models.Model):
         HELD_PRICE = "held_price", _("The settlement price is held until an operator confirms it")
         UNANSWERABLE = "unanswerable", _("The rules cannot answer for this day")
         CLOSE_TO_EXPIRY = "close_to_expiry", _("Too few exchange days remain for new series")
-        LATER_DAY_LISTED = "later_day_listed", _("A later day has been listed already, and nothing is back-dated")
+        LATER_DAY_LISTED = "later_day_listed", _("A later day has been run already, and nothing is back-dated")
 
     #: The reasons that need an operator, as opposed to rules doing their work.
     PROBLEMS = (Why.NO_PRICE, Why.STALE_PRICE, Why.HELD_PRICE, Why.UNANSWERABLE)
@@ -100,7 +102,7 @@ class Chain(models.Model):
     #: 0 for a monthly expiry.
     week = models.PositiveSmallIntegerField()
     expiry_date = models.DateField()
-    #: Its series' strikes, so that a run reads one row for each expiry however many series there are.
+    #: Its live series' strikes, so that a run reads one row for each expiry however many series there are.
     strikes = models.TextField()
     #: The model and term of its last complete ladder; no model until it has had one.
     model = models.CharField(max_length=32, blank=True)
@@ -115,7 +117,7 @@ class Chain(models.Model):
 
 
 class Series(models.Model):
-    """A listed strike: a call and a put, or for a LEPO a call alone. It is never withdrawn."""
+    """A listed strike: a call and a put, or for a LEPO a call alone. Only a `SeriesEnd` ends it early."""
 
     append_only = True
 
@@ -126,6 +128,7 @@ class Series(models.Model):
         CONVERSION = "conversion", _("Conversion")
         REQUEST = "request", _("Request")
         IMPORTED = "imported", _("Imported")
+        RELISTED = "relisted", _("Listed again")
 
     chain = models.ForeignKey(Chain, models.PROTECT, related_name="series", db_index=False, verbose_name=_("expiry"))
     strike = models.DecimalField(_("strike"), max_digits=12, decimal_places=4)
@@ -140,11 +143,61 @@ class Series(models.Model):
     class Meta:
         verbose_name = _("listed series")
         verbose_name_plural = _("all listed series")
-        indexes = [models.Index(fields=["listed_on", "id"], name="series_by_day")]
-        constraints = [
-            models.UniqueConstraint(fields=["chain", "strike"], name="series_once"),
-            models.CheckConstraint(condition=Q(strike__gt=0), name="series_strike_positive"),
+        indexes = [
+            models.Index(fields=["listed_on", "id"], name="series_by_day"),
+            # Not unique: a strike that has ended can be listed again.
+            models.Index(fields=["chain", "strike"], name="series_by_chain"),
         ]
+        constraints = [models.CheckConstraint(condition=Q(strike__gt=0), name="series_strike_positive")]
 
     def __str__(self) -> str:
         return f"{self.chain} {self.strike}"
+
+
+class SeriesEnd(models.Model):
+    """A series is no longer listed from a day before its expiry. One that merely expires has no such row."""
+
+    append_only = True
+
+    class Reason(models.TextChoices):
+        WITHDRAWAL = "withdrawal", _("Withdrawn")
+        RETIREMENT = "retirement", _("Product retired")
+
+    series = models.OneToOneField(Series, models.PROTECT, related_name="end")
+    ended_on = models.DateField(_("ended on"))
+    reason = models.CharField(_("reason"), max_length=12, choices=Reason)
+    #: The code of the withdrawal, or of the product that was retired.
+    record = models.CharField(max_length=64)
+    #: Whether a request for extra strikes asked for the strike at the time. That request does not list it again.
+    overrules_request = models.BooleanField(default=False)
+    run = models.ForeignKey(Run, models.PROTECT, related_name="ends")
+
+    def __str__(self) -> str:
+        return f"{self.series} {self.ended_on}"
+
+
+class AppliedRecord(models.Model):
+    """A run has carried out a record such as a withdrawal, which from then on is frozen."""
+
+    append_only = True
+
+    kind = models.CharField(max_length=32)
+    code = models.CharField(max_length=64)
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="applied")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["kind", "code"], name="record_applied_once")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.code}"
+
+
+class LastRun(models.Model):
+    """The latest day that a product has been run for. It gets nothing for an earlier one."""
+
+    product = models.OneToOneField(Product, models.PROTECT, related_name="+", primary_key=True)
+    date = models.DateField()
+
+    def __str__(self) -> str:
+        return f"{self.product_id} {self.date}"

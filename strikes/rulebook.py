@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date, time
 from decimal import Decimal
 from functools import cached_property, wraps
@@ -16,13 +17,24 @@ from strikes.engine.calendars import Calendar
 from strikes.engine.conversions import Conversion, ModelTimeline
 from strikes.engine.cycles import Cycle
 from strikes.engine.errors import RuleError, gettext_noop
-from strikes.engine.expiries import ExpiryKey, ExpiryRules, Family
+from strikes.engine.expiries import ExpiryKey, ExpiryRules, Family, SharedExpiries
 from strikes.engine.grids import Band, Grid
 from strikes.engine.ladders import StrikeModel, Term
+from strikes.engine.memo import Memo
 from strikes.engine.months import Month
+from strikes.engine.phases import Phase, changing
 from strikes.engine.products import ProductRules
 
+KEPT_EXPIRY_LISTS = 4096
 Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class Announced(NamedTuple):
+    """From a day on, an expiry has another last trading day."""
+
+    day: date
+    key: ExpiryKey
+    last_trading_day: date
 
 
 class Profile(NamedTuple):
@@ -38,7 +50,9 @@ class Profile(NamedTuple):
     retired_on: str | None
     #: The conversions that name the product, each as its schedule and position there.
     conversions: tuple[tuple[str, int], ...]
+    #: The overrides that hold for every day asked about, and those that hold from a day on.
     overrides: tuple[tuple[ExpiryKey, date], ...]
+    announced: tuple[Announced, ...] = ()
 
 
 def expiry_key(record: Document) -> ExpiryKey:
@@ -77,8 +91,12 @@ def remembered(most: float = math.inf) -> Callable[[Method], Method]:
 
 
 class Rulebook:
-    def __init__(self, state: State) -> None:
+    """`like` is a rulebook to compare with. Both then use the same objects for the models and calendars they share."""
+
+    def __init__(self, state: State, like: "Rulebook | None" = None) -> None:
         self.state = state
+        self.like = like
+        self._expiry_lists = Memo(KEPT_EXPIRY_LISTS)
         self.products = state[kinds.PRODUCTS]
         self.results: dict[str, dict[Hashable, Any]] = defaultdict(dict)
 
@@ -100,8 +118,16 @@ class Rulebook:
             raise RuleError("date", gettext_noop("There is no expiry cycle yet, and so no exchange calendar."))
         return self.calendar(used.most_common(1)[0][0])
 
+    def _sharing(self, kind: str, code: str) -> "Rulebook | None":
+        if self.like and self.like.state[kind].get(code) == self.state[kind][code]:
+            return self.like
+        return None
+
     @remembered()
     def model(self, code: str) -> StrikeModel:
+        if like := self._sharing(kinds.STRIKE_MODELS, code):
+            return like.model(code)
+
         def band(row: Document) -> Band:
             return Band(Decimal(row["lower"]), row["upper"] and Decimal(row["upper"]), Decimal(row["interval"]))
 
@@ -112,6 +138,8 @@ class Rulebook:
 
     @remembered()
     def calendar(self, code: str) -> Calendar:
+        if like := self._sharing(kinds.CALENDARS, code):
+            return like.calendar(code)
         record = self.state[kinds.CALENDARS][code]
         holidays = frozenset(date.fromisoformat(holiday["date"]) for holiday in record["holidays"])
         return Calendar(code, record["first_year"], record["last_year"], holidays)
@@ -128,17 +156,44 @@ class Rulebook:
         return dict(found)
 
     @cached_property
-    def _overrides(self) -> dict[str, list[tuple[ExpiryKey, date]]]:
+    def _overrides(self) -> dict[str, list[Announced]]:
+        """Each product's, oldest first. One without an announcement has always held."""
         found = defaultdict(list)
         for record in self.state[kinds.OVERRIDES].values():
-            found[record["product"]].append((expiry_key(record), date.fromisoformat(record["last_trading_date"])))
-        return dict(found)
+            for version in (*record["earlier_dates"], record):
+                day = optional_date(version["announced_on"]) or date.min
+                last_trading_day = date.fromisoformat(version["last_trading_date"])
+                found[record["product"]].append(Announced(day, expiry_key(record), last_trading_day))
+        return {product: sorted(each, key=lambda announced: announced.day) for product, each in found.items()}
 
     @remembered()
     def profile(self, code: str) -> Profile:
         product = self.products[code]
-        own = (tuple(self._naming.get(("products", code), ())), tuple(self._overrides.get(code, ())))
-        return Profile._make([*(product[name] for name in Profile._fields[:-2]), *own])
+        overrides = self._overrides.get(code, ())
+        return Profile(
+            group=product["group"],
+            cycle=product["cycle"],
+            starting_model=product["starting_model"],
+            strike_decimals=product["strike_decimals"],
+            close_of_trading=product["close_of_trading"],
+            weeklies_from=product["weeklies_from"],
+            listed_from=product["listed_from"],
+            retired_on=product["retired_on"],
+            conversions=tuple(self._naming.get(("products", code), ())),
+            overrides=tuple((each.key, each.last_trading_day) for each in overrides if each.day == date.min),
+            announced=tuple(each for each in overrides if each.day > date.min),
+        )
+
+    def dated_records(self, kind: str, product: str) -> Sequence[tuple[date, Document]]:
+        """A product's records of a kind that takes effect on a day, such as withdrawals, oldest first."""
+        return self._dated_records(kind).get(product, ())
+
+    @remembered()
+    def _dated_records(self, kind: str) -> dict[str, list[tuple[date, Document]]]:
+        found = defaultdict(list)
+        for record in sorted(self.state[kind].values(), key=lambda record: record["code"]):
+            found[record["product"]].append((date.fromisoformat(record["effective_date"]), record))
+        return dict(found)
 
     def _conversion(self, place: tuple[str, int]) -> Conversion:
         row = self.state[kinds.SCHEDULES][place[0]]["conversions"][place[1]]
@@ -148,6 +203,7 @@ class Rulebook:
     def group_timeline(self, group: str) -> ModelTimeline:
         return self._timeline(self.state[kinds.GROUPS][group]["starting_model"], group, ())
 
+    @remembered()
     def _timeline(self, start: str, group: str | None, own: tuple[tuple[str, int], ...]) -> ModelTimeline:
         of_group = map(self._conversion, self._naming.get(("groups", group), ()))
         return ModelTimeline.resolve(self.model(start), of_group=of_group, of_product=map(self._conversion, own))
@@ -166,17 +222,28 @@ class Rulebook:
 
     @remembered()
     def rules_of(self, profile: Profile) -> ProductRules:
-        cycle = self.state[kinds.CYCLES][profile.cycle]
         group = self.state[kinds.GROUPS].get(profile.group or "", {})
-        expiries = ExpiryRules(
+        shared = self._shared_expiries(profile._replace(listed_from=None, retired_on=None, conversions=()))
+        expiries = shared.for_product(optional_date(profile.listed_from), optional_date(profile.retired_on))
+        timeline = self._timeline(profile.starting_model or group["starting_model"], profile.group, profile.conversions)
+        min_days = self.state[kinds.CYCLES][profile.cycle]["min_days_for_new_series"]
+        return ProductRules(expiries, timeline, profile.strike_decimals, min_days)
+
+    @remembered()
+    def _shared_expiries(self, profile: Profile) -> SharedExpiries:
+        group = self.state[kinds.GROUPS].get(profile.group or "", {})
+        first = ExpiryRules(
             *self._cycle(profile.cycle),
             days_early=group.get("days_before_third_friday", 0),
-            lepo_expiries=cycle["lepo_expiries"],
+            lepo_expiries=self.state[kinds.CYCLES][profile.cycle]["lepo_expiries"],
             weeklies_from=optional_date(profile.weeklies_from),
             close_of_trading=time.fromisoformat(profile.close_of_trading) if profile.close_of_trading else None,
-            listed_from=optional_date(profile.listed_from),
-            retired_on=optional_date(profile.retired_on),
             overrides=dict(profile.overrides),
         )
-        timeline = self._timeline(profile.starting_model or group["starting_model"], profile.group, profile.conversions)
-        return ProductRules(expiries, timeline, profile.strike_decimals, cycle["min_days_for_new_series"])
+        return SharedExpiries(changing(first, _phases(first, profile.announced)), self._expiry_lists)
+
+
+def _phases(rules: ExpiryRules, announcements: Iterable[Announced]) -> Iterator[Phase]:
+    for announced in announcements:
+        rules = replace(rules, overrides={**rules.overrides, announced.key: announced.last_trading_day})
+        yield Phase(announced.day, rules)

@@ -4,8 +4,9 @@ from refdata.models.base import Part, Record, Row
 from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
 from refdata.models.changes import ChangeItem, ChangeRequest, Upload
 from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
-from refdata.models.products import CashMarket, ExpiryOverride, ExtraStrikes, Product, ProductGroup
+from refdata.models.products import CashMarket, EarlierDate, ExpiryOverride, ExtraStrikes, Product, ProductGroup
 from refdata.models.strike_models import Band, StrikeModel, Term
+from refdata.models.withdrawals import Withdrawal
 
 __all__ = [
     "AuditEntry",
@@ -18,6 +19,7 @@ __all__ = [
     "ConversionSchedule",
     "ConvertedGroup",
     "ConvertedProduct",
+    "EarlierDate",
     "ExpiryCycle",
     "ExpiryOverride",
     "ExternalIdentity",
@@ -32,4 +34,5 @@ __all__ = [
     "StrikeModel",
     "Term",
     "Upload",
+    "Withdrawal",
 ]

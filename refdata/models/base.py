@@ -67,6 +67,9 @@ class Row(models.Model):
 class Record(Row):
     """The root of an aggregate: what a change request adds, changes or deletes as a whole."""
 
+    #: The fields that the code follows from.
+    key_fields: ClassVar[tuple[str, ...]] = ("code",)
+
     code = models.CharField(_("code"), primary_key=True, max_length=32, validators=[plain_code])
     source = models.CharField(
         _("source"),

@@ -93,7 +93,6 @@ class ExpiryCycle(NamedRecord):
         verbose_name_plural = _("expiry cycles")
         constraints = [
             *Record.Meta.constraints,
-            models.UniqueConstraint(fields=["family", "max_term_months"], name="cycle_one_for_each_maximum_term"),
             models.CheckConstraint(condition=Q(monthly__gte=1), name="cycle_lists_next_month"),
             models.CheckConstraint(
                 condition=Q(family="bond") | Q(family="equity", second_calendar=None), name="cycle_joint_days_for_bonds"

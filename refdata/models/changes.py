@@ -33,6 +33,8 @@ class ChangeRequest(models.Model):
     created_at = models.DateTimeField(_("created at"), auto_now_add=True)
     touched_at = models.DateTimeField(auto_now=True)
     submitted_at = models.DateTimeField(_("submitted at"), null=True)
+    #: The revision that was current then. Empty for a request that version 0.1.0 submitted.
+    submitted_against = models.PositiveIntegerField(null=True)
     decided_at = models.DateTimeField(_("decided at"), null=True)
     decided_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=True, verbose_name=_("decided by")
@@ -69,7 +71,7 @@ class ChangeItem(models.Model):
 
     request = models.ForeignKey(ChangeRequest, models.PROTECT, related_name="items")
     kind = models.CharField(max_length=32)
-    code = models.CharField(max_length=48)
+    code = models.CharField(max_length=64)
     before = models.JSONField(null=True)
     after = models.JSONField(null=True)
 

@@ -8,9 +8,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from stdnum import isin
 
-from refdata.models.base import Document, NamedRecord, Record, plain_code, plausible_date
+from refdata.models.base import Document, NamedRecord, Part, Record, plain_code, plausible_date
 from refdata.models.calendars import ExpiryCycle
 from refdata.models.strike_models import MAX_STRIKE_DECIMALS, StrikeModel
+from refdata.notation import show_date
 
 _POSITIVE = [MinValueValidator(Decimal("0.000001"))]
 contract_month = RegexValidator(r"^(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])\Z", _("Give a month such as 2015-09."))
@@ -134,6 +135,8 @@ class Product(NamedRecord):
 class ExpiryRecord(Record):
     """A record about one expiry of one product. Its code follows from the expiry."""
 
+    key_fields = ("product", "contract_month", "week")
+
     code = models.CharField(_("code"), primary_key=True, max_length=48, editable=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="+", verbose_name=_("product"))
     contract_month = models.CharField(
@@ -161,11 +164,45 @@ class ExpiryRecord(Record):
 
 
 class ExpiryOverride(ExpiryRecord):
+    """A last trading day that the exchange has set in place of the rule's."""
+
+    parts = ("earlier_dates",)
+
     last_trading_date = models.DateField(_("last trading day"), validators=[plausible_date])
+    announced_on = models.DateField(
+        _("announced on"),
+        null=True,
+        blank=True,
+        validators=[plausible_date],
+        help_text=_(
+            "Answers for earlier days keep the old date. Leave this empty, and it is filled in for an expiry "
+            "that is still to come."
+        ),
+    )
 
     class Meta(ExpiryRecord.Meta):
         verbose_name = _("expiry override")
         verbose_name_plural = _("expiry overrides")
+
+    def clean(self) -> None:
+        if self.announced_on and self.announced_on > self.last_trading_date:
+            raise ValidationError({"announced_on": gettext("A date cannot be announced after it has passed.")})
+
+
+class EarlierDate(Part):
+    """What an override said before the expiry was moved again. The days in between keep that answer."""
+
+    parent, identity = "override", ("announced_on",)
+
+    override = models.ForeignKey(ExpiryOverride, models.PROTECT, related_name="earlier_dates")
+    announced_on = models.DateField(_("announced on"), null=True, blank=True)
+    last_trading_date = models.DateField(_("last trading day"))
+
+    @classmethod
+    def heading(cls, document: Document) -> str:
+        if document["announced_on"] is None:
+            return gettext("As first set")
+        return gettext("As announced on %(day)s") % {"day": show_date(document["announced_on"])}
 
 
 class ExtraStrikes(ExpiryRecord):

@@ -28,6 +28,11 @@ class Cycle:
         """The month that is next to expire on the day when `month` is first listed."""
         return month - self._months_listed[month.month - 1]
 
+    @property
+    def span(self) -> int:
+        """The most months for which an expiry is listed."""
+        return max(self._months_listed) + 1
+
     @cached_property
     def _months_listed(self) -> list[int]:
         """For January to December, how many earlier months expire while that month is listed."""

@@ -1,16 +1,18 @@
 """Which expiries a product has, and from when to when each is listed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from enum import StrEnum
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from strikes.engine.calendars import Calendar
 from strikes.engine.cycles import Cycle
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.engine.last_trading_days import LastDay, Why, bond_monthly, bond_weekly, equity_monthly
+from strikes.engine.memo import Memo
 from strikes.engine.months import Month
 
 FRANKFURT = ZoneInfo("Europe/Berlin")
@@ -40,6 +42,17 @@ class Expiry:
     def key(self) -> ExpiryKey:
         return self.contract_month, self.week
 
+    def not_before(self, day: date) -> "Expiry":
+        """The expiry as it is where nothing could be listed before this exchange day."""
+        if self.first_listed >= day:
+            return self
+        return replace(self, first_listed=day, lepo_from=self.lepo_from and max(self.lepo_from, day))
+
+
+def in_order(expiries: Iterable[Expiry]) -> list[Expiry]:
+    """By last trading day. Where a monthly was moved onto a listed weekly's day, the monthly comes first."""
+    return sorted(expiries, key=lambda expiry: (expiry.last_trading_day, expiry.week or 0))
+
 
 @dataclass(frozen=True)
 class ExpiryRules:
@@ -54,6 +67,40 @@ class ExpiryRules:
     listed_from: date | None = None
     retired_on: date | None = None
     overrides: Mapping[ExpiryKey, date] = field(default_factory=dict)
+    #: Weeklies that were listed before these rules came into force. They stay even on a monthly's day.
+    kept_weeklies: frozenset[ExpiryKey] = field(default=frozenset(), compare=False)
+    #: The same rules without listing dates, whose answers many products share. A changed copy has none.
+    shared: "SharedExpiries | None" = field(default=None, init=False, compare=False, repr=False)
+
+    @cached_property
+    def first_day(self) -> date:
+        """The exchange day on which the product is first listed."""
+        if self.listed_from is None:
+            return date.min
+        try:
+            return self.exchange.on_or_after(self.listed_from)
+        except RuleError:
+            return self.listed_from
+
+    def with_listing_dates(self, listed_from: date | None, retired_on: date | None) -> "ExpiryRules":
+        return replace(self, listed_from=listed_from, retired_on=retired_on)
+
+    @property
+    def change_days(self) -> list[date]:
+        """The days from which other rules are in force."""
+        return []
+
+    def in_force(self, day: date) -> "ExpiryRules":
+        """The rules for new expiries on a day, without what is announced later."""
+        return self
+
+    def known_on(self, day: date) -> "ExpiryRules":
+        """As `in_force`, but mindful of the expiries that are listed already."""
+        return self
+
+    def versions(self, expiry: Expiry) -> list[tuple[date, Expiry]]:
+        """An expiry as it stood from each day on which the rules changed in its life, its first day included."""
+        return [(expiry.first_listed, expiry)]
 
     def is_listed(self, day: date) -> bool:
         return (self.listed_from or day) <= day and (self.retired_on is None or day < self.retired_on)
@@ -64,21 +111,39 @@ class ExpiryRules:
             raise RuleError("date", gettext_noop("The product is listed only from %(day)s."), day=self.listed_from)
         if self.retired_on and day >= self.retired_on:
             raise RuleError("date", gettext_noop("The product is listed only before %(day)s."), day=self.retired_on)
+        if self.shared:
+            with suppress(RuleError):  # A calendar that begins with the product cannot date earlier listings.
+                return [expiry.not_before(self.first_day) for expiry in self.shared.on(day)]
+        return self._on(day)
+
+    def _on(self, day: date) -> list[Expiry]:
         expiries = [self._monthly(month) for month in self.cycle.months(self._next_month(day, None))]
         if self.weeklies_from and day >= self.weeklies_from:
-            weeklies = (self.expiry(self._next_month(day, week), week) for week in WEEKS)
+            weeklies = (self._expiry(self._next_month(day, week), week) for week in WEEKS)
             expiries.extend(filter(None, weeklies))
-        return sorted(expiries, key=lambda expiry: expiry.last_trading_day)
+        return in_order(expiries)
 
     def expiry(self, month: Month, week: int | None = None) -> Expiry | None:
         """One expiry by its name, or None if the rules never list it."""
+        if self.shared:
+            with suppress(RuleError):
+                found = self.shared.expiry((month, week))
+                return self._if_ever_listed(found.not_before(self.first_day)) if found else None
+        return self._expiry(month, week)
+
+    def _expiry(self, month: Month, week: int | None) -> Expiry | None:
         if week is None:
             found = self._monthly(month)
         elif last := self.last_day(month, week):
-            found = self._expiry(last, month, week, self._weekly_first_listed(month, week))
+            found = self.describe(last, month, week, self._weekly_first_listed(month, week))
         else:
             return None
-        return found if found.first_listed <= found.last_trading_day and self.is_listed(found.first_listed) else None
+        return self._if_ever_listed(found)
+
+    def _if_ever_listed(self, expiry: Expiry) -> Expiry | None:
+        if expiry.first_listed <= expiry.last_trading_day and self.is_listed(expiry.first_listed):
+            return expiry
+        return None
 
     def between(self, first: Month, last: Month) -> Iterator[Expiry]:
         """Every expiry of these contract months that the calendars can date from listing to end."""
@@ -93,6 +158,20 @@ class ExpiryRules:
     def last_day(self, month: Month, week: int | None) -> LastDay | None:
         return self._monthly_last_day(month) if week is None else self._weekly_last_day(month, week)
 
+    def last_day_once_listed(self, month: Month, week: int | None) -> LastDay | None:
+        """The day on which an expiry that has series ends, even if these rules would not have listed it."""
+        if week is None:
+            return self._monthly_last_day(month)
+        if override := self.overrides.get((month, week)):
+            return LastDay(override, Why.OVERRIDE)
+        self.joint.require_year((month - 1).year)
+        return bond_weekly((month - 1).fridays[week - 1], self.joint)
+
+    def end_of_listed(self, key: ExpiryKey, day: date) -> date | None:
+        """As `last_day_once_listed`, with what was known on a day."""
+        last = self.last_day_once_listed(*key)
+        return last.day if last else None
+
     def _monthly_last_day(self, month: Month) -> LastDay:
         if override := self.overrides.get((month, None)):
             return LastDay(override, Why.OVERRIDE)
@@ -103,13 +182,13 @@ class ExpiryRules:
     def _weekly_last_day(self, month: Month, week: int) -> LastDay | None:
         """A weekly's contract month is the month after its Friday's."""
         self.joint.require_year((month - 1).year)
-        fridays = (month - 1).fridays
-        if self.weeklies_from is None or week > len(fridays):
+        if self.weeklies_from is None or week > len((month - 1).fridays):
             return None
-        override = self.overrides.get((month, week))
-        last = LastDay(override, Why.OVERRIDE) if override else bond_weekly(fridays[week - 1], self.joint)
+        last = self.last_day_once_listed(month, week)
         if last is None or last.day < self.weeklies_from:
             return None
+        if (month, week) in self.kept_weeklies:
+            return last
         monthly_days = {self._monthly_last_day(month).day, *(d for (_, w), d in self.overrides.items() if w is None)}
         return None if last.day in monthly_days else last
 
@@ -124,7 +203,7 @@ class ExpiryRules:
 
     def _monthly(self, month: Month) -> Expiry:
         first_listed = self._day_after(self.cycle.first_front(month) - 1)
-        return self._expiry(self._monthly_last_day(month), month, None, first_listed)
+        return self.describe(self._monthly_last_day(month), month, None, first_listed)
 
     def _day_after(self, month: Month) -> date:
         """The exchange day after a monthly expiry, or the product's first day if that is later."""
@@ -140,7 +219,7 @@ class ExpiryRules:
                 return self.exchange.on_or_after(max(start, self.exchange.after(previous.day)))
         return self.exchange.on_or_after(start)
 
-    def _expiry(self, last: LastDay, month: Month, week: int | None, first_listed: date) -> Expiry:
+    def describe(self, last: LastDay, month: Month, week: int | None, first_listed: date) -> Expiry:
         has_lepo = self.lepo_expiries and week is None and month == month.quarter_month
         return Expiry(
             last_trading_day=last.day,
@@ -152,3 +231,22 @@ class ExpiryRules:
             lepo_from=max(first_listed, self._day_after(month - 3 * self.lepo_expiries)) if has_lepo else None,
             why=last.why,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class SharedExpiries:
+    """Rules without listing dates. Their expiries are worked out once, and cut to fit each product that has them."""
+
+    rules: ExpiryRules
+    memo: Memo
+
+    def for_product(self, listed_from: date | None, retired_on: date | None) -> ExpiryRules:
+        rules = self.rules.with_listing_dates(listed_from, retired_on)
+        object.__setattr__(rules, "shared", self)
+        return rules
+
+    def on(self, day: date) -> list[Expiry]:
+        return self.memo.get((id(self), day), lambda: self.rules.on(day))
+
+    def expiry(self, key: ExpiryKey) -> Expiry | None:
+        return self.memo.get((id(self), key), lambda: self.rules.expiry(*key))

@@ -1,5 +1,6 @@
 """A product's rules as a whole: its expiries, each with the model and term that give its strikes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -41,22 +42,39 @@ class ProductRules:
         smallest = strike == lepo_strike(self.strike_decimals)
         return smallest and self.expiries.lepo_expiries > 0 and strike not in live.term.grid
 
+    def as_it_stood(self, expiry: Expiry, day: date) -> LiveExpiry:
+        """As `live`, but with the last trading day that was known on that day."""
+        for start, version in self.expiries.versions(expiry):
+            if start <= day:
+                expiry = version
+        return self.live(expiry, day)
+
     def turning_points(self, expiry: Expiry) -> list[date]:
-        """The exchange days in an expiry's life on which its model, term or LEPO may change, its first included."""
-        days = {expiry.first_listed, expiry.lepo_from or expiry.first_listed}
-        days.update(conversion.effective_date for conversion in self.timeline.conversions)
-        for months in {term.months for model in self.timeline.models for term in model.terms if term.months}:
-            day = add_months(expiry.last_trading_day, -months)
-            days.update((day, day + timedelta(days=1)))  # A shorter month can put the step one day later.
+        """The exchange days in an expiry's life on which its end, model, term or LEPO may change, and its first."""
+        days = {conversion.effective_date for conversion in self.timeline.conversions}
+        limits = {term.months for model in self.timeline.models for term in model.terms if term.months}
+        for start, version in self.expiries.versions(expiry):
+            days.update((start, version.lepo_from or start))
+            for months in limits:
+                day = add_months(version.last_trading_day, -months)
+                days.update((day, day + timedelta(days=1)))  # A shorter month can put the step one day later.
         in_life = (day for day in days if expiry.first_listed <= day <= expiry.last_trading_day)
         return sorted({self.expiries.exchange.on_or_after(day) for day in in_life})
 
     def terms_so_far(self, expiry: Expiry, day: date) -> set[Term]:
         """Every term that the expiry has been in, up to this day."""
-        return {self.live(expiry, point).term for point in self.turning_points(expiry) if point <= day}
+        return {self.as_it_stood(expiry, point).term for point in self.turning_points(expiry) if point <= day}
+
+    def off_grid(self, strikes: Iterable[Decimal], live: LiveExpiry, day: date) -> list[Decimal]:
+        """The strikes that are on no grid that the expiry has had up to this day, and are not its LEPO."""
+        doubtful = [strike for strike in strikes if strike not in live.term.grid and not self.is_lepo(strike, live)]
+        if not doubtful:
+            return []
+        terms = self.terms_so_far(live.expiry, day)
+        return sorted(strike for strike in doubtful if not any(strike in term.grid for term in terms))
 
     def takes_new_series(self, expiry: Expiry, day: date) -> bool:
         """Section 2.3.9: a monthly expiry gets no further strikes close to its end; a weekly has no such limit."""
-        return expiry.week is not None or self.expiries.exchange.has_open_days(
+        return expiry.week is not None or self.expiries.in_force(day).exchange.has_open_days(
             self.min_days_for_new_series, after=day, through=expiry.last_trading_day
         )
