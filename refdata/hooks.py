@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from importlib import import_module
 from typing import Protocol, cast
 
@@ -28,7 +29,7 @@ class Effect:
     """Products whose answers change alike."""
 
     products: tuple[str, ...]
-    #: "added", "changed" or "deleted".
+    #: "added", "changed" or "deleted"; or "withdrawn", where series are withdrawn and the rules stay.
     action: str
     #: The first day whose answer differs. None for a new product, which has no earlier answer.
     from_date: date | None
@@ -36,12 +37,54 @@ class Effect:
     ladders_from: date | None
 
 
+@dataclass(frozen=True)
+class SeriesEffect:
+    """What a change does to listed strikes of one expiry."""
+
+    product: str
+    expiry: date
+    week: int | None
+    #: "ended", "moved", or "outside" where they stay listed but the rules would not list them.
+    action: str
+    strikes: tuple[Decimal, ...]
+    #: The first day without them, or their new last trading day.
+    day: date | None
+
+
+@dataclass(frozen=True)
+class SeriesImpact:
+    effects: list[SeriesEffect]
+    warnings: list[str]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many series each action concerns."""
+        found = {"ended": 0, "moved": 0, "outside": 0}
+        for effect in self.effects:
+            found[effect.action] += len(effect.strikes)
+        return found
+
+
 class Reviewer(Protocol):
+    def proposed(self, change: Change) -> Change:
+        """The change with what the maker need not type filled in."""
+
     def problems(self, state: State, changes: Sequence[Change]) -> Iterable[Problem]:
         """Faults that only the listing rules can find in `state`, which is otherwise valid and has the changes."""
 
     def effects(self, before: State, after: State) -> list[Effect]:
         """Which products get other answers, and from when."""
+
+    def corrects_from(self, before: State, after: State, found: Sequence[Effect], today: date) -> date | None:
+        """The first day already begun whose answers change."""
+
+    def series_impact(
+        self, before: State, after: State, changes: Sequence[Change], effects: Sequence[Effect]
+    ) -> SeriesImpact:
+        """What happens to the series that are listed now."""
+
+    def outline(self, before: State, after: State, effects: Sequence[Effect]) -> dict[str, list[object]]:
+        """For each affected product, values that are equal exactly if the change does the same to it."""
 
     def preview(self, request: HttpRequest, before: State, after: State, effects: Sequence[Effect]) -> str:
         """HTML that shows an affected product's ladders before and after."""

@@ -30,6 +30,14 @@ def exclusive(lock: Lock) -> Iterator[None]:
 
 
 @contextmanager
+def rehearsal() -> Iterator[None]:
+    """Whatever is written inside is taken back, so that a preview is made by the very code that stores."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+@contextmanager
 def consistent_read() -> Iterator[None]:
     """Every query inside sees the database as it was at the first, and no writer has to wait."""
     if connection.in_atomic_block:

@@ -16,6 +16,7 @@ _USER_DATA = Path(env.text("XDG_DATA_HOME", "~/.local/share"), "strikebook")
 
 STRIKEBOOK_DATA_DIR = Path(env.text("STRIKEBOOK_DATA_DIR", str(_USER_DATA))).expanduser().resolve()
 STRIKEBOOK_REQUIRE_LOGIN = env.flag("STRIKEBOOK_REQUIRE_LOGIN")
+STRIKEBOOK_SECOND_PERSON = env.flag("STRIKEBOOK_SECOND_PERSON")
 STRIKEBOOK_OPERATOR_NAME = env.text("STRIKEBOOK_OPERATOR_NAME", "Strikebook")
 STRIKEBOOK_BASE_URL = env.matching("STRIKEBOOK_BASE_URL", "", r"https?://[^/\s]+/?", "like https://host").rstrip("/")
 STRIKEBOOK_THREADS = env.count("STRIKEBOOK_THREADS", 4)

@@ -34,15 +34,14 @@ def product_code(snapshot: Snapshot, text: str) -> str:
 def listed_on(
     snapshot: Snapshot, product: str, day: date | None, expiry: date | None = None
 ) -> tuple[date, list[Listed]]:
-    """The exchange day answered for, and the product's expiries on it, or just the one asked for."""
+    """The exchange day answered for, and the product's expiries on it, or just those that end on the day asked for."""
     profile = snapshot.profile(product)
     day = snapshot.rules_of(profile).expiries.exchange.on_or_after(day or today())
     listed = snapshot.listed(profile, day)
     if expiry is None:
         return day, listed
-    for each in listed:
-        if each.live.expiry.last_trading_day == expiry:
-            return day, [each]
+    if ending := [each for each in listed if each.live.expiry.last_trading_day == expiry]:
+        return day, ending
     raise RuleError(
         "expiry",
         gettext_noop("%(product)s has no such expiry on %(day)s. Its expiries are %(expiries)s."),

@@ -39,8 +39,10 @@ def as_icalendar(
     """An expiry keeps its UID when its date moves, so that a subscriber's entry moves with it."""
     calendar = Calendar(prodid="-//Strikebook//Expiry calendar//EN", version="2.0")
     calendar.add("x-wr-calname", f"{product} expiries ({settings.STRIKEBOOK_OPERATOR_NAME})")
-    names = {e.last_trading_day: f"{product} {e.contract_month}{f' W{e.week}' if e.week else ''}" for e in expiries}
-    events = [(day, name.replace(" ", "-"), f"{name}: last trading day") for day, name in names.items()]
+    events = []
+    for expiry in expiries:
+        name = f"{product} {expiry.contract_month}" + (f" W{expiry.week}" if expiry.week else "")
+        events.append((expiry.last_trading_day, name.replace(" ", "-"), f"{name}: last trading day"))
     events += [
         (day, f"{product}-closed-{day}", f"Exchange closed: {name}".rstrip(": ")) for day, name in holidays.items()
     ]

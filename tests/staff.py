@@ -45,9 +45,19 @@ def convert(code="1/99", model="SPANISH", day=SOON, **targets):
     return edit(kinds.SCHEDULES, code, conversions=[{"effective_date": day, "model": model, **targets}])
 
 
+def holiday(calendar, day, **values):
+    holidays = [*record(kinds.CALENDARS, calendar)["holidays"], {"date": day, **values}]
+    return edit(kinds.CALENDARS, calendar, holidays=holidays)
+
+
 def about_expiry(kind, product, month, week=None, **values):
     values |= {"product": product, "contract_month": month, "week": week}
     return edit(kind, kinds.MODELS[kind].code_of(values), **values)
+
+
+def withdrawal(product, day, **values):
+    values = {"product": product, "effective_date": day, "reason": "A mistake", **values}
+    return edit(kinds.WITHDRAWALS, kinds.MODELS[kinds.WITHDRAWALS].code_of(values), **values)
 
 
 def draft(*changes, by="maker"):
@@ -68,9 +78,10 @@ def publish(*changes, correction="To test"):
 
 
 def every_kind():
-    """Publish the two kinds of record that the shipped data lacks, and return one code of each kind."""
+    """Publish the kinds of record that the shipped data lacks, and return one code of each kind."""
     publish(
         about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-27"),
         about_expiry(kinds.EXTRA_STRIKES, "OGBL", "2015-07", 1, strikes="140 140.5", from_date="2015-06-03"),
+        withdrawal("AXA", "2015-06-04", contract_month="2015-07", strikes="40 41"),
     )
     return {kind: max(records) for kind, records in state.current().items()}

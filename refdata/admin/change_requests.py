@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.auth.models import User
+from django.core.exceptions import BadRequest
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -20,8 +21,9 @@ from refdata.changes import decisions, drafts
 from refdata.changes.content import Review
 from refdata.changes.diff import ACTIONS, Diff
 from refdata.changes.errors import Incomplete, Refused, WrongPerson
-from refdata.models import ChangeRequest
+from refdata.models import ChangeRequest, Revision
 from refdata.notation import shorten
+from refdata.state import NoSuchRevision
 
 
 class DescriptionForm(forms.Form):
@@ -44,6 +46,13 @@ class DescriptionForm(forms.Form):
             self.add_error("correction_reason", _("Give the reason for the correction."))
         if reason and not marked:
             self.add_error("is_correction", _("Tick this box, or remove the reason below."))
+
+
+class ApprovalForm(forms.Form):
+    """What the page showed: the request's content, and the revision that its impact was worked out against."""
+
+    digest = forms.CharField(required=False)
+    revision = forms.IntegerField(min_value=0, required=False)
 
 
 class RejectionForm(forms.Form):
@@ -88,6 +97,7 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
             and hooks.reviewer().preview(request, review.before, review.after, review.effects),
             "is_maker": is_maker,
             "is_own": is_maker and found.owner_id == user.pk,
+            "is_abandoned": found.is_open and decisions.may_close_abandoned(user, found),
             "is_current": found == drafts.current_draft(user),
             "cannot_decide": self._why_not_decide(user, found),
             "description": DescriptionForm(initial=initial | {"is_correction": bool(found.correction_reason)}),
@@ -117,13 +127,13 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
     def _plain_step(self, request: HttpRequest, found: ChangeRequest, step: str) -> ChangeRequest:
         user, data = signed_in(request), request.POST
         if step == "approve":
-            revision = decisions.approve(user=user, request=found, digest=data.get("digest", ""))
+            revision = self._approve(request, found)
             message = _("Approved as revision %(number)s.") % {"number": revision.number}
         elif step == "withdraw":
             decisions.withdraw(user=user, request=found)
             message = _("Withdrawn. Its work is kept, and can be reworked.")
         elif step == "drop":
-            drafts.drop(user=user, draft=found, **{name: shorten(data.get(name, ""), 48) for name in ("kind", "code")})
+            drafts.drop(user=user, draft=found, **{name: shorten(data.get(name, ""), 64) for name in ("kind", "code")})
             message = _("The item was dropped.")
         elif step == "update":
             drafts.bring_up_to_date(user=user, draft=found)
@@ -138,6 +148,17 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
             raise Http404
         messages.success(request, message)
         return found
+
+    def _approve(self, request: HttpRequest, found: ChangeRequest) -> Revision:
+        user = signed_in(request)
+        decisions.require_checker(user, found)
+        form = ApprovalForm(request.POST)
+        if not form.is_valid():
+            raise BadRequest
+        try:
+            return decisions.approve(user=user, request=found, **form.cleaned_data)
+        except NoSuchRevision as error:
+            raise BadRequest from error
 
     def _describe(self, request: HttpRequest, found: ChangeRequest, *, submit: bool) -> HttpResponse:
         user, form = signed_in(request), DescriptionForm(request.POST)

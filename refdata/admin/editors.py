@@ -36,7 +36,7 @@ class Editor:
         self.kind, self.state, self.start, self.model = kind, state, start, kinds.MODELS[kind]
         form_class = _form_class(fields.form_fields(self.model, state) | self.extra_fields())
         self.form = form_class(data, initial=fields.initial_values(self.model, start))
-        self.key_fields = ["code"] if "code" in self.form.fields else ["product", "contract_month", "week"]
+        self.key_fields = list(self.model.key_fields)
         for name in () if adding else self.key_fields:
             self.form.fields[name].disabled = True
 
@@ -60,6 +60,8 @@ class Editor:
         if not self.form.is_valid():
             return None
         document = _document(self.model, self.form)
+        for name in documents.parts(self.model).keys() - self.form.fields.keys():
+            document[name] = self.start[name]
         return document | {"code": self.model.code_of(document)}
 
     def show(self, problems: Iterable[Problem], document: Document) -> None:

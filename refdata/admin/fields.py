@@ -48,13 +48,14 @@ class NumbersField(forms.CharField):
     """One number, or with `many` a list of them, cleaned to a document's spelling."""
 
     def __init__(self, *, many: bool = False, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
+        super().__init__(widget=forms.TextInput({"class": "wide"}) if many else None, **kwargs)
         self.many = many
 
     def clean(self, value: Any) -> str | None:
         text = super().clean(value)
         words = split_numbers(text) if self.many else filter(None, [text])
-        return " ".join(map(documents.encode, sorted(set(map(typed_number, words))))) or None
+        cleaned = " ".join(map(documents.encode, sorted(set(map(typed_number, words)))))
+        return cleaned if self.many else cleaned or None
 
 
 class DayField(forms.DateField):

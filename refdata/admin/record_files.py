@@ -1,6 +1,5 @@
 """Import with its preview, export of the filtered rows, and the empty template."""
 
-from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -11,15 +10,13 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
-from django.utils import timezone
-from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from refdata import state
 from refdata.access.roles import Role, signed_in
 from refdata.admin.base import BOTH, download, page_of, report
 from refdata.admin.records import RecordAdmin
-from refdata.admin.uploads import ReadOptionsForm, UploadForm
+from refdata.admin.uploads import KEEP_UPLOADS, ReadOptionsForm, UploadForm
 from refdata.changes import drafts
 from refdata.changes.diff import Diff
 from refdata.changes.errors import Refused
@@ -29,7 +26,7 @@ from refdata.files.errors import BadFile
 from refdata.files.importing import plan_import, stage_import
 from refdata.models import ChangeRequest, Upload
 
-KEEP_UPLOADS = timedelta(days=1)
+__all__ = ["KEEP_UPLOADS", "FilePages", "known_format"]
 
 
 def known_format(file_format: str) -> str:
@@ -71,11 +68,8 @@ class FilePages(RecordAdmin):
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         self._with_draft_choice(request, form)
         if form.is_valid():
-            Upload.objects.filter(created_at__lt=timezone.now() - KEEP_UPLOADS).delete()
-            name = form.cleaned_data["file"].name
-            upload = Upload.objects.create(owner=signed_in(request), name=name, content=form.content())
-            chosen = {name: form.data[name] for name in form.fields if form.data.get(name)}
-            return redirect(f"{self.url('preview', upload.pk)}?{urlencode(chosen)}")
+            upload = form.keep_for_preview(signed_in(request))
+            return redirect(f"{self.url('preview', upload.pk)}?{form.chosen_options}")
         title = _("Import %(kinds)s") % {"kinds": self.opts.verbose_name_plural}
         return self.render(
             request, "admin/refdata/import.html", title, form=form, layout=FILE_OF_KIND[self.kind].layout

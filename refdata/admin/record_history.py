@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from refdata import documents, kinds
 from refdata.access.roles import Role, has_role
 from refdata.admin.base import POST, page_of, report
+from refdata.admin.draft_choice import draft_of_page
 from refdata.admin.records import RecordAdmin
 from refdata.admin.trail import with_diffs
 from refdata.changes import validation
@@ -48,6 +49,7 @@ class HistoryPages(RecordAdmin):
             _("%(record)s as of revision %(number)s") % values,
             code=entry.code,
             entry=entry,
+            draft=draft_of_page(request),
             diff=entry.after and Diff(Change(self.kind, entry.code, None, entry.after)),
             may_restore=entry.after and has_role(request.user, Role.MAKER),
         )

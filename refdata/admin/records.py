@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy
 from refdata import documents, kinds, state
 from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import BOTH, ViewOnlyAdmin
+from refdata.admin.draft_choice import draft_of_page, require_draft_still_open
 from refdata.admin.editors import EDITORS, Editor
 from refdata.admin.fields import record_label
 from refdata.audit.digests import digest_of
@@ -93,7 +94,7 @@ class RecordAdmin(ViewOnlyAdmin):
         return super().changelist_view(request, context)
 
     def working(self, request: HttpRequest) -> tuple[ChangeRequest | None, state.State]:
-        draft = drafts.current_draft(signed_in(request))
+        draft = draft_of_page(request)
         return draft, drafts.working_state(draft)
 
     def choices(self, request: HttpRequest) -> JsonResponse:
@@ -134,12 +135,15 @@ class RecordAdmin(ViewOnlyAdmin):
             except Conflict as conflict:
                 problems = [str(conflict)]
         title = _("Delete %(record)s") % {"record": kinds.title(self.kind, code)}
-        return self.render(request, "admin/refdata/record_delete.html", title, problems=problems, code=code)
+        return self.render(
+            request, "admin/refdata/record_delete.html", title, problems=problems, code=code, draft=draft
+        )
 
     def stage(self, request: HttpRequest, draft: ChangeRequest | None, change: Change) -> None:
         if change.before == change.after:
             messages.info(request, _("Nothing was changed."))
             return
+        require_draft_still_open(request)
         draft = drafts.stage(user=signed_in(request), draft=draft, changes=[change])
         text = _(
             '{record} is in your <a href="{url}">draft {id}</a>. Nothing is published until a checker approves it.'
@@ -188,7 +192,9 @@ class RecordAdmin(ViewOnlyAdmin):
             seen = data.get("seen", seen)
         title = kinds.title(self.kind, old["code"]) if old else _("Add %(kind)s") % {"kind": kinds.label(self.kind)}
         about = self._about(old["code"], draft) if old else {}
-        return self.render(request, "admin/refdata/record_form.html", title, editor=editor, seen=seen, **about)
+        return self.render(
+            request, "admin/refdata/record_form.html", title, editor=editor, seen=seen, draft=draft, **about
+        )
 
     def _after_saving(self, data: Any, code: str) -> HttpResponse:
         if "_continue" in data:

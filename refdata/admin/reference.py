@@ -53,7 +53,7 @@ class ConversionScheduleAdmin(ReferenceAdmin):
 
 @admin.register(models.ExpiryOverride)
 class ExpiryOverrideAdmin(ReferenceAdmin):
-    list_display = ("code", "product", "contract_month", "week", "last_trading_date")
+    list_display = ("code", "product", "contract_month", "week", "last_trading_date", "announced_on")
     list_filter = ("last_trading_date", "week")
     search_fields = ("code",)
 
@@ -63,3 +63,10 @@ class ExtraStrikesAdmin(ReferenceAdmin):
     list_display = ("code", "product", "contract_month", "week", "strikes", "from_date")
     list_filter = ("week",)
     search_fields = ("code",)
+
+
+@admin.register(models.Withdrawal)
+class WithdrawalAdmin(ReferenceAdmin):
+    list_display = ("code", "product", "effective_date", "contract_month", "week", "strikes", "reason")
+    list_filter = ("effective_date",)
+    search_fields = ("code", "reason")

@@ -1,15 +1,21 @@
 """The form for every upload, with the options that settle an ambiguous file."""
 
+from datetime import timedelta
 from typing import Any
 
 from django import forms
+from django.contrib.auth.models import User
+from django.utils import timezone
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from refdata.files import limits
 from refdata.files.dates import DAY_FIRST, MONTH_FIRST
 from refdata.files.errors import BadFile
 from refdata.files.reader import ReadOptions
+from refdata.models import Upload
 
+KEEP_UPLOADS = timedelta(days=1)
 _DETECT = ("", _("Tell from the file"))
 _ENCODINGS = {"cp1252": "Windows-1252", "cp1250": "Windows-1250", "cp850": "DOS (850)", "mac-roman": "Mac Roman"}
 
@@ -48,3 +54,12 @@ class UploadForm(ReadOptionsForm):
 
     def content(self) -> bytes:
         return bytes(self.cleaned_data["file"].read())
+
+    def keep_for_preview(self, owner: User) -> Upload:
+        Upload.objects.filter(created_at__lt=timezone.now() - KEEP_UPLOADS).delete()
+        return Upload.objects.create(owner=owner, name=self.cleaned_data["file"].name, content=self.content())
+
+    @property
+    def chosen_options(self) -> str:
+        """As the preview's query string."""
+        return urlencode({name: self.data[name] for name in self.fields if self.data.get(name)})

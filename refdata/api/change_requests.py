@@ -14,7 +14,7 @@ from refdata.api import schema as s
 from refdata.api.base import ApiView
 from refdata.api.guards import HasAnyRole
 from refdata.api.paging import Pager
-from refdata.api.params import Params, one_of
+from refdata.api.params import Params, one_of, whole_number
 from refdata.api.revisions import ACTION
 from refdata.audit.digests import content_digest
 from refdata.changes import decisions, drafts
@@ -35,7 +35,22 @@ _FIELDS = dict.fromkeys((*drafts.DESCRIPTION, "comment", "digest"), s.TEXT) | {
     "revision": s.nullable(s.INTEGER),
     "items": s.array(_ITEM),
 }
-_DETAIL = s.record(**_FIELDS, conflicts=s.array(s.TEXT), problems=s.array(s.TEXT), corrects_from=s.nullable(s.DATE))
+_EFFECT = s.record(
+    products=s.array(s.TEXT), action=s.TEXT, from_date=s.nullable(s.DATE), ladders_from=s.nullable(s.DATE)
+)
+_IMPACT = s.record(
+    revision=s.INTEGER,
+    effects=s.array(_EFFECT),
+    series=s.record(ended=s.INTEGER, moved=s.INTEGER, outside=s.INTEGER),
+    warnings=s.array(s.TEXT),
+)
+_DETAIL = s.record(
+    **_FIELDS,
+    conflicts=s.array(s.TEXT),
+    problems=s.array(s.TEXT),
+    corrects_from=s.nullable(s.DATE),
+    impact=s.nullable(_IMPACT),
+)
 _REQUESTS = ChangeRequest.objects.select_related("decided_by", "revision").prefetch_related("authors")
 
 
@@ -56,6 +71,17 @@ def _present(requests: list[ChangeRequest]) -> list[dict[str, Any]]:
     ]
 
 
+def _impact(review: Review) -> dict[str, Any] | None:
+    if not review.request.is_open or not review.is_sound:
+        return None
+    return {
+        "revision": review.version.number,
+        "effects": review.effects,
+        "series": review.series_impact.counts,
+        "warnings": review.series_impact.warnings,
+    }
+
+
 class StaffView(ApiView):
     permission_classes = [HasAnyRole]
     formats = ("json",)
@@ -71,6 +97,7 @@ class StaffView(ApiView):
             "conflicts": review.conflicts if found.is_open else [],
             "problems": review.problems if found.is_open else [],
             "corrects_from": review.corrects_from if found.is_open else None,
+            "impact": _impact(review),
         }
         return self.answer(_present([found])[0] | state)
 
@@ -126,8 +153,9 @@ def _submit(user: User, request: ChangeRequest, body: Params) -> None:
 def _approve(user: User, request: ChangeRequest, body: Params) -> None:
     decisions.require_checker(user, request)
     digest = body.get("digest", str, required=True)
+    revision = body.get("revision", whole_number(0))
     body.check()
-    decisions.approve(user=user, request=request, digest=digest or "")
+    decisions.approve(user=user, request=request, digest=digest or "", revision=revision)
 
 
 def _reject(user: User, request: ChangeRequest, body: Params) -> None:
@@ -157,11 +185,13 @@ def _step(name: str, summary: str, take: Callable[[User, ChangeRequest, Params],
     return Step
 
 
+_REVIEWED = {"description": "The `impact.revision` that you reviewed. Default: the one current at submission."}
+_APPROVAL = s.record({"revision": s.INTEGER | _REVIEWED}, digest=s.TEXT)
 STEPS = {
     name: _step(name, summary, take, body)
     for name, summary, take, body in (
         ("submit", "Submit your draft", _submit, s.record(dict.fromkeys(drafts.DESCRIPTION, s.TEXT))),
-        ("approve", "Approve exactly the content with this digest", _approve, s.record(digest=s.TEXT)),
+        ("approve", "Approve exactly the content with this digest", _approve, _APPROVAL),
         ("reject", "Reject with a comment", _reject, s.record(comment=s.TEXT)),
         ("withdraw", "Withdraw your request", _withdraw, None),
     )

@@ -29,6 +29,7 @@ _KINDS = {
     kinds.CALENDARS: ("EUREX", ("name",)),
     kinds.OVERRIDES: ("OGBL-2015-09", ("product", "contract_month")),
     kinds.EXTRA_STRIKES: ("OGBL-2015-09", ("product", "contract_month")),
+    kinds.WITHDRAWALS: ("AXA-2015-06-04", ("product", "effective_date", "contract_month")),
 }
 _CONTRACT_FACTS = {
     "product": s.TEXT,

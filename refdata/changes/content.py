@@ -48,6 +48,8 @@ class Review:
     """A request's changes against the data they apply to: today's while it is open, else that of its time."""
 
     request: ChangeRequest
+    #: For an open request, an earlier revision to hold it against.
+    against: state.Version | None = None
 
     @cached_property
     def stored(self) -> list[Change]:
@@ -67,10 +69,15 @@ class Review:
         return Revision.objects.get(request=self.request) if approved else None
 
     @cached_property
-    def before(self) -> State:
+    def version(self) -> state.Version:
+        """The revision that the changes are held against."""
         if self.revision:
-            return state.load(state.Version(self.revision.number - 1, self.revision.previous_digest))
-        return state.current()
+            return state.Version(self.revision.number - 1, self.revision.previous_digest)
+        return self.against or state.latest()
+
+    @cached_property
+    def before(self) -> State:
+        return state.load(self.version)
 
     @cached_property
     def after(self) -> State:
@@ -109,8 +116,15 @@ class Review:
     def effects(self) -> list[hooks.Effect]:
         return hooks.reviewer().effects(self.before, self.after) if self.is_sound else []
 
-    @property
+    @cached_property
+    def series_impact(self) -> hooks.SeriesImpact:
+        """Only an open request has one: it is about the series that are listed now."""
+        if not self.request.is_open or not self.is_sound:
+            return hooks.SeriesImpact(effects=[], warnings=[])
+        return hooks.reviewer().series_impact(self.before, self.after, self.changes, self.effects)
+
+    @cached_property
     def corrects_from(self) -> date | None:
-        """The first day already begun whose answers change. Today counts: its strikes are being traded."""
+        """The first day already begun whose answers change."""
         today = timezone.localdate(self.revision.approved_at if self.revision else None)
-        return min((e.from_date for e in self.effects if e.from_date and e.from_date <= today), default=None)
+        return hooks.reviewer().corrects_from(self.before, self.after, self.effects, today)

@@ -15,6 +15,7 @@ from refdata.changes import drafts, mail
 from refdata.changes.apply import write_live_tables
 from refdata.changes.content import Review, stored_changes
 from refdata.changes.errors import Conflict, Incomplete, WrongPerson
+from refdata.changes.reviewed_impact import require_same_impact
 from refdata.documents import Change
 from refdata.locks import Lock, exclusive
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
@@ -38,7 +39,9 @@ def submit(*, user: User, request: ChangeRequest, **description: str) -> ChangeR
     _require_sound(review)
     if review.corrects_from and not request.correction_reason:
         raise Incomplete("correction_reason", _unmarked_correction(review))
-    request.status, request.submitted_at = Status.SUBMITTED, timezone.now()
+    request.status = Status.SUBMITTED
+    request.submitted_at = timezone.now()
+    request.submitted_against = review.version.number
     request.save()
     mail.send_after_commit(request)
     return request
@@ -46,9 +49,17 @@ def submit(*, user: User, request: ChangeRequest, **description: str) -> ChangeR
 
 @transaction.atomic
 def withdraw(*, user: User, request: ChangeRequest) -> ChangeRequest:
-    request = drafts.own(request, user, Status.DRAFT, Status.SUBMITTED)
+    if not may_close_abandoned(user, request):
+        drafts.require_owner(user, request)
+    request = drafts.locked(request, Status.DRAFT, Status.SUBMITTED)
     _close(request, Status.WITHDRAWN, user, stored_changes(request))
     return request
+
+
+def may_close_abandoned(user: User, request: ChangeRequest) -> bool:
+    """Once a request's maker is deactivated or has lost the role, any maker or checker can withdraw it."""
+    is_abandoned = request.owner is not None and not has_role(request.owner, Role.MAKER)
+    return is_abandoned and has_role(user, Role.MAKER, Role.CHECKER)
 
 
 @transaction.atomic
@@ -63,15 +74,21 @@ def reject(*, user: User, request: ChangeRequest, comment: str) -> ChangeRequest
     return request
 
 
-def approve(*, user: User, request: ChangeRequest, digest: str) -> Revision:
-    """Apply exactly what the checker was shown, which `digest` names, as the next revision; or change nothing."""
+def approve(*, user: User, request: ChangeRequest, digest: str, revision: int | None = None) -> Revision:
+    """Apply exactly what the checker was shown as the next revision, or change nothing.
+
+    `digest` names the content, and `revision` the data against which the checker read its impact. Without one, the
+    impact must be what it was at submission.
+    """
     require_checker(user, request)
     try:
-        with exclusive(Lock.REVISIONS):
+        # No run may apply a record between the check that none has and its change.
+        with exclusive(Lock.REVISIONS), exclusive(Lock.SERIES):
             review = Review(drafts.locked(request, Status.SUBMITTED))
             if digest != review.digest:
                 raise Conflict(_("The request is not what you reviewed. Open it again and review it anew."))
             _require_sound(review)
+            require_same_impact(review, revision)
             if review.corrects_from and not review.request.correction_reason:
                 raise Conflict(_unmarked_correction(review))
             mail.send_after_commit(review.request)
@@ -117,6 +134,13 @@ def _makers(request: ChangeRequest) -> str:
     return " ".join(sorted(request.authors.values_list("username", flat=True))) or SYSTEM
 
 
+def _decider(request: ChangeRequest, user: User | None) -> str:
+    """Nobody decides on a request that its own maker withdraws."""
+    if user is None:
+        return SYSTEM
+    return "" if user.pk == request.owner_id else user.username
+
+
 def _publish(review: Review, checker: User | None) -> Revision:
     last = Revision.objects.first()
     now = timezone.now()
@@ -149,7 +173,7 @@ def _close(
         "request": request,
         "revision": revision,
         "makers": revision.makers if revision else _makers(request),
-        "checker": "" if status == Status.WITHDRAWN else user.username if user else SYSTEM,
+        "checker": _decider(request, user),
     }
     AuditEntry.objects.bulk_create((AuditEntry(**shared, **vars(change)) for change in changes), batch_size=1000)
     request.items.all().delete()

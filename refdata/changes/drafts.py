@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from refdata import kinds, state
+from refdata import hooks, kinds, state
 from refdata.access.roles import Role, has_role
 from refdata.changes import merging
 from refdata.changes.content import changes_of
@@ -71,12 +71,14 @@ def stage(*, user: User, draft: ChangeRequest | None, changes: Sequence[Change])
     draft = own(draft, user, Status.DRAFT) if draft else start(user=user)
     earlier = {(change.kind, change.code): change for change in changes_of(draft)}
     merged = dict(earlier)
+    reviewer = hooks.reviewer()
     for change in changes:
         key = (change.kind, change.code)
         if key in earlier and earlier[key].after != change.before:
             message = _("%(record)s was changed in your draft in the meantime. Open it again.")
             raise Conflict(message % {"record": kinds.title(*key)})
-        merged[key] = Change(*key, earlier[key].before if key in earlier else change.before, change.after)
+        before = earlier[key].before if key in earlier else change.before
+        merged[key] = reviewer.proposed(Change(*key, before, change.after))
     _replace_items(draft, list(earlier.values()), list(merged.values()))
     return draft
 
@@ -136,4 +138,5 @@ def _replace_items(draft: ChangeRequest, old: Sequence[Change], new: Sequence[Ch
 
 def _rebased(changes: Sequence[Change]) -> list[Change]:
     approved = state.current()
-    return [merging.rebased(change, approved) for change in changes]
+    reviewer = hooks.reviewer()
+    return [reviewer.proposed(merging.rebased(change, approved)) for change in changes]

@@ -25,6 +25,7 @@ FILES = {
         ),
         RecordFile("expiry-overrides", kinds.OVERRIDES, "code", (*_EXPIRY, "last_trading_date")),
         RecordFile("extra-strikes", kinds.EXTRA_STRIKES, "code", (*_EXPIRY, "strikes")),
+        RecordFile("withdrawals", kinds.WITHDRAWALS, "code", ("product", "effective_date", "reason")),
     )
 }
 FILE_OF_KIND = {file.kind: file for file in FILES.values()}

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from refdata import hooks
 from refdata.audit.digests import digest_of
 from refdata.changes import drafts, validation
 from refdata.documents import Change
@@ -39,8 +40,9 @@ def plan_import(file: RecordFile, content: bytes, state: State, options: ReadOpt
     table = read(content, file.layouts, options)
     proposals = {proposal.document["code"]: proposal for proposal in file.proposals(table, state)}
     records = state[file.kind]
+    reviewer = hooks.reviewer()
     changes = [
-        Change(file.kind, code, records.get(code), proposal.document)
+        reviewer.proposed(Change(file.kind, code, records.get(code), proposal.document))
         for code, proposal in sorted(proposals.items())
         if proposal.document != records.get(code)
     ]

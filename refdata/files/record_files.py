@@ -67,7 +67,8 @@ class RecordFile:
     def __init__(self, name: str, kind: str, key: str, required: tuple[str, ...]) -> None:
         self.name, self.kind, self.key = name, kind, key
         self.model = kinds.MODELS[kind]
-        self.keys = (key,) if key != "code" else ("product", "contract_month")
+        #: The columns that every row needs, to say which record it is about.
+        self.keys = (key,) if key != "code" else tuple(name for name in self.model.key_fields if name in required)
         self.layout = Layout(name, self.columns(), required, self.aliases(), self.partial_keys())
 
     def columns(self) -> dict[str, Type]:
@@ -93,7 +94,7 @@ class RecordFile:
     def proposals(self, table: Table, state: State) -> Iterator[Proposal]:
         first_rows: dict[str, int] = {}
         for row in table.rows:
-            if not table.has(row, *self.keys) or "week" in row.unread:
+            if not table.has(row, *self.keys) or set(row.unread).intersection(self.model.key_fields):
                 continue
             given = {"code" if name == self.key else name: to_document(value) for name, value in row.values.items()}
             code = self.model.code_of(given)

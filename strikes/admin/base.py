@@ -1,13 +1,42 @@
+"""What the operators' pages share: a file is previewed before it is stored, and a mistake can be withdrawn."""
+
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
+from django.contrib import messages
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
 
-from refdata.admin.base import ViewOnlyAdmin
-from refdata.admin.uploads import UploadForm
+from refdata.access.roles import signed_in
+from refdata.admin.base import ViewOnlyAdmin, page_of, report
+from refdata.admin.uploads import ReadOptionsForm, UploadForm
+from refdata.audit.digests import digest_of
+from refdata.changes.errors import Refused
 from refdata.files.errors import BadFile
 from refdata.files.layouts import Layout
 from refdata.files.reader import ReadOptions
+from refdata.models import Upload
+from strikes.listing.mistakes import Mistake, draft_withdrawals
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What storing a file does."""
+
+    summary: str
+    remarks: list[str]
+    #: One for each line of the preview's table.
+    rows: list[Any]
+    #: Where the operator goes once it is stored.
+    next_url: str
+    needs_attention: bool = False
+
+    @property
+    def digest(self) -> str:
+        return digest_of([self.summary, *map(repr, self.rows)])
 
 
 class MarketAdmin(ViewOnlyAdmin):
@@ -30,3 +59,44 @@ class MarketAdmin(ViewOnlyAdmin):
         except BadFile as error:
             context["faults"] = error.lines
         return self.render(request, "admin/refdata/import.html", title, form=form, layout=layout, **context)
+
+    def upload_for_preview(self, request: HttpRequest, layout: Layout, title: str, note: str) -> HttpResponse:
+        form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+        if form.is_valid():
+            upload = form.keep_for_preview(signed_in(request))
+            return redirect(f"{self.url('preview', upload.pk)}?{form.chosen_options}")
+        return self.render(request, "admin/refdata/import.html", title, form=form, layout=layout, note=note)
+
+    def preview_then_store(
+        self, request: HttpRequest, upload_id: int, store: Callable[[bytes, ReadOptions], Outcome], template: str
+    ) -> HttpResponse:
+        """The file is stored every time, but that is taken back unless the operator has confirmed this very outcome."""
+        form = ReadOptionsForm(request.GET)
+        upload = Upload.objects.filter(pk=upload_id, owner=signed_in(request)).first()
+        if upload is None or not form.is_valid():
+            messages.warning(request, _("This upload has been stored already, or has expired."))
+            return redirect(self.url("changelist"))
+        title = _("Preview of %(file)s") % {"file": upload.name}
+        try:
+            with transaction.atomic():
+                outcome = store(bytes(upload.content), form.read_options())
+                confirmed = request.POST.get("digest") == outcome.digest and upload.delete()[0]
+                transaction.set_rollback(not confirmed)
+        except BadFile as error:
+            return self.render(request, template, title, form=form, faults=error.lines)
+        if confirmed:
+            tell = messages.warning if outcome.needs_attention else messages.success
+            tell(request, f"{outcome.summary}.")
+            return redirect(outcome.next_url)
+        if request.method == "POST":
+            messages.warning(request, _("The data changed after the preview. Please check it again."))
+        return self.render(request, template, title, form=form, outcome=outcome, page=page_of(request, outcome.rows))
+
+    def draft_withdrawal(self, request: HttpRequest, mistake: Mistake, back: str) -> HttpResponse:
+        try:
+            draft = draft_withdrawals(user=signed_in(request), mistake=mistake)
+        except Refused as refusal:
+            report(request, refusal)
+            return redirect(back)
+        messages.success(request, _("This draft withdraws those series. Check it, and submit it for approval."))
+        return redirect(draft)

@@ -1,26 +1,35 @@
+"""The operators' pages for settlement prices: loading, correcting, and deciding on held ones."""
+
+from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, POST, page_of
+from refdata.changes.errors import Refused
 from refdata.files.reader import ReadOptions
 from refdata.notation import show_number
 from strikes import snapshot
-from strikes.admin.base import MarketAdmin
-from strikes.listing import prices
+from strikes.admin.base import MarketAdmin, Outcome
+from strikes.admin.price_forms import DecisionForm, PriceForm
+from strikes.listing import mistakes, prices, reading
 from strikes.listing.stored_prices import held_prices
 from strikes.models import SettlementPrice
+
+_MOST_URGENT_FIRST = ("held", "corrected", "added")
 
 
 @admin.register(SettlementPrice)
 class PriceAdmin(MarketAdmin):
     list_display = ("date", "product", "underlying_month", "amount", "status", "made_up", "recorded_at", "recorded_by")
+    list_display_links = ("date",)  # type: ignore[assignment]
     list_filter = ("status", "made_up", "date")
     search_fields = ("=product__code",)
     change_list_template = "admin/strikes/price_list.html"
@@ -33,32 +42,98 @@ class PriceAdmin(MarketAdmin):
         return [
             *super().get_urls(),
             self.route("upload/", self.upload, "upload", BOTH, Role.OPERATOR),
+            self.route("upload/<int:upload_id>/", self.preview, "preview", BOTH, Role.OPERATOR),
+            self.route("enter/", self.enter, "enter", BOTH, Role.OPERATOR),
             self.route("held/", self.held, "held"),
             self.route("held/decide/", self.decide, "decide", POST, Role.OPERATOR),
+            self.route("<int:pk>/change/", self.show, "change"),
+            self.route("<int:pk>/withdraw/", self.withdraw, "withdraw", POST, Role.MAKER),
         ]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         return super().changelist_view(request, {"held": held_prices().count()})
 
     def upload(self, request: HttpRequest) -> HttpResponse:
-        def load(content: bytes, options: ReadOptions) -> HttpResponse:
+        note = _("You see a preview first. A price for a day that has one already corrects it.")
+        return self.upload_for_preview(request, prices.LAYOUT, _("Load settlement prices"), note)
+
+    def preview(self, request: HttpRequest, upload_id: int) -> HttpResponse:
+        def store(content: bytes, options: ReadOptions) -> Outcome:
             found, remarks = prices.read_prices(snapshot.current(), content, options)
             loaded = prices.store(found, by=request.user.get_username())
-            (messages.warning if loaded.held else messages.success)(request, " ".join([f"{loaded.summary}.", *remarks]))
-            return redirect(self.url("held" if loaded.held else "changelist"))
+            return Outcome(
+                summary=loaded.summary,
+                remarks=remarks,
+                rows=sorted(loaded.stored, key=lambda stored: _MOST_URGENT_FIRST.index(stored.outcome)),
+                next_url=self.url("held" if loaded.held else "changelist"),
+                needs_attention=bool(loaded.held),
+            )
 
-        return self.take_file(request, prices.LAYOUT, load, _("Load settlement prices"), action=_("Load"))
+        return self.preview_then_store(request, upload_id, store, "admin/strikes/prices_preview.html")
 
-    def held(self, request: HttpRequest) -> HttpResponse:
-        return self.render(request, "admin/strikes/held.html", _("Held prices"), page=page_of(request, held_prices()))
+    def enter(self, request: HttpRequest) -> HttpResponse:
+        form = PriceForm(request.POST if request.method == "POST" else None, initial=request.GET.dict())
+        if not form.is_valid():
+            return self.render(request, "admin/strikes/price_form.html", _("Enter or correct one price"), form=form)
+        new = form.new_price()
+        loaded = prices.store([new], by=request.user.get_username())
+        for remark in prices.remarks([new]):
+            messages.warning(request, remark)
+        if loaded.held:
+            messages.warning(request, f"{loaded.summary}.")
+            return redirect(self.url("held"))
+        messages.success(request, f"{loaded.summary}.")
+        return redirect(self.url("change", _versions(*new.underlying, new.date)[-1].pk))
+
+    def show(self, request: HttpRequest, pk: int) -> HttpResponse:
+        """Every version of the day's price, each with the series that it has listed."""
+        price = get_object_or_404(SettlementPrice, pk=pk)
+        book = snapshot.current()
+        versions = _versions(price.product_id, price.underlying_month, price.date)
+        accepted = {each.price: each for each in versions if each.status == SettlementPrice.Status.ACCEPTED}
+        listings = []
+        for version in accepted.values():
+            series = mistakes.of_price(version).series.select_related("chain", "run").order_by("id")
+            if rows := list(reading.rows(book, series)):
+                listings.append((version, rows))
+        context = {"price": price, "versions": versions, "listings": listings}
+        return self.render(request, "admin/strikes/price.html", str(price), **context)
+
+    def withdraw(self, request: HttpRequest, pk: int) -> HttpResponse:
+        mistake = mistakes.of_price(get_object_or_404(SettlementPrice, pk=pk))
+        return self.draft_withdrawal(request, mistake, self.url("change", pk))
+
+    def held(self, request: HttpRequest, form: DecisionForm | None = None) -> HttpResponse:
+        context = {
+            "page": page_of(request, held_prices()),
+            "form": form or DecisionForm(),
+            "ticked": _ticked(request),
+            "second_person": settings.STRIKEBOOK_SECOND_PERSON,
+        }
+        return self.render(request, "admin/strikes/held.html", _("Held prices"), **context)
 
     def decide(self, request: HttpRequest) -> HttpResponse:
-        ids = [int(text) for text in request.POST.getlist("price") if text.isdecimal() and len(text) < 18]
+        form = DecisionForm(request.POST)
         confirm = "confirm" in request.POST
-        count = prices.decide(ids, confirm=confirm, by=request.user.get_username())
+        if not form.is_valid():
+            return self.held(request, form)
+        try:
+            by = request.user.get_username()
+            count = prices.decide(_ticked(request), confirm=confirm, by=by, reason=form.cleaned_data["reason"])
+        except Refused as refusal:
+            form.add_error(None, refusal.message)
+            return self.held(request, form)
         if count:
             message = _("Prices confirmed: %(count)s.") if confirm else _("Prices discarded: %(count)s.")
             messages.success(request, message % {"count": count})
         else:
             messages.warning(request, _("Tick at least one price that is still held."))
         return redirect(self.url("held"))
+
+
+def _ticked(request: HttpRequest) -> list[int]:
+    return [int(text) for text in request.POST.getlist("price") if text.isdecimal() and len(text) < 18]
+
+
+def _versions(product: str, month: str, day: date) -> list[SettlementPrice]:
+    return list(SettlementPrice.objects.filter(product=product, underlying_month=month, date=day).order_by("id"))

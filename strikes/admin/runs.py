@@ -1,24 +1,37 @@
+"""The operators' pages for the daily run: its preview, its start and its report."""
+
+from datetime import date
+from typing import Any
+
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.db.models import Count, Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from refdata.access.roles import Role
-from refdata.admin.base import BOTH, page_of
+from refdata.admin.base import BOTH, POST, page_of
 from refdata.admin.fields import DayField
+from refdata.locks import rehearsal
 from strikes import snapshot
 from strikes.admin.base import MarketAdmin
 from strikes.engine.errors import RuleError
-from strikes.listing import reading
+from strikes.listing import mistakes, reading
 from strikes.listing.daily_run import list_series, run_days
-from strikes.models import Run
+from strikes.models import Run, SettlementPrice
 from strikes.wording import explain_error
 
 
 class RunForm(forms.Form):
     date = DayField(label=_("Exchange day"), initial=snapshot.today)
+
+    def clean_date(self) -> Any:
+        try:
+            return run_days(snapshot.current(), self.cleaned_data["date"])[0]
+        except RuleError as error:
+            raise forms.ValidationError(explain_error(error)) from None
 
 
 @admin.register(Run)
@@ -33,24 +46,50 @@ class RunAdmin(MarketAdmin):
             *super().get_urls(),
             self.route("start/", self.start, "start", BOTH, Role.OPERATOR),
             self.route("<int:pk>/change/", self.report, "change"),
+            self.route("<int:pk>/withdraw/", self.withdraw, "withdraw", POST, Role.MAKER),
         ]
 
     def start(self, request: HttpRequest) -> HttpResponse:
-        form, book = RunForm(request.POST if request.method == "POST" else None), snapshot.current()
-        try:
-            if form.is_valid():
-                run = list_series(book, run_days(book, form.cleaned_data["date"])[0], by=request.user.get_username())
-                return redirect(self.url("change", run.pk))
-        except RuleError as error:
-            form.add_error("date", explain_error(error))
-        return self.render(request, "admin/strikes/run_start.html", _("List new series"), form=form)
+        """Ask for the day, show what its run would do, and run it once that is confirmed."""
+        form = RunForm(request.POST or request.GET or None)
+        if not form.is_valid():
+            return self.render(request, "admin/strikes/run_start.html", _("List new series"), form=form)
+        day = form.cleaned_data["date"]
+        book = snapshot.current()
+        inputs = _inputs(book, day)
+        if request.POST.get("seen") == inputs:
+            run = list_series(book, day, by=request.user.get_username())
+            return redirect(self.url("change", run.pk))
+        if "seen" in request.POST:
+            messages.warning(request, _("The data changed after the preview. Please check it again."))
+        if request.method == "POST":
+            return redirect(f"{self.url('start')}?date={day}")
+        with rehearsal():
+            context = _report(request, book, list_series(book, day, by=request.user.get_username()))
+        return self.render(request, "admin/strikes/run_preview.html", _("Preview of the run"), seen=inputs, **context)
 
     def report(self, request: HttpRequest, pk: int) -> HttpResponse:
-        run, book = get_object_or_404(Run, pk=pk), snapshot.current()
-        page = page_of(request, reading.known_series(book.revision).filter(run=run).order_by("id"))
-        context = {
-            "page": page,
-            "rows": list(reading.rows(book, page)),
-            "notes": page_of(request, run.notes.all(), "notes"),
-        }
-        return self.render(request, "admin/strikes/run.html", _("Listing run %(id)s") % {"id": pk}, run=run, **context)
+        run = get_object_or_404(Run, pk=pk)
+        context = _report(request, snapshot.current(), run)
+        context["can_be_withdrawn"] = mistakes.of_run(run).series.exists()
+        return self.render(request, "admin/strikes/run.html", _("Listing run %(id)s") % {"id": pk}, **context)
+
+    def withdraw(self, request: HttpRequest, pk: int) -> HttpResponse:
+        mistake = mistakes.of_run(get_object_or_404(Run, pk=pk))
+        return self.draft_withdrawal(request, mistake, self.url("change", pk))
+
+
+def _inputs(book: snapshot.Snapshot, day: date) -> str:
+    """Whatever could make a run differ from its preview changes this."""
+    last_price = SettlementPrice.objects.aggregate(last=Max("id"))["last"]
+    last_run = Run.objects.aggregate(last=Max("id"))["last"]
+    return f"{day} {book.revision} {last_price} {last_run}"
+
+
+def _report(request: HttpRequest, book: snapshot.Snapshot, run: Run) -> dict[str, Any]:
+    """Everything is read here, because a preview's rows are gone by the time that its page is rendered."""
+    page = page_of(request, reading.added_by(run))
+    notes = page_of(request, run.notes.all(), "notes")
+    notes.object_list = list(notes.object_list)
+    ends = run.ends.order_by("record").values("reason", "record").annotate(count=Count("id"))
+    return {"run": run, "page": page, "rows": list(reading.rows(book, page)), "notes": notes, "ends": list(ends)}

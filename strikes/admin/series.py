@@ -1,6 +1,7 @@
-from django.contrib import admin, messages
+"""The operators' pages for listed series and an exchange's chains."""
+
+from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -8,9 +9,9 @@ from django.utils.translation import gettext_lazy
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH
 from refdata.files.reader import ReadOptions
-from refdata.notation import show_number
+from refdata.notation import show_date, show_number
 from strikes import snapshot
-from strikes.admin.base import MarketAdmin
+from strikes.admin.base import MarketAdmin, Outcome
 from strikes.listing.chain_files import LAYOUT
 from strikes.listing.live_market import load_series
 from strikes.listing.reconciliation import reconcile
@@ -21,9 +22,9 @@ SHOWN_FINDINGS = 2000
 
 @admin.register(Series)
 class SeriesAdmin(MarketAdmin):
-    list_display = ("chain", "amount", "is_lepo", "listed_on", "reason", "run")
+    list_display = ("chain", "amount", "is_lepo", "listed_on", "reason", "ended", "run")
     list_filter = ("reason", "listed_on", "is_lepo")
-    list_select_related = ("chain", "run")
+    list_select_related = ("chain", "run", "end")
     search_fields = ("=chain__product__code",)
     change_list_template = "admin/strikes/series_list.html"
 
@@ -31,21 +32,35 @@ class SeriesAdmin(MarketAdmin):
     def amount(self, series: Series) -> str:
         return show_number(series.strike, 2)
 
+    @admin.display(description=gettext_lazy("ended"))
+    def ended(self, series: Series) -> str:
+        if not hasattr(series, "end"):
+            return ""
+        return f"{show_date(series.end.ended_on)}: {series.end.get_reason_display()}"
+
     def get_urls(self) -> list[URLPattern]:
         return [
             *super().get_urls(),
             self.route("load/", self.load, "load", BOTH, Role.OPERATOR),
+            self.route("load/<int:upload_id>/", self.preview, "preview", BOTH, Role.OPERATOR),
             self.route("reconcile/", self.reconcile, "reconcile", BOTH),
         ]
 
     def load(self, request: HttpRequest) -> HttpResponse:
-        def store(content: bytes, options: ReadOptions) -> HttpResponse:
-            imported = load_series(snapshot.current(), content, options, by=request.user.get_username())
-            messages.success(request, " ".join([f"{imported.summary}.", *imported.remarks]))
-            return redirect(self.url("changelist"))
+        note = _("You see a preview first. Once stored, the strikes are listed until they expire or are withdrawn.")
+        return self.upload_for_preview(request, LAYOUT, _("Load existing chains"), note)
 
-        note = _("The file's strikes are listed at once, and a listed strike cannot be withdrawn. Reconcile it first.")
-        return self.take_file(request, LAYOUT, store, _("Load existing chains"), action=_("Load"), note=note)
+    def preview(self, request: HttpRequest, upload_id: int) -> HttpResponse:
+        def store(content: bytes, options: ReadOptions) -> Outcome:
+            imported = load_series(snapshot.current(), content, options, by=request.user.get_username())
+            return Outcome(
+                summary=imported.summary,
+                remarks=[*imported.remarks, *imported.warnings],
+                rows=imported.chains,
+                next_url=self.url("changelist"),
+            )
+
+        return self.preview_then_store(request, upload_id, store, "admin/strikes/chains_preview.html")
 
     def reconcile(self, request: HttpRequest) -> HttpResponse:
         title = _("Reconcile chains")

@@ -41,7 +41,10 @@ class Prices(RulesView):
         request={"application/json": {"oneOf": [s.record(prices=_LIST), _LIST]}},
         examples=[OpenApiExample("Two", {"prices": _EXAMPLE}, request_only=True)],
         responses=s.responses(
-            s.record(**dict.fromkeys(_COUNTS, s.INTEGER), held_prices=s.array(_PRICE)), 403, 413, 415
+            s.record(**dict.fromkeys(_COUNTS, s.INTEGER), held_prices=s.array(_PRICE), remarks=s.array(s.TEXT)),
+            403,
+            413,
+            415,
         ),
     )
     def post(self, request: Request) -> HttpResponseBase:
@@ -63,7 +66,8 @@ class Prices(RulesView):
             {"date": day, "product": product, "underlying_month": month or None, "price": plain(price)}
             for day, (product, month), price in loaded.held
         ]
-        return self.answer({name: loaded.counts[name] for name in _COUNTS} | {"held_prices": held})
+        counts = {name: loaded.counts[name] for name in _COUNTS}
+        return self.answer(counts | {"held_prices": held, "remarks": prices.remarks(list(given.values()))})
 
 
 def _price(index: int, row: dict[str, Any], errors: dict[int, dict[str, list[str]]]) -> prices.NewPrice | None:

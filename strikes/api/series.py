@@ -37,7 +37,7 @@ _ROW = s.record(
 class ProductSeries(RulesView):
     @extend_schema(
         operation_id="product-series",
-        summary="Every strike listed so far for the expiries that are live on a day",
+        summary="The strikes that are listed on a day",
         tags=["Series"],
         parameters=[PRODUCT, DAY, EXPIRY, *s.PAGING, *s.VERSION, s.FORMAT],
         responses=s.responses(s.page(_ROW, **ABOUT), csv=True),
@@ -47,9 +47,9 @@ class ProductSeries(RulesView):
         pager = Pager(request, params, MAX_PAGE_SIZE)
         day, expiry, snapshot = params.get("date", read.day), params.get("expiry", read.day), self.snapshot(params)
         product = answers.product_code(snapshot, code)
-        day, listed = answers.listed_on(snapshot, product, day, expiry)
-        series = reading.series_of(reading.known_series(snapshot.revision, self.known_at), product, listed, day)
-        rows = list(reading.rows(snapshot, series))
+        found = reading.of_product(snapshot, product, day, expiry, self.known_at)
+        day = found.day
+        rows = list(reading.rows(snapshot, found.series, day))
         about = {"product": product, "date": day.isoformat(), "revision": snapshot.revision}
         return self.answer(about | pager.page(rows, list, date=day), lambda: (reading.COLUMNS, rows))
 
@@ -74,14 +74,13 @@ class NewSeries(RulesView):
         day, size = params.get("listed_on", read.day), page_size(params, MAX_PAGE_SIZE)
         cursor, snapshot = params.get("cursor", read.whole_number(0, 10**10 - 1)) or 0, self.snapshot(params)
         try:
-            day = snapshot.exchange.on_or_after(day or today())
+            day, series = reading.new_on(snapshot, day or today(), self.known_at)
         except RuleError as error:
             raise RuleError("listed_on", error.template, **error.values) from None
-        series = reading.known_series(snapshot.revision, self.known_at).filter(listed_on=day)
         if self.format == "csv":
-            chunks = writer.csv_chunks(reading.COLUMNS, reading.rows(snapshot, in_batches(series)))
+            chunks = writer.csv_chunks(reading.COLUMNS, reading.rows(snapshot, in_batches(series), day))
             return StreamingHttpResponse(chunks, content_type=writer.CONTENT_TYPES["csv"])
         found = list(series.filter(id__gt=cursor).order_by("id")[: size + 1])
         following = link(request, listed_on=day, cursor=found[size - 1].pk) if len(found) > size else None
-        results = list(reading.rows(snapshot, found[:size]))
+        results = list(reading.rows(snapshot, found[:size], day))
         return self.answer({"listed_on": day.isoformat(), "next": following, "results": results})

@@ -1,9 +1,10 @@
-"""Reading chains and adding series to them. Callers hold the series lock."""
+"""Reading chains, and storing the series that were added to them. Callers hold the series lock."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.db import connection
 
@@ -17,17 +18,33 @@ from strikes.models import Chain, Run, Series
 
 #: How many products are read, listed and committed together. It bounds memory, and how long other writers wait.
 BATCH = 250
+#: A product, a contract month and a week, which is 0 for a monthly expiry.
 ChainKey = tuple[str, str, int]
-_STATE = ("expiry_date", "strikes", "model", "term_months", "last_listed_on")
+
+_KEY_COLUMNS = ("product_id", "contract_month", "week")
+_STATE_COLUMNS = ("expiry_date", "strikes", "model", "term_months", "last_listed_on")
+_SERIES_COLUMNS = ("chain_id", "strike", "is_lepo", "listed_on", "reason", "price", "price_date", "run_id")
 
 
 def chain_key(product: str, expiry: Expiry) -> ChainKey:
     return product, str(expiry.contract_month), expiry.week or 0
 
 
+def earliest_live_month(day: date) -> str:
+    """No earlier contract month can still trade on this day, even with an override."""
+    return str(Month.of(day) - 1)
+
+
+class NewSeries(NamedTuple):
+    strike: str
+    is_lepo: bool
+    reason: str
+    quote: Quote | None
+
+
 @dataclass(slots=True)
 class OpenChain:
-    """A chain while strikes are being added. They are kept as text in their one spelling, which is fastest."""
+    """A chain while a run works on it. Its strikes are kept as text in their one spelling, which is fastest."""
 
     id: int | None = None
     expiry_date: date = date.min
@@ -35,21 +52,31 @@ class OpenChain:
     model: str = ""
     term_months: int | None = None
     last_listed_on: date = date.min
-    new: list[tuple[str, bool, str, Quote | None]] = field(default_factory=list)
+    new: list[NewSeries] = field(default_factory=list)
     changed: bool = False
 
     def add(self, strike: str, reason: str, quote: Quote | None, *, is_lepo: bool = False) -> None:
         if strike not in self.strikes:
             self.strikes.add(strike)
-            self.new.append((strike, is_lepo, reason, quote))
+            self.new.append(NewSeries(strike, is_lepo, reason, quote))
+
+    def remove(self, strike: str) -> None:
+        """A chain that loses its last strike is as good as new, and so gets a first ladder however late it is."""
+        self.strikes.discard(strike)
+        self.changed = True
+        if not self.strikes:
+            self.model = ""
 
     def set_term(self, live: LiveExpiry) -> None:
-        if (self.model, self.term_months) != (live.model.code, live.term.months):
-            self.model, self.term_months, self.changed = live.model.code, live.term.months, True
+        if self.model != live.model.code or self.term_months != live.term.months:
+            self.model = live.model.code
+            self.term_months = live.term.months
+            self.changed = True
 
     def set_expiry(self, expiry: Expiry) -> None:
         if self.expiry_date != expiry.last_trading_day:
-            self.expiry_date, self.changed = expiry.last_trading_day, self.id is not None
+            self.expiry_date = expiry.last_trading_day
+            self.changed = True
 
 
 def spelled(strikes: Sequence[Decimal]) -> list[str]:
@@ -58,38 +85,58 @@ def spelled(strikes: Sequence[Decimal]) -> list[str]:
 
 def load_chains(products: Sequence[str], day: date) -> dict[ChainKey, OpenChain]:
     """The products' chains that may still be live on a day. Those that ended earlier are not even read."""
-    rows = Chain.objects.filter(product__in=products, contract_month__gte=str(Month.of(day) - 1))
-    return {
-        (product, month, week): OpenChain(pk, expiry, set(strikes.split()), model, months, last)
-        for pk, product, month, week, expiry, strikes, model, months, last in rows.values_list(
-            "id", "product", "contract_month", "week", *_STATE
+    rows = Chain.objects.filter(product__in=products, contract_month__gte=earliest_live_month(day))
+    chains = {}
+    for row in rows.values_list("id", *_KEY_COLUMNS, *_STATE_COLUMNS, named=True):
+        chains[row.product_id, row.contract_month, row.week] = OpenChain(
+            id=row.id,
+            expiry_date=row.expiry_date,
+            strikes=set(row.strikes.split()),
+            model=row.model,
+            term_months=row.term_months,
+            last_listed_on=row.last_listed_on,
         )
-    }
+    return chains
 
 
 def save_chains(chains: dict[ChainKey, OpenChain], run: Run) -> int:
     """Write what was added as the run's series, and return how many those are."""
-
-    def state(chain: OpenChain) -> tuple[object, ...]:
-        last = max(chain.last_listed_on, run.date)
-        return chain.expiry_date, " ".join(sorted(chain.strikes, key=Decimal)), chain.model, chain.term_months, last
-
-    updates = [(*map(adapted, state(c)), c.id) for c in chains.values() if c.id and (c.new or c.changed)]
-    with connection.cursor() as cursor:
-        cursor.executemany(
-            f"UPDATE strikes_chain SET {', '.join(f'{name} = %s' for name in _STATE)} WHERE id = %s", updates
-        )
-    if created := {key: chain for key, chain in chains.items() if chain.id is None and chain.new}:
-        newest = Chain.objects.order_by("-id").values_list("id", flat=True).first() or 0
-        columns = ("product_id", "contract_month", "week", *_STATE)
-        insert_rows(Chain, columns, [(*key, *state(chain)) for key, chain in created.items()])
-        inserted = Chain.objects.filter(id__gt=newest).values_list("id", "product", "contract_month", "week")
-        for pk, product, month, week in inserted:
-            created[product, month, week].id = pk
-    rows = [
-        (chain.id, strike, is_lepo, run.date, reason, quote and quote.price, quote and quote.date, run.pk)
-        for chain in chains.values()
-        for strike, is_lepo, reason, quote in chain.new
-    ]
-    insert_rows(Series, ("chain_id", "strike", "is_lepo", "listed_on", "reason", "price", "price_date", "run_id"), rows)
+    stored = [chain for chain in chains.values() if chain.id is not None]
+    _update_chains([chain for chain in stored if chain.new or chain.changed], run.date)
+    _insert_chains({key: chain for key, chain in chains.items() if chain.id is None and chain.new}, run.date)
+    rows: list[tuple[object, ...]] = []
+    for chain in chains.values():
+        rows.extend(_series_rows(chain, run))
+    insert_rows(Series, _SERIES_COLUMNS, rows)
     return len(rows)
+
+
+def _state(chain: OpenChain, day: date) -> tuple[object, ...]:
+    strikes = " ".join(sorted(chain.strikes, key=Decimal))
+    last_listed_on = max(chain.last_listed_on, day)
+    return chain.expiry_date, strikes, chain.model, chain.term_months, last_listed_on
+
+
+def _update_chains(chains: list[OpenChain], day: date) -> None:
+    assignments = ", ".join(f"{name} = %s" for name in _STATE_COLUMNS)
+    rows = [(*map(adapted, _state(chain, day)), chain.id) for chain in chains]
+    with connection.cursor() as cursor:
+        cursor.executemany(f"UPDATE strikes_chain SET {assignments} WHERE id = %s", rows)
+
+
+def _insert_chains(chains: dict[ChainKey, OpenChain], day: date) -> None:
+    """Store new chains, and give each its id. Under the lock, the rows above the highest id are ours."""
+    if not chains:
+        return
+    highest = Chain.objects.order_by("-id").values_list("id", flat=True).first() or 0
+    rows = [(*key, *_state(chain, day)) for key, chain in chains.items()]
+    insert_rows(Chain, (*_KEY_COLUMNS, *_STATE_COLUMNS), rows)
+    for pk, product, month, week in Chain.objects.filter(id__gt=highest).values_list("id", *_KEY_COLUMNS):
+        chains[product, month, week].id = pk
+
+
+def _series_rows(chain: OpenChain, run: Run) -> Iterator[tuple[object, ...]]:
+    for strike, is_lepo, reason, quote in chain.new:
+        price = quote and quote.price
+        price_date = quote and quote.date
+        yield chain.id, strike, is_lepo, run.date, reason, price, price_date, run.pk

@@ -1,13 +1,18 @@
 """Taking over chains that are listed already, so that the daily run carries on from them."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
 
+from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from refdata.files.reader import ReadOptions
+from refdata.files.errors import BadFile
+from refdata.files.reader import ReadOptions, Table
 from refdata.locks import Lock, exclusive
 from refdata.notation import name_some, plain, shorten
 from refdata.progress import track
@@ -15,12 +20,23 @@ from strikes import answers
 from strikes.engine.errors import RuleError
 from strikes.engine.products import LiveExpiry
 from strikes.listing.chain_files import FileChain, read_chains
-from strikes.listing.chain_store import BATCH, OpenChain, chain_key, load_chains, save_chains
+from strikes.listing.chain_store import BATCH, ChainKey, OpenChain, chain_key, load_chains, save_chains
 from strikes.listing.daily_run import run_days
-from strikes.listing.stored_prices import Quote
-from strikes.models import Run, Series
+from strikes.listing.doubtful_strikes import doubts
+from strikes.listing.last_runs import last_run_days, record_run
+from strikes.listing.stored_prices import Quote, last_prices, underlying_of
+from strikes.models import Chain, Run, Series
 from strikes.snapshot import Snapshot
 from strikes.wording import explain_error
+
+
+class LoadedChain(NamedTuple):
+    """The strikes that a file adds to one expiry."""
+
+    day: date
+    product: str
+    expiry: date
+    strikes: list[str]
 
 
 @dataclass(frozen=True)
@@ -28,56 +44,151 @@ class Imported:
     added: int
     known: int
     remarks: list[str]
+    chains: list[LoadedChain] = field(default_factory=list)
+    #: On added strikes that look like mistakes.
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def summary(self) -> str:
         return _("%(added)s strikes added, %(known)s were listed already") % vars(self)
 
 
+class _Given(NamedTuple):
+    """A file's chain, and the expiry that the rules have for it."""
+
+    chain: FileChain
+    live: LiveExpiry
+
+    @property
+    def key(self) -> ChainKey:
+        return chain_key(self.chain.product, self.live.expiry)
+
+
 def load_series(snapshot: Snapshot, content: bytes, options: ReadOptions | None = None, *, by: str) -> Imported:
-    """Store a file's strikes, all or none. Products that we don't keep are skipped and named."""
+    """Store a file's strikes, all or none. Products that are unknown, or may take none, are skipped and named."""
     chains, table = read_chains(content, options)
-    by_day: dict[date, list[tuple[FileChain, LiveExpiry]]] = defaultdict(list)
-    for chain in (chain for chain in chains if chain.product in snapshot.products):
-        try:
-            day, (listed,) = answers.listed_on(snapshot, chain.product, run_days(snapshot, chain.day)[0], chain.expiry)
-            by_day[day].append((chain, listed.live))
-        except RuleError as error:
-            table.fault(chain.row, error.parameter, explain_error(error))
-    if unknown := sorted({shorten(chain.product) for chain in chains if chain.product not in snapshot.products}):
-        message = _("%(count)s unknown products were skipped: %(codes)s.")
-        table.remarks.append(message % {"count": len(unknown), "codes": name_some(unknown, 100)})
-        if not by_day:
-            table.fault(chains[0].row, "product", _("None of the file's products is known."))
+    by_day = _match_expiries(snapshot, chains, table)
     table.raise_faults()
     with exclusive(Lock.SERIES):
-        added = sum(_store(snapshot, day, by_day[day], by) for day in sorted(by_day))
-    given = sum(len(chain.strikes) for found in by_day.values() for chain, _live in found)
-    return Imported(added, given - added, table.remarks)
-
-
-def _store(snapshot: Snapshot, day: date, found: list[tuple[FileChain, LiveExpiry]], by: str) -> int:
-    run = Run.objects.create(
-        date=day, is_import=True, revision_id=snapshot.revision, started_by=by, started_at=timezone.now()
+        loader = _Loader(snapshot, by)
+        for day in sorted(by_day):
+            loader.store(day, by_day[day])
+        skipped = list(loader.skipped_remarks())
+        if skipped and not loader.has_taken_any:
+            raise BadFile(" ".join(skipped))
+    return Imported(
+        added=sum(len(chain.strikes) for chain in loader.chains),
+        known=loader.known,
+        remarks=[*table.remarks, *skipped],
+        chains=loader.chains,
+        warnings=loader.warnings,
     )
-    for start in track(range(0, len(found), BATCH), "Storing"):
-        batch = found[start : start + BATCH]
-        chains = load_chains(sorted({given.product for given, _live in batch}), day)
-        for given, live in batch:
-            chain = chains.setdefault(chain_key(given.product, live.expiry), OpenChain())
+
+
+def _match_expiries(snapshot: Snapshot, chains: list[FileChain], table: Table) -> dict[date, list[_Given]]:
+    by_day = defaultdict(list)
+    unknown = set()
+    for chain in chains:
+        if chain.product not in snapshot.products:
+            unknown.add(shorten(chain.product))
+            continue
+        try:
+            day, listed = answers.listed_on(snapshot, chain.product, run_days(snapshot, chain.day)[0], chain.expiry)
+            by_day[day].append(_Given(chain, listed[0].live))
+        except RuleError as error:
+            table.fault(chain.row, error.parameter, explain_error(error))
+    if unknown:
+        message = _("%(count)s unknown products were skipped: %(codes)s.")
+        table.remarks.append(message % {"count": len(unknown), "codes": name_some(sorted(unknown), 100)})
+        if not by_day:
+            table.fault(chains[0].row, "product", _("None of the file's products is known."))
+    return by_day
+
+
+class _Loader:
+    """Stores a file day by day, under the series lock."""
+
+    def __init__(self, snapshot: Snapshot, by: str) -> None:
+        self.snapshot = snapshot
+        self.by = by
+        self.last_days = last_run_days()
+        self.closed_to_loads: set[str] = set()
+        if settings.STRIKEBOOK_SECOND_PERSON:
+            self.closed_to_loads = set(Chain.objects.values_list("product", flat=True).distinct())
+        self.chains: list[LoadedChain] = []
+        self.known = 0
+        self.warnings: list[str] = []
+        self.has_taken_any = False
+        self.skipped_as_started: set[str] = set()
+        self.skipped_as_later: set[str] = set()
+
+    def store(self, day: date, found: list[_Given]) -> None:
+        run = Run.objects.create(
+            date=day, is_import=True, revision_id=self.snapshot.revision, started_by=self.by, started_at=timezone.now()
+        )
+        by_product = defaultdict(list)
+        for given in found:
+            by_product[given.chain.product].append(given)
+        codes = sorted(by_product)
+        for start in track(range(0, len(codes), BATCH), "Storing"):
+            products = codes[start : start + BATCH]
+            chains = load_chains(products, day)
+            for product in products:
+                if self._may_take(product, day, by_product[product], chains):
+                    self._add(product, day, by_product[product], chains)
+            run.added += save_chains(chains, run)
+            record_run({product for (product, _month, _week), chain in chains.items() if chain.new}, day)
+        run.finished_at = timezone.now()
+        run.save()
+
+    def _may_take(self, product: str, day: date, found: list[_Given], chains: dict[ChainKey, OpenChain]) -> bool:
+        """Strikes that are listed already are always harmless, and so are expiries that no run has ever seen live."""
+        adding = [given for given in found if _new_strikes(given, chains)]
+        if adding and product in self.closed_to_loads:
+            self.skipped_as_started.add(product)
+            return False
+        last_day = self.last_days.get(product, day)
+        if last_day > day and any(given.key in chains or given.chain.expiry >= last_day for given in adding):
+            self.skipped_as_later.add(product)
+            return False
+        return True
+
+    def _add(self, product: str, day: date, found: list[_Given], chains: dict[ChainKey, OpenChain]) -> None:
+        self.has_taken_any = True
+        rules = self.snapshot.rules(product)
+        unpriced = {underlying_of(product, live.expiry) for given, live in found if not given.price}
+        stored_quotes = last_prices(unpriced, before=day)
+        for each in found:
+            given, live = each
+            new = _new_strikes(each, chains)
+            self.known += len(given.strikes) - len(new)
+            if not new:
+                continue
+            chain = chains.setdefault(each.key, OpenChain())
             chain.set_expiry(live.expiry)
-            rules = snapshot.rules(given.product)
-            for strike in sorted(given.strikes):
+            quote = Quote(day, given.price) if given.price else None
+            for strike in new:
                 is_lepo = rules.is_lepo(strike, live)
-                chain.add(
-                    plain(strike),
-                    Series.Reason.IMPORTED.value,
-                    (given.price and Quote(day, given.price)) or None,
-                    is_lepo=is_lepo,
-                )
+                chain.add(plain(strike), Series.Reason.IMPORTED.value, quote, is_lepo=is_lepo)
                 if not is_lepo and not chain.model:
                     chain.set_term(live)
-        run.added += save_chains(chains, run)
-    run.finished_at = timezone.now()
-    run.save()
-    return run.added
+            spelled = [plain(strike, rules.strike_decimals) for strike in new]
+            self.chains.append(LoadedChain(day=day, product=product, expiry=given.expiry, strikes=spelled))
+            reference = quote or stored_quotes.get(underlying_of(product, live.expiry))
+            self.warnings.extend(doubts(product, rules, live, day, new, reference))
+
+    def skipped_remarks(self) -> Iterator[str]:
+        if self.skipped_as_started:
+            message = _(
+                "These products have series already, and were skipped: %(codes)s. "
+                "Further strikes need a second person, so request them as extra strikes."
+            )
+            yield message % {"codes": name_some(sorted(self.skipped_as_started), 100)}
+        if self.skipped_as_later:
+            message = _("These products have been run for a later day, and nothing is back-dated: %(codes)s.")
+            yield message % {"codes": name_some(sorted(self.skipped_as_later), 100)}
+
+
+def _new_strikes(given: _Given, chains: dict[ChainKey, OpenChain]) -> list[Decimal]:
+    listed = chains[given.key].strikes if given.key in chains else set()
+    return sorted(strike for strike in given.chain.strikes if plain(strike) not in listed)

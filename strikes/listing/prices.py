@@ -1,4 +1,4 @@
-"""Storing settlement prices. A large move is held for an operator, because a listed strike cannot be withdrawn."""
+"""Storing settlement prices. A large move is held for an operator, because its strikes would be traded at once."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -14,11 +14,12 @@ from django.utils.translation import gettext as _
 
 from refdata.api import params
 from refdata.bulk import insert_rows
+from refdata.changes.errors import Incomplete, WrongPerson
 from refdata.files.cells import Type
 from refdata.files.layouts import Layout
 from refdata.files.reader import ReadOptions, read
 from refdata.locks import Lock, exclusive
-from refdata.notation import plain, shorten, show_date
+from refdata.notation import name_some, plain, shorten, show_date
 from refdata.progress import track
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Family
@@ -45,12 +46,27 @@ class NewPrice(NamedTuple):
     price: Decimal
 
 
+class StoredPrice(NamedTuple):
+    new: NewPrice
+    #: "added", "corrected" or "held".
+    outcome: str
+    #: The version that it corrects, or else the price that it was held against.
+    previous: Decimal | None
+
+
 @dataclass
 class Loaded:
     """How many prices were "added", "corrected", "unchanged" and "held"."""
 
     counts: Counter[str] = field(default_factory=Counter)
     held: list[NewPrice] = field(default_factory=list)
+    stored: list[StoredPrice] = field(default_factory=list)
+
+    def note(self, new: NewPrice, outcome: str, previous: Decimal | None) -> None:
+        self.counts[outcome] += 1
+        self.stored.append(StoredPrice(new, outcome, previous))
+        if outcome == "held":
+            self.held.append(new)
 
     @property
     def summary(self) -> str:
@@ -90,6 +106,18 @@ def faults(book: Rulebook, prices: Sequence[NewPrice]) -> Iterator[tuple[int, st
             yield index, "date", explain_error(error)
 
 
+def remarks(prices: Sequence[NewPrice]) -> list[str]:
+    """On checked prices that can be stored, but look like a mistake."""
+    expired = set()
+    for day, underlying, _price in prices:
+        if underlying.month and Month.parse(underlying.month) <= Month.of(day):
+            expired.add(str(underlying))
+    if not expired:
+        return []
+    message = _("These futures have expired or are about to, so no option is left on them: %(names)s. Check the month.")
+    return [message % {"names": name_some(sorted(expired))}]
+
+
 def read_prices(book: Rulebook, content: bytes, options: ReadOptions | None = None) -> tuple[list[NewPrice], list[str]]:
     """A file's prices, and remarks on how it was read."""
     table = read(content, [LAYOUT], options)
@@ -102,7 +130,7 @@ def read_prices(book: Rulebook, content: bytes, options: ReadOptions | None = No
     for index, column, message in faults(book, prices):
         table.fault(rows[index], column, message)
     table.raise_faults()
-    return prices, table.remarks
+    return prices, [*table.remarks, *remarks(prices)]
 
 
 def store(prices: Sequence[NewPrice], *, by: str, made_up: bool = False) -> Loaded:
@@ -128,12 +156,14 @@ def _new_rows(prices: list[NewPrice], loaded: Loaded) -> Iterator[tuple[object, 
         standing = so_far.get(new.underlying)
         reference = earlier.get(new.underlying, standing)
         if reference and _too_far(new.price, reference) and standing != Quote(day, new.price):
-            loaded.counts["held"] += 1
-            loaded.held.append(new)
+            loaded.note(new, "held", reference.price)
             yield *new.underlying, day, new.price, Status.HELD.value, reference.price
+            continue
+        if version:
+            loaded.note(new, "corrected", version[0])
         else:
-            loaded.counts["corrected" if version else "added"] += 1
-            yield *new.underlying, day, new.price, Status.ACCEPTED.value, None
+            loaded.note(new, "added", reference.price if reference else None)
+        yield *new.underlying, day, new.price, Status.ACCEPTED.value, None
 
 
 def _newest_versions(day: date, wanted: Collection[Underlying]) -> dict[Underlying, tuple[Decimal, str]]:
@@ -154,11 +184,24 @@ def _too_far(price: Decimal, reference: Quote) -> bool:
     return bool(abs(price - reference.price) > settings.STRIKEBOOK_PRICE_MOVE_LIMIT * reference.price)
 
 
-def decide(ids: Collection[int], *, confirm: bool, by: str) -> int:
-    """Confirm or discard held prices, and return how many were still waiting."""
+def decide(ids: Collection[int], *, confirm: bool, by: str, reason: str = "") -> int:
+    """Confirm or discard held prices, all or none, and return how many were still waiting."""
     with exclusive(Lock.PRICES):
         waiting = list(held_prices().filter(id__in=ids))
+        if confirm and waiting and settings.STRIKEBOOK_SECOND_PERSON:
+            _require_second_person(waiting, by, reason)
         for price in waiting:
-            price.pk, price.recorded_at, price.recorded_by = None, timezone.now(), by
+            price.pk = None
             price.status = Status.ACCEPTED if confirm else Status.DISCARDED
+            price.recorded_at = timezone.now()
+            price.recorded_by = by
+            price.reason = reason.strip()
         return len(SettlementPrice.objects.bulk_create(waiting))
+
+
+def _require_second_person(waiting: list[SettlementPrice], by: str, reason: str) -> None:
+    if own := [str(price) for price in waiting if price.recorded_by == by]:
+        message = _("You loaded these prices, so another operator must confirm them: %(names)s.")
+        raise WrongPerson(message % {"names": name_some(own)})
+    if not reason.strip():
+        raise Incomplete("reason", _("Say why the price is right."))

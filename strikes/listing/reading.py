@@ -1,20 +1,21 @@
-"""Listed series as rows: one for each product, expiry and strike."""
+"""Listed series, read from the stored rows. The rules only say when each expiry ends."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from refdata.notation import plain
+from strikes import answers
 from strikes.engine.errors import RuleError
 from strikes.engine.months import Month
-from strikes.listing.chain_store import chain_key
-from strikes.models import Series
+from strikes.listing.chain_store import ChainKey, chain_key, earliest_live_month
+from strikes.models import Chain, Run, Series, SeriesEnd
 from strikes.rulebook import Rulebook
-from strikes.snapshot import Listed
+from strikes.snapshot import Listed, Snapshot, today
 
 COLUMNS = (
     *("product", "expiry", "strike", "listed_on", "reason", "contract_month", "week"),
@@ -22,10 +23,103 @@ COLUMNS = (
 )
 
 
+def key_of(chain: Chain) -> ChainKey:
+    return chain.product_id, chain.contract_month, chain.week
+
+
+def last_trading_day(book: Rulebook, chain: Chain, day: date = date.max) -> date:
+    """A chain's date as known on a day. The rules have it, because an override may have moved it since the last run."""
+    if chain.product_id not in book.products:
+        return chain.expiry_date
+    month = Month.parse(chain.contract_month)
+    try:
+        last = book.rules(chain.product_id).expiries.end_of_listed((month, chain.week or None), day)
+    except RuleError:
+        return chain.expiry_date
+    return last or chain.expiry_date
+
+
+def _by_known_runs(revision: int, known_at: datetime | None) -> Q:
+    runs = Q(run__revision__lte=revision)
+    if known_at:
+        runs &= Q(run__started_at__lte=known_at)
+    return runs
+
+
+def _all_series() -> QuerySet[Series]:
+    return Series.objects.select_related("chain", "run").defer("chain__strikes")
+
+
 def known_series(revision: int, known_at: datetime | None = None) -> QuerySet[Series]:
     """The series of runs that used this revision or an earlier one, and had begun by that instant."""
-    found = Series.objects.select_related("chain", "run").defer("chain__strikes").filter(run__revision__lte=revision)
-    return found.filter(run__started_at__lte=known_at) if known_at else found
+    return _all_series().filter(_by_known_runs(revision, known_at))
+
+
+def standing_series(revision: int, known_at: datetime | None, day: date) -> QuerySet[Series]:
+    """The known series, without those that the same runs had ended by a day."""
+    ends = SeriesEnd.objects.filter(_by_known_runs(revision, known_at), series=OuterRef("pk"), ended_on__lte=day)
+    return known_series(revision, known_at).filter(~Exists(ends))
+
+
+def added_by(run: Run) -> QuerySet[Series]:
+    return _all_series().filter(run=run).order_by("id")
+
+
+def ended_by(run: Run) -> QuerySet[Series]:
+    return _all_series().filter(end__run=run).order_by("id")
+
+
+def _unexpired(book: Rulebook, series: QuerySet[Series], product: str, day: date) -> list[Series]:
+    """In order of expiry and strike."""
+    found = list(series.filter(chain__product=product, chain__contract_month__gte=earliest_live_month(day)))
+    chains = {each.chain_id: each.chain for each in found}
+    ends = {pk: last_trading_day(book, chain, day) for pk, chain in chains.items()}
+    live = [each for each in found if ends[each.chain_id] >= day]
+    return sorted(live, key=lambda each: (ends[each.chain_id], each.chain.week, each.strike, each.pk))
+
+
+def open_series(book: Rulebook, product: str, day: date) -> list[Series]:
+    """The product's series that nothing has ended so far, and whose expiry has not passed on a day."""
+    return _unexpired(book, _all_series().filter(end=None), product, day)
+
+
+def live_series(snapshot: Snapshot, product: str, day: date, known_at: datetime | None = None) -> list[Series]:
+    """What is listed on an exchange day, whether or not today's rules would list it."""
+    series = standing_series(snapshot.revision, known_at, day).filter(listed_on__lte=day)
+    return _unexpired(snapshot, series, product, day)
+
+
+@dataclass(frozen=True)
+class OnDay:
+    """The exchange day that a question was answered for, and its series."""
+
+    day: date
+    series: list[Series]
+
+
+def of_product(
+    snapshot: Snapshot, product: str, asked: date | None, expiry: date | None, known_at: datetime | None
+) -> OnDay:
+    """A question that finds no series is refused where the rules refuse it, as for an expiry that never was."""
+    rules = snapshot.rules(product).expiries
+    day = rules.exchange.on_or_after(asked or today())
+    series = []
+    if rules.retired_on is None or day < rules.retired_on:
+        series = live_series(snapshot, product, day, known_at)
+    if expiry:
+        series = [each for each in series if last_trading_day(snapshot, each.chain, day) == expiry]
+    if not series:
+        answers.listed_on(snapshot, product, day, expiry)
+    return OnDay(day, series)
+
+
+def new_on(snapshot: Snapshot, asked: date, known_at: datetime | None) -> tuple[date, QuerySet[Series]]:
+    """A day's new series. A closed day stands for the next open one, unless it was run before it was closed."""
+    day = snapshot.exchange.on_or_after(asked)
+    if day != asked:
+        passed_over = known_series(snapshot.revision, known_at).filter(listed_on__gte=asked, listed_on__lt=day)
+        day = passed_over.order_by("listed_on").values_list("listed_on", flat=True).first() or day
+    return day, standing_series(snapshot.revision, known_at, day).filter(listed_on=day)
 
 
 def series_of(series: QuerySet[Series], product: str, listed: Sequence[Listed], day: date) -> QuerySet[Series]:
@@ -36,19 +130,17 @@ def series_of(series: QuerySet[Series], product: str, listed: Sequence[Listed], 
     return series.filter(chains, chain__product=product, listed_on__lte=day).order_by("chain__expiry_date", "strike")
 
 
-def rows(book: Rulebook, series: Iterable[Series]) -> Iterator[dict[str, Any]]:
+def rows(book: Rulebook, series: Iterable[Series], day: date = date.max) -> Iterator[dict[str, Any]]:
+    """With each expiry's date as known on a day, or else as known now."""
+
     @lru_cache(maxsize=64)
-    def expiry_and_decimals(product: str, month: str, week: int, stored: date) -> tuple[date, int]:
-        """The rules have the date, which an override may have moved since the last run."""
-        with suppress(KeyError, RuleError):
-            rules = book.rules(product)
-            last = rules.expiries.last_day(Month.parse(month), week or None)
-            return last.day if last else stored, rules.strike_decimals
-        return stored, 2
+    def expiry_and_decimals(chain: Chain) -> tuple[date, int]:
+        product = book.products.get(chain.product_id)
+        return last_trading_day(book, chain, day), product["strike_decimals"] if product else 2
 
     for each in series:
         chain = each.chain
-        expiry, decimals = expiry_and_decimals(chain.product_id, chain.contract_month, chain.week, chain.expiry_date)
+        expiry, decimals = expiry_and_decimals(chain)
         yield {
             "product": chain.product_id,
             "expiry": expiry.isoformat(),

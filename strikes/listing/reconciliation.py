@@ -84,7 +84,8 @@ def reconcile(snapshot: Snapshot, content: bytes, options: ReadOptions | None = 
         except RuleError as error:
             table.fault(next(iter(given.values())).row, "date", explain_error(error))
             continue
-        expected = {each.live.expiry.last_trading_day: each.live for each in listed}
+        # A file knows an expiry by its date. Where a monthly shares that with a weekly, it is taken for the monthly.
+        expected = {each.live.expiry.last_trading_day: each.live for each in reversed(listed)}
         _fill_in_stored_prices(product, day, given, expected)
         for expiry in sorted(given.keys() | expected.keys()):
             if expiry not in given or expiry not in expected:
@@ -117,6 +118,5 @@ def _check(snapshot: Snapshot, day: date, chain: FileChain, live: LiveExpiry) ->
     elif missing := {*live.term.ladder(chain.price).strikes, *filter(None, [live.lepo])} - chain.strikes:
         kind = Kind.MISSING_STRIKES if rules.takes_new_series(live.expiry, day) else Kind.EXCUSED_STRIKES
         yield Finding(kind, *about, [plain(strike, rules.strike_decimals) for strike in sorted(missing)])
-    terms = rules.terms_so_far(live.expiry, day)
-    if stray := [s for s in chain.strikes if not rules.is_lepo(s, live) and not any(s in term.grid for term in terms)]:
-        yield Finding(Kind.OFF_GRID, *about, [plain(strike, rules.strike_decimals) for strike in sorted(stray)])
+    if stray := rules.off_grid(chain.strikes, live, day):
+        yield Finding(Kind.OFF_GRID, *about, [plain(strike, rules.strike_decimals) for strike in stray])

@@ -22,13 +22,14 @@ def calendar(view: Viewpoint, code: str) -> HttpResponse:
         product["code"],
         asked(view.request, "year", params.whole_number(FIRST_YEAR, LAST_YEAR)) or view.day.year,
     )
-    expiries = {expiry.last_trading_day: expiry for expiry in expiry_calendar.expiries_in(view.book, code, year, year)}
+    expiries = expiry_calendar.expiries_in(view.book, code, year, year)
+    by_day = {expiry.last_trading_day: expiry for expiry in reversed(expiries)}
     holidays = expiry_calendar.holidays_in(view.book, code, year, year)
     months = [
         (
             date(year, month, 1),
             [
-                [(day, expiries.get(day), day in holidays) if day.month == month else None for day in week]
+                [(day, by_day.get(day), day in holidays) if day.month == month else None for day in week]
                 for week in Calendar().monthdatescalendar(year, month)
             ],
         )
@@ -40,7 +41,7 @@ def calendar(view: Viewpoint, code: str) -> HttpResponse:
         year=year,
         months=months,
         weekdays=WEEKDAYS_ABBR.values(),
-        expiries=[(expiry, WHY[expiry.why]) for expiry in expiries.values()],
+        expiries=[(expiry, WHY[expiry.why]) for expiry in expiries],
         holidays=holidays,
         api=view.api_url("calendar", code, year=year),
         feed=f"{reverse('api:calendar', args=[code])}?format=ics",

@@ -53,10 +53,9 @@ def _coming_expiries(view: Viewpoint) -> list[tuple[date, list[str]]]:
 
 @page
 def new_series(view: Viewpoint) -> HttpResponse:
-    day = view.book.exchange.on_or_after(view.day)
-    series = reading.known_series(view.book.revision, view.known_at).filter(listed_on=day).order_by("id")
-    found = Paginator(series, 100).get_page(view.request.GET.get("page", "")[:9])
-    rows = list(reading.rows(view.book, found))
+    day, series = reading.new_on(view.book, view.day, view.known_at)
+    found = Paginator(series.order_by("id"), 100).get_page(view.request.GET.get("page", "")[:9])
+    rows = list(reading.rows(view.book, found, day))
     made_up = any(each.run.started_by == made_up_market.BY for each in found)
     return view.render(
         "new_series", made_up=made_up, day=day, page=found, rows=rows, api=view.api_url("series", listed_on=day)

@@ -118,5 +118,6 @@ def _beyond(review: Review, moves: list[Move], moved: set[str]) -> Iterator[tupl
     """The effects that the conversions do not account for."""
     days = {move.day for move in moves}
     for effect in review.effects:
-        if products := [code for code in effect.products if code not in moved or effect.from_date not in days]:
+        by_conversion = effect.action == "changed" and effect.from_date in days
+        if products := [code for code in effect.products if code not in moved or not by_conversion]:
             yield effect.action, effect.from_date, products

@@ -42,6 +42,15 @@ class Column:
         return "lepo" if self.ladder and strike == self.live.lepo and not puts else ""
 
 
+@dataclass(frozen=True)
+class Outside:
+    """An expiry that the rules no longer have. Its series stay listed, and it gets no new ones."""
+
+    last_trading_day: date
+    week: int
+    listed: list[Decimal]
+
+
 @page
 def product(view: Viewpoint, code: str) -> HttpResponse:
     facts = contract_facts(view.book.state, view.record(kinds.PRODUCTS, code))
@@ -50,7 +59,7 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
     context["market"] = view.book.state[kinds.CASH_MARKETS].get(facts["cash_market"])
     try:
         price = typed_price(typed) if typed else None
-        day, columns = _columns(view, code, price)
+        day, columns, outside = _columns(view, code, price)
     except RuleError as error:
         return view.render("product", 400, error=explain_error(error), **context)
     except ValueError as error:
@@ -67,8 +76,9 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         columns=columns,
         rows=[row for row in rows if any(mark or listed for mark, listed in row[1])],
         priced=priced,
+        outside=outside,
         quotes=sorted({(str(c.live.expiry.underlying_month or ""), c.quote) for c in columns if c.quote}),
-        has_series=any(column.listed for column in columns),
+        has_series=bool(outside) or any(column.listed for column in columns),
         has_old=any(column.on_old_model for column in columns),
         model=view.book.rules(code).timeline.in_force(day).code,
         api=view.api_url("ladders" if priced else "expiries", code, price=price and plain(price), date=day),
@@ -77,19 +87,35 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
     )
 
 
-def _columns(view: Viewpoint, code: str, price: Decimal | None) -> tuple[date, list[Column]]:
+def _columns(view: Viewpoint, code: str, price: Decimal | None) -> tuple[date, list[Column], list[Outside]]:
     rules = view.book.rules(code)
-    day, listed = answers.listed_on(view.book, code, view.day)
+    found = reading.of_product(view.book, code, view.day, None, view.known_at)
+    day = found.day
+    listed = answers.listed_on(view.book, code, day)[1] if rules.expiries.is_listed(day) else []
     quotes = {} if price else answers.stored_quotes(code, listed, day, view.known_at)
-    series = reading.series_of(reading.known_series(view.book.revision, view.known_at), code, listed, day)
+    chains = {reading.key_of(series.chain): series.chain for series in found.series}
     strikes = defaultdict(list)
-    for month, week, strike in series.values_list("chain__contract_month", "chain__week", "strike"):
-        strikes[code, month, week].append(strike)
+    for series in found.series:
+        strikes[reading.key_of(series.chain)].append(series.strike)
+
     columns = []
     for live in (each.live for each in listed):
         quote = quotes.get(underlying_of(code, live.expiry))
-        ladder = live.term.ladder(at) if (at := quote.price if quote else price) else None
-        is_old = live.model.code != rules.timeline.in_force(day).code
-        chain, words = strikes[chain_key(code, live.expiry)], explain(rules, live, day, ladder)
-        columns.append(Column(live, term_name(live.model, live.term), is_old, ladder, quote, chain, words))
-    return day, columns
+        at_price = quote.price if quote else price
+        ladder = live.term.ladder(at_price) if at_price else None
+        column = Column(
+            live=live,
+            term=term_name(live.model, live.term),
+            on_old_model=live.model.code != rules.timeline.in_force(day).code,
+            ladder=ladder,
+            quote=quote,
+            listed=strikes.pop(chain_key(code, live.expiry), []),
+            explanation=explain(rules, live, day, ladder),
+        )
+        columns.append(column)
+
+    outside = []
+    for key, remaining in strikes.items():
+        last_trading_day = reading.last_trading_day(view.book, chains[key], day)
+        outside.append(Outside(last_trading_day=last_trading_day, week=chains[key].week, listed=remaining))
+    return day, columns, outside

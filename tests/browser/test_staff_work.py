@@ -146,13 +146,17 @@ def test_an_operators_morning(visit, installation):
         operator,
         "/admin/strikes/settlementprice/upload/",
         "date,product,price\n2015-06-01,AXA,46\n2015-06-02,AXA,23",
-        "Load",
+        "Preview",
     )
+    operator.check_at_both_widths("prices-preview")
+    operator.press("Store")
     operator.page.get_by_label("AXA").check()
     operator.check_at_both_widths("held-prices")
     operator.press("Confirm")
     operator.open("/admin/strikes/run/start/").get_by_label("Exchange day").fill("2015-06-03")
     operator.check_at_both_widths("run-start")
+    operator.press("Preview")
+    operator.check_at_both_widths("run-preview")
     operator.press("Run")
     expect(operator.page.locator("#content")).to_contain_text("Added (98)")
     operator.check_at_both_widths("run-report")
@@ -160,6 +164,9 @@ def test_an_operators_morning(visit, installation):
     upload(operator, "/admin/strikes/series/reconcile/", chains, "Reconcile")
     expect(operator.page.locator(".ladder").first).to_have_text("23.50 24.00 24.50 25.00")
     operator.check_at_both_widths("reconciliation")
+    upload(operator, "/admin/strikes/series/load/", f"{chains} 230", "Preview")
+    expect(operator.page.locator(".long-list")).to_contain_text("far from the price of 23.00: 230.00")
+    operator.check_at_both_widths("chains-preview")
     operator.open("/admin/knox/authtoken/add/")
     operator.press("Create token")
     operator.check_at_both_widths("token")
@@ -167,3 +174,28 @@ def test_an_operators_morning(visit, installation):
     operator.open("/admin/knox/authtoken/").locator("#result_list tbody a").first.click()
     operator.page.wait_for_url("**/change/")
     operator.check_at_both_widths("token-revoke")
+
+
+def test_a_wrong_price_from_correction_to_withdrawal(visit, installation):
+    (installation.folder / "prices.csv").write_text("date,product,price\n2015-06-02,AXA,23\n2015-06-03,AXA,28")
+    installation.run("load_prices", "prices.csv")
+    installation.run("list_series", "--date", "2015-06-03", "--through", "2015-06-04", "--product", "AXA")
+    server = installation.serve().wait()
+    operator = visit(server, "operator")
+    operator.open("/admin/strikes/settlementprice/2/change/")
+    operator.press("Correct this price")
+    operator.page.get_by_label("Price").fill("23,80")
+    operator.check_at_both_widths("price-form")
+    operator.press("Store")
+    maker = visit(server, "maker")
+    maker.open("/admin/strikes/settlementprice/2/change/")
+    maker.check_at_both_widths("price")
+    maker.press("Withdraw what this listed")
+    maker.press("Submit for approval")
+    checker = visit(server, "checker")
+    checker.press("Withdrawal of strikes of AXA", "link")
+    expect(checker.page.locator("#content")).to_contain_text("The run will list these again.")
+    checker.check_at_both_widths("withdrawal-review")
+    approve(checker)
+    maker.open("/admin/refdata/withdrawal/add/")
+    maker.check_at_both_widths("withdrawal-form")

@@ -8,17 +8,13 @@ from refdata import kinds, state
 from refdata.changes.validation import problems
 from strikes import review
 from strikes.rulebook import Rulebook
-from tests.staff import about_expiry, convert, delete, edit, new_product, record, rename
+from tests.staff import about_expiry, convert, delete, edit, holiday, new_product, record, rename
 
 pytestmark = pytest.mark.django_db
 
 
 def effects(*changes):
     return review.effects(state.current(), state.overlay(state.current(), changes))
-
-
-def holiday(calendar, day):
-    return edit(kinds.CALENDARS, calendar, holidays=[*record(kinds.CALENDARS, calendar)["holidays"], {"date": day}])
 
 
 def test_the_shipped_circular_affects_its_products_from_its_three_dates():
@@ -56,6 +52,14 @@ def test_new_and_deleted_products():
         ("OGBM", lambda: edit(kinds.PRODUCTS, "OGBM", weeklies_from="2014-02-05")),
         ("OGBM", lambda: edit(kinds.PRODUCTS, "OGBM", retired_on="2014-02-05")),
         ("OGBS", lambda: about_expiry(kinds.OVERRIDES, "OGBS", "2015-09", last_trading_date="2015-08-27")),
+        ("AKE", lambda: holiday("EUREX", "2013-03-18")),
+        ("OGBL", lambda: holiday("EUREX", "2016-08-26")),
+        (
+            "OGBL",
+            lambda: about_expiry(
+                kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-28", announced_on="2015-06-06"
+            ),
+        ),
         (
             "AKE",
             lambda: edit(
@@ -98,5 +102,12 @@ def test_faults_that_only_the_rules_can_see(change, message):
     assert message in problems(state.current(), [change()])[0].message
 
 
-def test_a_model_can_be_retired_once_nothing_new_is_listed_on_it():
-    assert problems(state.current(), [edit(kinds.STRIKE_MODELS, "STANDARD", retired_on="2010-01-14")]) == []
+@pytest.mark.parametrize(("day", "refused"), [("2010-01-14", True), ("2014-12-19", True), ("2014-12-20", False)])
+def test_a_model_can_be_retired_once_its_last_expiry_has_ended(day, refused):
+    found = problems(state.current(), [edit(kinds.STRIKE_MODELS, "STANDARD", retired_on=day)])
+    assert ["on this model until 2014-12-19" in problem.message for problem in found] == [True] * refused
+
+
+def test_a_model_that_an_earlier_version_let_retire_too_soon_blocks_nothing():
+    accepted = state.overlay(state.current(), [edit(kinds.STRIKE_MODELS, "STANDARD", retired_on="2010-01-14")])
+    assert problems(accepted, [rename("AXA SA")]) == []

@@ -1,8 +1,6 @@
-from contextlib import nullcontext
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
-from django.db import transaction
 from django.db.models import Count
 
 from refdata.api import params as read
@@ -11,7 +9,7 @@ from strikes import answers, snapshot
 from strikes.listing import reading
 from strikes.listing.daily_run import list_series, run_days
 from strikes.management.base import BY, RulesCommand
-from strikes.models import Run
+from strikes.models import Run, RunNote
 
 
 class Command(RulesCommand):
@@ -26,25 +24,33 @@ class Command(RulesCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        book, problems = snapshot.current(), 0
+        book = snapshot.current()
         products = options["product"] and {answers.product_code(book, code) for code in options["product"]}
-        with transaction.atomic() if options["dry_run"] else nullcontext():
+        problems = 0
+        with self.unless_dry_run(options["dry_run"]):
             for day in run_days(book, options["date"] or snapshot.today(), options["through"]):
                 run = list_series(book, day, by=BY, products=products)
                 problems += run.problems
                 if options["dry_run"] or options["verbosity"] > 1:
-                    for row in reading.rows(book, reading.known_series(book.revision).filter(run=run).order_by("id")):
-                        self.stdout.write("{listed_on} {product} {expiry} {strike} {reason}".format_map(row))
+                    self._print_strikes(book, run)
                 self._report(run)
-            if options["dry_run"]:
-                transaction.set_rollback(True)
-                self.stdout.write("This was a dry run: nothing was stored.")
         if problems:
             raise CommandError(f"{problems} products or expiries could not be listed; all others were.")
+
+    def _print_strikes(self, book: snapshot.Snapshot, run: Run) -> None:
+        for row in reading.rows(book, reading.ended_by(run)):
+            self.stdout.write(f"{run.date} {row['product']} {row['expiry']} {row['strike']} ended")
+        for row in reading.rows(book, reading.added_by(run)):
+            self.stdout.write("{listed_on} {product} {expiry} {strike} {reason}".format_map(row))
 
     def _report(self, run: Run) -> None:
         counted = run.series.order_by("reason").values_list("reason").annotate(Count("id"))
         reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in counted)
         self.stdout.write(f"{run.date}: {run.added} strikes added" + (f" ({reasons})" if reasons else ""))
-        for note in run.notes.all():
+        for reason, record, count in run.ends.order_by("record").values_list("reason", "record").annotate(Count("id")):
+            self.stdout.write(f"  {count} strikes ended: {reason} {record}")
+        for note in run.notes.exclude(why=RunNote.Why.LATER_DAY_LISTED):
             self.stdout.write(f"  held back: {note}")
+        # Repeating a range of days would otherwise print a line for every product and day.
+        if ahead := run.notes.filter(why=RunNote.Why.LATER_DAY_LISTED).values_list("product", flat=True):
+            self.stdout.write(f"  held back: {' '.join(ahead)}: {RunNote.Why.LATER_DAY_LISTED.label}")

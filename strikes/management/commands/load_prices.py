@@ -1,5 +1,7 @@
 from typing import Any
 
+from django.core.management.base import CommandParser
+
 from refdata.management.base import FileCommand
 from refdata.notation import plain
 from strikes import snapshot
@@ -10,10 +12,19 @@ from strikes.management.base import BY, RulesCommand
 class Command(FileCommand, RulesCommand):
     help = "Load settlement prices, all or none. A large move is held until an operator confirms it in the admin."
 
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--dry-run", action="store_true", help="print what each price would do; store nothing")
+
     def handle(self, *args: Any, **options: Any) -> None:
         found, remarks = prices.read_prices(snapshot.current(), *self.read_file(options))
         self.remark(*remarks)
-        loaded = prices.store(found, by=BY)
-        for day, underlying, price in loaded.held:
-            self.stdout.write(f"Held until an operator confirms it: {underlying} on {day} at {plain(price)}")
-        self.stdout.write(loaded.summary)
+        with self.unless_dry_run(options["dry_run"]):
+            loaded = prices.store(found, by=BY)
+            for (day, underlying, price), outcome, previous in loaded.stored:
+                if outcome == "held":
+                    self.stdout.write(f"Held until an operator confirms it: {underlying} on {day} at {plain(price)}")
+                elif options["dry_run"]:
+                    was = f" (was {plain(previous)})" if previous and outcome == "corrected" else ""
+                    self.stdout.write(f"{day} {underlying} {plain(price)} {outcome}{was}")
+            self.stdout.write(loaded.summary)

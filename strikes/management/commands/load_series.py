@@ -1,5 +1,7 @@
 from typing import Any
 
+from django.core.management.base import CommandParser
+
 from refdata.management.base import FileCommand
 from strikes import snapshot
 from strikes.listing.live_market import load_series
@@ -9,7 +11,17 @@ from strikes.management.base import BY, RulesCommand
 class Command(FileCommand, RulesCommand):
     help = "Take over chains that are listed already, so that the daily run carries on from them."
 
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--dry-run", action="store_true", help="print the strikes that are new; store nothing")
+
     def handle(self, *args: Any, **options: Any) -> None:
-        imported = load_series(snapshot.current(), *self.read_file(options), by=BY)
-        self.remark(*imported.remarks)
-        self.stdout.write(imported.summary)
+        with self.unless_dry_run(options["dry_run"]):
+            imported = load_series(snapshot.current(), *self.read_file(options), by=BY)
+            self.remark(*imported.remarks)
+            if options["dry_run"]:
+                for chain in imported.chains:
+                    self.stdout.write(f"{chain.day} {chain.product} {chain.expiry} {' '.join(chain.strikes)}")
+            for warning in imported.warnings:
+                self.stdout.write(warning)
+            self.stdout.write(imported.summary)

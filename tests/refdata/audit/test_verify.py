@@ -2,11 +2,12 @@ import pytest
 from django.core.management.base import CommandError
 from django.db import IntegrityError, connection, transaction
 
+from refdata import kinds
 from refdata.audit import triggers
 from refdata.audit.digests import revision_digest
 from refdata.audit.rows import ALL_MODELS
 from refdata.models import Revision
-from tests.staff import every_kind, publish, rename
+from tests.staff import about_expiry, every_kind, publish, rename
 
 pytestmark = pytest.mark.django_db
 
@@ -35,6 +36,7 @@ def tamper(*statements):
 
 def test_triggers_refuse_updates_and_deletes():
     every_kind()
+    publish(about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-20", announced_on="2015-08-03"))
     tables = {"refdata_revision": "checker", "refdata_auditentry": "code", "refdata_changerequest": "title"}
     for table, column in (
         tables | {model.history.model._meta.db_table: "history_type" for model in ALL_MODELS}

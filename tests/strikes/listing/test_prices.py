@@ -9,6 +9,7 @@ from refdata import kinds
 from refdata.changes.errors import Conflict
 from strikes.listing.stored_prices import held_prices
 from strikes.models import SettlementPrice
+from tests.refdata.admin.forms import form_data
 from tests.staff import delete, publish
 
 
@@ -93,7 +94,8 @@ def test_operators_post_and_upload_prices(signed_in, used):
     )
     assert post("operator", good).json()["added"] == 1
     upload = SimpleUploadedFile("p.csv", b"Date;Product;Price\n02.06.2015;AXA;23,5")
-    signed_in("operator").post("/admin/strikes/settlementprice/upload/", {"file": upload})
+    preview = signed_in("operator").post("/admin/strikes/settlementprice/upload/", {"file": upload}, follow=True)
+    signed_in("operator").post(preview.redirect_chain[-1][0], form_data(preview))
     assert used() == {("23.50", "2015-06-02")}
 
 

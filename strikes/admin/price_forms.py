@@ -1,0 +1,58 @@
+"""The forms in which an operator types one price, or decides on held ones."""
+
+from decimal import Decimal
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from refdata.admin.fields import CodeField, DayField
+from refdata.files.dates import read_month
+from refdata.models.base import one_line
+from strikes import snapshot
+from strikes.listing import prices
+from strikes.listing.stored_prices import Underlying
+from strikes.pages.typed import typed_price
+
+
+class PriceForm(forms.Form):
+    required_css_class = "required"
+
+    product = CodeField(label=_("Product"), max_length=32)
+    underlying_month = forms.CharField(
+        label=_("Future month"), max_length=20, required=False, help_text=_("For bond options, such as 2015-09.")
+    )
+    date = DayField(label=_("Date"))
+    price = forms.CharField(label=_("Price"), max_length=40, widget=forms.TextInput({"inputmode": "decimal"}))
+
+    def clean_underlying_month(self) -> str:
+        text = self.cleaned_data["underlying_month"]
+        try:
+            return read_month(text) if text else ""
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+    def clean_price(self) -> Decimal:
+        try:
+            return typed_price(self.cleaned_data["price"])
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+    def clean(self) -> None:
+        if not self.errors:
+            for _index, name, message in prices.faults(snapshot.current(), [self.new_price()]):
+                self.add_error(name, message)
+
+    def new_price(self) -> prices.NewPrice:
+        values = self.cleaned_data
+        underlying = Underlying(values["product"], values["underlying_month"])
+        return prices.NewPrice(date=values["date"], underlying=underlying, price=values["price"])
+
+
+class DecisionForm(forms.Form):
+    reason = forms.CharField(
+        label=_("Reason"),
+        max_length=200,
+        required=False,
+        validators=[one_line],
+        widget=forms.TextInput({"class": "wide"}),
+    )

@@ -1,0 +1,30 @@
+"""The strikes that staff have asked for, beyond the ladders."""
+
+from collections.abc import Collection, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from refdata import kinds
+from refdata.notation import plain
+from strikes.listing.chain_store import ChainKey
+from strikes.rulebook import Rulebook, optional_date
+
+
+class Request(NamedTuple):
+    from_date: date
+    strikes: Collection[str]
+
+    def still_wanted(self, overruled: Mapping[str, date]) -> list[str]:
+        """A strike that was withdrawn against this request stays so, unless it is asked for from a later day."""
+        return [strike for strike in self.strikes if strike not in overruled or overruled[strike] < self.from_date]
+
+
+def requests_due(book: Rulebook, day: date) -> dict[ChainKey, Request]:
+    found: dict[ChainKey, Request] = {}
+    for record in book.state[kinds.EXTRA_STRIKES].values():
+        from_date = optional_date(record["from_date"]) or date.min
+        if from_date <= day:
+            strikes = [plain(Decimal(strike)) for strike in record["strikes"].split()]
+            found[record["product"], record["contract_month"], record["week"] or 0] = Request(from_date, strikes)
+    return found

@@ -1,0 +1,143 @@
+"""What a change does to the series that are listed: which it ends, moves, or leaves outside the rules."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from refdata import kinds
+from refdata.documents import Change
+from refdata.hooks import Effect, SeriesEffect, SeriesImpact
+from refdata.state import State
+from strikes.engine.errors import RuleError
+from strikes.engine.expiries import Expiry, ExpiryKey
+from strikes.engine.months import Month
+from strikes.engine.products import ProductRules
+from strikes.listing.chain_store import BATCH, earliest_live_month
+from strikes.listing.endings import covered
+from strikes.listing.last_runs import last_run_days
+from strikes.listing.reading import last_trading_day, open_series
+from strikes.models import Chain, Series
+from strikes.review import series_warnings
+from strikes.rulebook import Rulebook
+
+
+def series_impact(before: State, after: State, changes: Sequence[Change], effects: Sequence[Effect]) -> SeriesImpact:
+    """Each product is judged on the last day that it has been run for."""
+    old = Rulebook(before)
+    new = Rulebook(after, like=old)
+    last_days = last_run_days()
+    found: list[SeriesEffect] = []
+    warnings: list[str] = []
+
+    first_changes: dict[str, date | None] = {}
+    for effect in effects:
+        if effect.action == "changed":
+            first_changes |= {product: effect.ladders_from for product in effect.products if product in last_days}
+    for product, chains in _chains_by_product(sorted(first_changes), last_days):
+        comparison = _Comparison(old, new, product, last_days[product], first_changes[product])
+        for chain in chains:
+            found.extend(comparison.effects_on(chain))
+
+    counted: set[int] = set()
+    for change in changes:
+        if change.after and change.kind == kinds.WITHDRAWALS:
+            product = change.after["product"]
+            day = max(date.fromisoformat(change.after["effective_date"]), last_days.get(product, date.min))
+            listed = open_series(new, product, day)
+            ending = covered(change.after, listed)
+            found.extend(_withdrawn(new, [each for each in ending if each.pk not in counted], day))
+            counted.update(each.pk for each in ending)
+            warnings.extend(series_warnings.of_withdrawal(new, change.after, listed, ending, day))
+        elif change.after and change.kind == kinds.EXTRA_STRIKES:
+            warnings.extend(series_warnings.of_extra_strikes(new, change.after))
+    return SeriesImpact(found, warnings)
+
+
+def _chains_by_product(products: list[str], last_days: dict[str, date]) -> Iterator[tuple[str, list[Chain]]]:
+    for start in range(0, len(products), BATCH):
+        batch = products[start : start + BATCH]
+        month = earliest_live_month(min(last_days[product] for product in batch))
+        chains = Chain.objects.filter(product__in=batch, contract_month__gte=month).exclude(strikes="")
+        by_product = defaultdict(list)
+        for chain in chains.order_by("product", "expiry_date", "week"):
+            by_product[chain.product_id].append(chain)
+        yield from by_product.items()
+
+
+def _effect(chain: Chain, expiry: date, action: str, strikes: Iterable[Decimal], day: date | None) -> SeriesEffect:
+    return SeriesEffect(
+        product=chain.product_id, expiry=expiry, week=chain.week or None, action=action, strikes=(*strikes,), day=day
+    )
+
+
+def _withdrawn(book: Rulebook, series: list[Series], day: date) -> Iterator[SeriesEffect]:
+    by_chain = defaultdict(list)
+    for each in series:
+        by_chain[each.chain].append(each.strike)
+    for chain, strikes in by_chain.items():
+        yield _effect(chain, last_trading_day(book, chain), "ended", strikes, day)
+
+
+@dataclass
+class _Comparison:
+    """One product's chains under the old and the new rules."""
+
+    old: Rulebook
+    new: Rulebook
+    product: str
+    day: date
+    #: The first day on which an expiry or a ladder differs.
+    differs_from: date | None
+
+    def __post_init__(self) -> None:
+        self.old_rules = self.old.rules(self.product)
+        self.new_rules = self.new.rules(self.product)
+        reaches_back = self.differs_from is not None and self.differs_from <= self.day
+        self.was_in_rules = _listed(self.old_rules, self.day) if reaches_back else {}
+        self.is_in_rules = _listed(self.new_rules, self.day) if reaches_back else {}
+
+    def effects_on(self, chain: Chain) -> Iterator[SeriesEffect]:
+        was = last_trading_day(self.old, chain)
+        now = last_trading_day(self.new, chain)
+        was_retired_on = self.old_rules.expiries.retired_on or date.max
+        retired_on = self.new_rules.expiries.retired_on or date.max
+        if was < self.day <= now:
+            yield _effect(chain, was, "moved", _strikes(chain), now)
+        if was < self.day or was_retired_on <= self.day:
+            return
+        if retired_on <= now and retired_on < was_retired_on:
+            yield _effect(chain, was, "ended", _strikes(chain), retired_on)
+        elif now < self.day:
+            yield _effect(chain, was, "ended", _strikes(chain), self.new_rules.expiries.exchange.after(now))
+        else:
+            if now != was:
+                yield _effect(chain, was, "moved", _strikes(chain), now)
+            if outside := self._left_outside(chain):
+                yield _effect(chain, was, "outside", outside, None)
+
+    def _left_outside(self, chain: Chain) -> list[Decimal]:
+        """All strikes of an expiry that the rules no longer have, or else those that are no longer on a grid."""
+        key = (Month.parse(chain.contract_month), chain.week or None)
+        if key not in self.was_in_rules:
+            return []
+        if key not in self.is_in_rules:
+            return _strikes(chain)
+        if self.old_rules.timeline == self.new_rules.timeline:
+            return []
+        had = self.old_rules.terms_so_far(self.was_in_rules[key], self.day)
+        has = self.new_rules.terms_so_far(self.is_in_rules[key], self.day)
+        on_a_grid = [strike for strike in _strikes(chain) if any(strike in term.grid for term in had)]
+        return [strike for strike in on_a_grid if not any(strike in term.grid for term in has)]
+
+
+def _strikes(chain: Chain) -> list[Decimal]:
+    return [Decimal(strike) for strike in chain.strikes.split()]
+
+
+def _listed(rules: ProductRules, day: date) -> dict[ExpiryKey, Expiry]:
+    try:
+        return {expiry.key: expiry for expiry in rules.expiries.on(day)}
+    except RuleError:
+        return {}

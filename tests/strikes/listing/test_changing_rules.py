@@ -1,0 +1,172 @@
+"""What is listed stays listed while the rules change around it, and the review says what happens to it."""
+
+from datetime import date, timedelta
+
+import pytest
+from django.utils import timezone
+
+from refdata import kinds
+from refdata.changes.content import Review
+from refdata.changes.errors import Conflict
+from strikes import snapshot
+from strikes.engine.months import Month
+from strikes.models import Series, SeriesEnd
+from tests.staff import about_expiry, approve, delete, draft, edit, holiday, publish, record, submit
+
+
+def counts(*changes):
+    return Review(draft(*changes)).series_impact.counts
+
+
+def test_a_shorter_cycle_hides_nothing(axa, listed, run, client, signed_in):
+    before = listed("AXA", "2015-06-03")
+    request = submit(edit(kinds.PRODUCTS, "AXA", cycle="EQUITY-12"), correction="Was wrong")
+    assert "leaves 42 listed series outside the rules" in signed_in("checker").get(request.get_absolute_url()).text
+    approve(request)
+    run("2015-06-04", "AXA")
+    assert listed("AXA", "2015-06-04") == before
+    assert listed("AXA", "2019-12-20", expiry="2019-12-20") == {"2019-12-20": before["2019-12-20"]}
+    assert listed("AXA", "2019-12-23") == {}
+    assert "2019-12-20" in client.get("/products/AXA/?date=2015-06-04").text
+
+
+def test_a_later_listing_date_hides_nothing(axa, listed, api, client):
+    change = edit(kinds.PRODUCTS, "AXA", listed_from="2016-01-04")
+    assert counts(change) == {"ended": 0, "moved": 0, "outside": 98}
+    publish(change)
+    assert sum(map(len, listed("AXA", "2015-06-03").values())) == 98
+    assert client.get("/products/AXA/?date=2015-06-03").status_code == 200
+    assert api("products/AXA/series/", date="2015-06-02").status_code == 400
+
+
+def test_strikes_that_a_corrected_model_leaves_off_its_grid_are_counted(ogbl):
+    whole_points = [{"months": None, "strikes_each_side": 4, "bands": [{"lower": "0", "interval": "1"}]}]
+    assert counts(edit(kinds.STRIKE_MODELS, "STEP-050", terms=whole_points))["outside"] == 9 * 4
+
+
+def test_a_monthly_moved_onto_a_weeklys_day_leaves_that_weekly_and_invents_none(ogbl, api, run, client):
+    change = about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-28")
+    assert counts(change) == {"ended": 0, "moved": 9, "outside": 0}
+    before = api("products/OGBL/calendar/", year=2015).json()["expiries"]
+    publish(change)
+    assert run("2015-06-04", "OGBL").added == 0
+    rows = api("products/OGBL/series/", date="2015-08-28", expiry="2015-08-28").json()["results"]
+    assert [row["week"] for row in rows] == [None] * 9 + [4] * 9
+    assert len(api("products/OGBL/ladders/", date="2015-06-04", expiry="2015-08-28").json()["ladders"]) == 2
+    after = api("products/OGBL/calendar/", year=2015).json()["expiries"]
+    new = [(each["expiry"], each["week"], each["first_listed"]) for each in after if each not in before]
+    assert ("2015-08-21", 3, "2015-07-20") in new
+    assert min(first_listed for _expiry, week, first_listed in new if week) >= "2015-06-03"
+    feed = client.get("/api/v1/products/OGBL/calendar/?year=2015&format=ics").text
+    assert "OGBL-2015-09@" in feed and "OGBL-2015-09-W4@" in feed
+
+
+def test_a_move_shows_from_its_announcement_and_a_second_keeps_the_first(api):
+    def expiries(day):
+        found = api("products/OGBL/expiries/", date=day).json()["expiries"]
+        return {(each["contract_month"], each["week"]): (each["expiry"], each["first_listed"]) for each in found}
+
+    def move(to, announced_on):
+        publish(about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date=to, announced_on=announced_on))
+
+    before = expiries("2015-07-31")
+    move("2015-08-28", "2015-08-01")
+    move("2015-08-27", "2015-08-10")
+    assert expiries("2015-07-31") == before
+    assert [expiries(day)["2015-09", None][0] for day in ("2015-08-07", "2015-08-10")] == ["2015-08-28", "2015-08-27"]
+    assert expiries("2015-08-03")["2015-09", 3] == ("2015-08-21", "2015-08-03")
+    assert expiries("2015-08-03")["2015-09", 4] == before["2015-09", 4]
+    assert expiries("2015-08-03")["2015-10", 3] == before["2015-10", 3]
+
+
+def test_moving_a_future_expiry_corrects_nothing_even_if_it_waits_a_day(db, monkeypatch):
+    month = Month.of(snapshot.today()).quarter_month + 3
+    exchange = snapshot.current().exchange
+    new_day = exchange.before(exchange.on_or_before(month.fridays[2]))
+    request = submit(about_expiry(kinds.OVERRIDES, "AXA", str(month), last_trading_date=str(new_day)))
+    next_day = exchange.after(snapshot.today())
+    assert Review(request).changes[0].after["announced_on"] == str(next_day)
+    for day, expected in ((next_day, None), (next_day + timedelta(days=1), next_day)):
+        monkeypatch.setattr(timezone, "localdate", lambda moment=None, day=day: day)
+        assert Review(request).corrects_from == expected
+
+
+def test_a_move_cannot_be_announced_after_the_expiry(db):
+    late = about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-27", announced_on="2015-08-24")
+    with pytest.raises(Conflict, match="ends on 2015-08-21, before this is announced"):
+        publish(late)
+
+
+def test_a_day_that_is_closed_after_its_run_keeps_its_series(axa, api, client):
+    publish(holiday("EUREX", "2015-06-03"))
+    answer = api("series/", listed_on="2015-06-03").json()
+    assert (answer["listed_on"], len(answer["results"])) == ("2015-06-03", 98)
+    assert "LEPO" in client.get("/series/?date=2015-06-03").text
+    assert api("series/", listed_on="2015-06-06").json()["listed_on"] == "2015-06-08"
+
+
+def test_a_retirement_says_what_it_ends_and_the_run_records_that(axa, run, listed, signed_in):
+    assert counts(edit(kinds.PRODUCTS, "AXA", retired_on="2015-06-22"))["ended"] == 98 - 10
+    request = submit(edit(kinds.PRODUCTS, "AXA", retired_on="2015-06-05"), correction="Late")
+    assert "ends 98 listed series" in signed_in("checker").get(request.get_absolute_url()).text
+    impact = signed_in("checker").get(f"/api/v1/change-requests/{request.pk}/").json()["impact"]
+    assert impact["series"] == {"ended": 98, "moved": 0, "outside": 0}
+    approve(request)
+    assert [run(day, "AXA").ends.count() for day in ("2015-06-04", "2015-06-05", "2015-06-05")] == [0, 98, 0]
+    assert set(SeriesEnd.objects.values_list("reason", "record", "ended_on")) == {
+        ("retirement", "AXA", date(2015, 6, 5))
+    }
+    assert len(listed("AXA", "2015-06-04")) == 12
+
+
+def test_a_product_with_series_keeps_its_family(axa):
+    bond = {name: record(kinds.PRODUCTS, "OGBS")[name] for name in ("cycle", "future", "close_of_trading")}
+    with pytest.raises(Conflict, match="another family"):
+        publish(edit(kinds.PRODUCTS, "AXA", **bond, tick_size="1", tick_value="1", price_decimals=2))
+
+
+def test_an_earlier_day_gets_nothing_even_if_the_later_run_added_nothing(axa, load, run, command):
+    assert run("2015-06-04", "AXA").added == 0
+    load("2015-06-02,AXA,26", "2015-06-02,BNP,55")
+    out = command("list_series", "--date", "2015-06-03", "--product", "AXA", "--product", "BNP")
+    assert "held back: AXA: A later day has been run already" in out
+    assert Series.objects.filter(chain__product="AXA").count() == Series.objects.filter(chain__product="BNP").count()
+
+
+def test_a_product_that_was_held_back_can_catch_up(axa, load, run):
+    assert run("2015-06-04", "AXA", "BNP").problems == 1
+    load("2015-06-02,BNP,55")
+    assert run("2015-06-03", "BNP").added == 98
+
+
+def test_series_are_those_of_the_revision_or_instant_asked_about(axa, load, run, listed, api):
+    before = listed("AXA", "2015-06-04")
+    then = timezone.now().isoformat()
+    load("2015-06-03,AXA,25")
+    second = run("2015-06-04", "AXA")
+    after = listed("AXA", "2015-06-04")
+    publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-07", strikes="40"))
+    assert run("2015-06-04", "AXA").added == 1
+    assert before != after != listed("AXA", "2015-06-04")
+    assert (listed("AXA", "2015-06-04", known_at=then), listed("AXA", "2015-06-04", revision=3)) == (before, after)
+    new = [api("series/", listed_on="2015-06-04", **asked).json() for asked in ({"known_at": then}, {"revision": 3})]
+    assert [len(answer["results"]) for answer in new] == [0, second.added]
+
+
+def test_extra_strikes_wait_for_their_day(axa, run):
+    publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-07", strikes="40.0", from_date="2015-06-05"))
+    assert [run(day, "AXA").added for day in ("2015-06-04", "2015-06-05", "2015-06-08")] == [0, 1, 0]
+
+
+def test_extra_strikes_for_an_ended_expiry_are_refused(load, run):
+    request = about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-06", strikes="40")
+    with pytest.raises(Conflict, match="ended on 2015-06-19"):
+        publish(request)
+    load("2015-06-17,AXA,23", "2015-06-18,AXA,23")
+    run("2015-06-18", "AXA")
+    publish(request)
+    run("2015-06-19", "AXA")
+    with pytest.raises(Conflict, match="ended on 2015-06-19"):
+        publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-06", strikes="40 41"))
+    publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-06", source="A note can still be added."))
+    publish(delete(kinds.EXTRA_STRIKES, "AXA-2015-06"))

@@ -1,0 +1,185 @@
+"""A seeded state machine that mixes approvals, prices and runs, and holds the answers to what must always be true."""
+
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date, timedelta
+from decimal import Decimal
+
+import pytest
+from django.db import transaction
+from django.test import Client
+from django.utils import timezone
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
+
+from refdata import kinds
+from refdata.audit.verify import verify
+from refdata.changes.errors import Conflict, Incomplete
+from strikes import snapshot
+from strikes.listing import prices
+from strikes.listing.daily_run import list_series
+from strikes.listing.stored_prices import Underlying
+from strikes.models import Chain, Series
+from tests.staff import about_expiry, edit, holiday, publish, record, withdrawal
+
+PRODUCTS = ("AXA", "OGBL")
+UNDERLYINGS = {Underlying("AXA"): 23, **{Underlying("OGBL", month): 150 for month in ("2015-09", "2015-12", "2016-03")}}
+products = st.sampled_from(PRODUCTS)
+picks = st.integers(0, 200)
+
+
+def name_of(row):
+    return row["product"], row["contract_month"], row["week"], row["strike"]
+
+
+class Market(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.savepoint = transaction.savepoint()
+        self.client = Client()
+        self.day = date(2015, 6, 3)
+        self.days_run = []
+        #: What the last look found, by name, and each question ever asked with its instant and answer.
+        self.listed = {}
+        self.asked = []
+        self.withdrawals = []
+        self.count_by_day = {}
+        self.run_day(0)
+
+    def teardown(self):
+        try:
+            assert verify().faults == []
+            for path, params, answer in self.asked:
+                assert self.get(path, **params) == answer
+        finally:
+            transaction.savepoint_rollback(self.savepoint)
+
+    def get(self, path, **params):
+        return self.client.get(f"/api/v1/{path}", params).json()
+
+    def run_day(self, percent, day=None):
+        day = day or self.day
+        eve = snapshot.current().exchange.before(day)
+        factor = 1 + Decimal(percent) / 100
+        prices.store([prices.NewPrice(eve, each, level * factor) for each, level in UNDERLYINGS.items()], by="test")
+        list_series(snapshot.current(), day, by="test", products=PRODUCTS)
+        self.days_run.append(day)
+
+    def try_to_publish(self, *changes):
+        with suppress(Conflict, Incomplete):
+            return publish(*changes)
+
+    def pick(self, product, number):
+        rows = [row for row in self.listed.values() if row["product"] == product]
+        return rows[number * 7 % len(rows)] if rows else None
+
+    def days_ahead(self, days):
+        return (self.day + timedelta(days=days)).isoformat()
+
+    @rule(days=st.sampled_from([1, 1, 1, 3, 9]), percent=st.integers(-8, 8))
+    def run_a_later_day(self, days, percent):
+        self.day = snapshot.current().exchange.on_or_after(self.day + timedelta(days=days))
+        self.run_day(percent)
+
+    @rule(number=picks, percent=st.integers(-8, 8))
+    def correct_a_price_and_run_its_day_again(self, number, percent):
+        self.run_day(percent, self.days_run[number % len(self.days_run)])
+
+    @rule(cycle=st.sampled_from(["EQUITY-12", "EQUITY-24", "EQUITY-60"]))
+    def correct_the_cycle(self, cycle):
+        self.try_to_publish(edit(kinds.PRODUCTS, "AXA", cycle=cycle))
+
+    @rule(start=st.sampled_from([None, "2015-04-20", "2015-07-01"]))
+    def correct_the_weeklies(self, start):
+        self.try_to_publish(edit(kinds.PRODUCTS, "OGBL", weeklies_from=start))
+
+    @rule(product=products, number=picks, days=st.sampled_from([-7, -1, 6, 7]))
+    def move_an_expiry(self, product, number, days):
+        if row := self.pick(product, number):
+            new_day = (date.fromisoformat(row["expiry"]) + timedelta(days=days)).isoformat()
+            if new_day >= self.day.isoformat():
+                key = (product, row["contract_month"], row["week"])
+                self.try_to_publish(about_expiry(kinds.OVERRIDES, *key, last_trading_date=new_day))
+
+    @rule(days=st.integers(4, 20))
+    def close_a_day(self, days):
+        self.try_to_publish(holiday("EUREX", self.days_ahead(days)))
+
+    @rule(product=products, number=picks, scope=st.integers(0, 2), days=st.integers(-2, 3))
+    def withdraw(self, product, number, scope, days):
+        if row := self.pick(product, number):
+            named = [("contract_month", row["contract_month"]), ("strikes", row["strike"].rstrip("0").rstrip("."))]
+            change = withdrawal(product, self.days_ahead(days), **dict(named[: 2 - scope]))
+            if self.try_to_publish(change):
+                self.withdrawals.append(change.after)
+
+    @rule(product=products, number=picks)
+    def request_a_strike(self, product, number):
+        if row := self.pick(product, number):
+            key = (product, row["contract_month"], row["week"])
+            self.try_to_publish(about_expiry(kinds.EXTRA_STRIKES, *key, strikes="120"))
+
+    @precondition(lambda self: len(self.days_run) > 4)
+    @rule(product=products, days=st.integers(1, 20))
+    def retire(self, product, days):
+        self.try_to_publish(edit(kinds.PRODUCTS, product, retired_on=self.days_ahead(days)))
+
+    def reason_to_leave(self, row):
+        today = self.day.isoformat()
+        if (record(kinds.PRODUCTS, row["product"])["retired_on"] or "9") <= today:
+            return "retired"
+        if Series.objects.filter(chain__product=row["product"], end__reason="retirement").exists():
+            return "was retired"
+        if row["expiry"] < today:
+            return "expired"
+        for each in self.withdrawals:
+            if (
+                (each["product"], True) == (row["product"], each["effective_date"] <= today)
+                and each["contract_month"] in ("", row["contract_month"])
+                and (not each["strikes"] or Decimal(each["strikes"]) == Decimal(row["strike"]))
+            ):
+                return "withdrawn"
+        return None
+
+    @invariant()
+    def a_series_leaves_only_for_a_recorded_reason(self):
+        rows = []
+        for product in PRODUCTS:
+            rows += self.get(f"products/{product}/series/", date=self.day).get("results", [])
+        now = {name_of(row): row for row in rows}
+        assert len(now) == len(rows)
+        assert [name for name, row in self.listed.items() if name not in now and not self.reason_to_leave(row)] == []
+        self.listed = now
+
+    @invariant()
+    def an_answer_at_a_past_instant_never_changes(self):
+        for path, params, answer in self.asked[-4:]:
+            assert self.get(path, **params) == answer
+        product = PRODUCTS[len(self.asked) // 2 % 2]
+        params = {"date": self.day, "listed_on": self.day, "known_at": timezone.now().isoformat()}
+        other = ("series/", f"products/{product}/ladders/")[len(self.asked) // 4 % 2]
+        for path in (f"products/{product}/series/", other):
+            self.asked.append((path, params, self.get(path, **params)))
+
+    @invariant()
+    def nothing_is_back_dated(self):
+        for product in PRODUCTS:
+            series = Series.objects.filter(chain__product=product)
+            if reached := series.order_by("-listed_on").values_list("listed_on", flat=True).first():
+                count = series.filter(listed_on__lt=reached).count()
+                assert self.count_by_day.setdefault((product, reached), count) == count
+
+    @invariant()
+    def each_chain_repeats_its_series(self):
+        strikes = defaultdict(list)
+        for chain, strike in Series.objects.filter(end=None).order_by("strike").values_list("chain", "strike"):
+            strikes[chain].append(strike)
+        for chain in Chain.objects.all():
+            assert list(map(Decimal, chain.strikes.split())) == strikes[chain.pk]
+
+
+@pytest.mark.django_db
+def test_the_market():
+    bounds = settings(max_examples=12, stateful_step_count=20, suppress_health_check=list(HealthCheck))
+    run_state_machine_as_test(Market, settings=bounds)
