@@ -1,5 +1,6 @@
 """The `strikebook` command: Django's `manage.py`, with failures as one clear message."""
 
+import io
 import os
 import sys
 
@@ -11,6 +12,9 @@ from django.db import Error as DatabaseError
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "strikebook.settings")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A console that cannot show a character gets its code instead.
+            stream.reconfigure(errors="backslashreplace")
     try:
         django.setup()
         execute_from_command_line(["strikebook", *sys.argv[1:]])

@@ -18,6 +18,8 @@ from refdata import documents, kinds
 from refdata.files import dates, numbers, pasted_bands
 from refdata.files.cells import Type, split_numbers
 from refdata.files.errors import BadFile
+from refdata.files.mangled import MINOR_UNITS
+from refdata.files.number_lists import require_one_reading
 from refdata.files.record_files import column_type
 from refdata.models import Row
 from refdata.models.base import Document
@@ -44,6 +46,11 @@ class CodeField(forms.CharField):
         return text and text.upper()
 
 
+class CurrencyField(CodeField):
+    def to_python(self, value: Any) -> Any:
+        return super().to_python(MINOR_UNITS.get(str(value).strip(), value))
+
+
 class NumbersField(forms.CharField):
     """One number, or with `many` a list of them, cleaned to a document's spelling."""
 
@@ -53,6 +60,10 @@ class NumbersField(forms.CharField):
 
     def clean(self, value: Any) -> str | None:
         text = super().clean(value)
+        try:
+            require_one_reading(text if self.many else "")
+        except ValueError as error:
+            raise ValidationError(str(error)) from None
         words = split_numbers(text) if self.many else filter(None, [text])
         cleaned = " ".join(map(documents.encode, sorted(set(map(typed_number, words)))))
         return cleaned if self.many else cleaned or None
@@ -165,6 +176,8 @@ def _form_field(field: documents.Field, state: State) -> forms.Field:
     if target and target != kinds.PRODUCTS:
         choices = [(code, record_label(record)) for code, record in sorted(state[target].items())]
         return forms.TypedChoiceField(choices=[("", "---------"), *choices], empty_value=None, **shared)
+    if field.name == "currency":
+        return CurrencyField(max_length=3, **shared)
     if kind is Type.CODE:
         return CodeField(max_length=field.max_length or 32, **shared)
     if kind in (Type.DECIMAL, Type.DECIMALS):

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from refdata import state
 from refdata.access.roles import Role, signed_in
 from refdata.admin.base import BOTH, download, page_of, report
+from refdata.admin.column_matching import find_matching, matching_of
 from refdata.admin.records import RecordAdmin
 from refdata.admin.uploads import KEEP_UPLOADS, ReadOptionsForm, UploadForm
 from refdata.changes import drafts
@@ -88,6 +89,7 @@ class FilePages(RecordAdmin):
             plan = plan_import(file, bytes(upload.content), drafts.working_state(draft), form.read_options())
             page = page_of(request, plan.changes)
             context |= {"plan": plan, "page": page, "diffs": [Diff(change) for change in page]}
+            context["matching"] = plan.header and matching_of(plan.header)
             if request.method == "POST" and request.POST.get("digest") != plan.digest:
                 messages.warning(request, _("The data changed after the preview. Please check it again."))
             elif request.method == "POST" and plan.changes:
@@ -98,6 +100,7 @@ class FilePages(RecordAdmin):
                 return redirect(draft or self.url("changelist"))
         except BadFile as error:
             context["faults"] = error.lines
+            context["matching"] = find_matching(bytes(upload.content), file.layouts, form.read_options())
         except Refused as refusal:
             report(request, refusal)
         title = _("Preview of %(file)s") % {"file": upload.name}

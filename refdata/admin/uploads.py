@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
+from django.http import QueryDict
 from django.utils import timezone
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +17,7 @@ from refdata.files.reader import ReadOptions
 from refdata.models import Upload
 
 KEEP_UPLOADS = timedelta(days=1)
+_ENDINGS = ".csv,.txt,.tsv,.xlsx,.xlsm,.xls,.ods,.zip,.gz"
 _DETECT = ("", _("Tell from the file"))
 _ENCODINGS = {"cp1252": "Windows-1252", "cp1250": "Windows-1250", "cp850": "DOS (850)", "mac-roman": "Mac Roman"}
 
@@ -31,19 +33,32 @@ class ReadOptionsForm(forms.Form):
     sheet = forms.CharField(label=_("Sheet"), required=False, max_length=100)
 
     def read_options(self) -> ReadOptions:
-        return ReadOptions(**{name: self.cleaned_data[name] or None for name in vars(ReadOptions())})
+        return ReadOptions(
+            decimal=self.cleaned_data["decimal"] or None,
+            date_order=self.cleaned_data["date_order"] or None,
+            encoding=self.cleaned_data["encoding"] or None,
+            sheet=self.cleaned_data["sheet"] or None,
+            columns=self.matches,
+        )
+
+    @property
+    def matches(self) -> tuple[tuple[str, str], ...]:
+        """The headings that the user has matched to columns. Each comes as a pair of fields, `theirs` and `ours`."""
+        if not isinstance(self.data, QueryDict):
+            return ()
+        return tuple(zip(self.data.getlist("theirs"), self.data.getlist("ours"), strict=False))
 
     @property
     def main_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in vars(ReadOptions())]
+        return [field for field in self if field.name not in ReadOptionsForm.base_fields]
 
     @property
     def option_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in vars(ReadOptions())]
+        return [self[name] for name in ReadOptionsForm.base_fields]
 
 
 class UploadForm(ReadOptionsForm):
-    file = forms.FileField(label=_("File"), max_length=255, widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx"}))
+    file = forms.FileField(label=_("File"), max_length=255, widget=forms.FileInput({"accept": _ENDINGS}))
 
     def clean_file(self) -> Any:
         try:
@@ -53,7 +68,9 @@ class UploadForm(ReadOptionsForm):
         return self.cleaned_data["file"]
 
     def content(self) -> bytes:
-        return bytes(self.cleaned_data["file"].read())
+        file = self.cleaned_data["file"]
+        file.seek(0)
+        return bytes(file.read())
 
     def keep_for_preview(self, owner: User) -> Upload:
         Upload.objects.filter(created_at__lt=timezone.now() - KEEP_UPLOADS).delete()

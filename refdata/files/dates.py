@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 from django.utils.translation import gettext as _
 
@@ -10,23 +11,32 @@ from refdata.notation import shorten
 
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
 
-_MONTH_NAMES = (
+_SPELLED_MONTHS = (
     "january januar jänner|february februar|march märz maerz mrz|april|may mai|june juni|july juli|august|september|"
     "october oktober|november|december dezember"
 )
 _MONTHS = {
     name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES.split("|"), 1)
+    for number, names in enumerate(_SPELLED_MONTHS.split("|"), 1)
     for name in names.split()
     for length in (3, 4, len(name))
 }
-_MIDNIGHT = re.compile(r"[T ]+(0?0:00(:00(\.0+)?)?(Z|\+00:?00)?|12:00(:00)? ?AM)$", re.IGNORECASE)
+MONTH_NAMES = tuple(_MONTHS)
+_TIME = re.compile(
+    r"(?:T|,? +)(?P<hour>[01]?[0-9]|2[0-3]):(?P<minute>[0-5][0-9])(?::[0-5][0-9](?:[.,][0-9]+)?)?"
+    r"(?: ?(?P<half>[AP])M| Uhr)? ?(?P<zone>Z|UTC|GMT|CES?T|MES?Z)?"
+    r"(?P<offset>[+-](?:0[0-9]|1[0-4])(?::?[0-5][0-9])?)?$",
+    re.IGNORECASE,
+)
+_FRANKFURT = ZoneInfo("Europe/Berlin")
 _YEAR_FIRST = re.compile(r"([0-9]{4})([-/.]?)([0-9]{2})\2([0-9]{2})|([0-9]{4})([-/.])([0-9]{1,2})\6([0-9]{1,2})")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
 _DAY_NAME = re.compile(r"(?P<day>[0-9]{1,2})[-./ ]*(?P<month>[^\W\d]+)[-.,/ ]*(?P<year>[0-9]{4}|[0-9]{2})")
 _NAME_DAY = re.compile(r"(?P<month>[^\W\d]+)\.? (?P<day>[0-9]{1,2}),? (?P<year>[0-9]{4})")
-_SERIAL = re.compile(r"[3-6][0-9]{4}(\.0+)?")
-_SERIAL_EPOCH = date(1899, 12, 30)
+_SERIAL = re.compile(r"[3-6][0-9]{4}([.,][0-9]+)?")
+SERIAL_EPOCH = date(1899, 12, 30)
+#: A two-digit year from this one on is in the last century, as POSIX has it.
+_FIRST_YEAR_OF_1900S = 69
 
 
 class AmbiguousDate(ValueError):
@@ -37,38 +47,81 @@ def date_order(texts: Iterable[str]) -> str | None:
     """The order that a file's dates prove by having a day above 12; None if they prove none, or both."""
     orders: set[str] = set()
     for text in set(texts):
-        if (match := _YEAR_LAST.fullmatch(_MIDNIGHT.sub("", text))) and match[2] != "." and len(match[4]) == 4:
+        if (match := _YEAR_LAST.fullmatch(_TIME.sub("", text[:80]))) and match[2] != "." and len(match[4]) == 4:
             orders.update(order for order, n in ((DAY_FIRST, match[1]), (MONTH_FIRST, match[3])) if int(n) > 12)
     return orders.pop() if len(orders) == 1 else None
 
 
-def read_date(text: str, order: str | None = None) -> date:
-    bare = _MIDNIGHT.sub("", text[:60])
+def read_date(text: str, order: str | None = None, *, order_given: bool = False, epoch: date = SERIAL_EPOCH) -> date:
+    """Dots put the day first, unless the user has given another order. A time of day is dropped."""
+    clock = _TIME.search(text[:80])
     try:
-        if match := _YEAR_FIRST.fullmatch(bare):
-            return date(*map(int, match.group(1, 3, 4) if match[1] else match.group(5, 7, 8)))
-        if _SERIAL.fullmatch(bare):
-            return _SERIAL_EPOCH + timedelta(days=int(bare[:5]))
-        if match := _DAY_NAME.fullmatch(bare) or _NAME_DAY.fullmatch(bare):
-            return date(_year(match["year"]), _MONTHS[match["month"].lower()], int(match["day"]))
-        if match := _YEAR_LAST.fullmatch(bare):
-            first, second = int(match[1]), int(match[3])
-            if match[2] == "." or (order is None and first == second and len(match[4]) == 4):
-                order = DAY_FIRST
-            if order is None:
-                raise AmbiguousDate(_("In %(text)s the order of day, month and year is not clear.") % {"text": text})
-            return date(_year(match[4]), *((second, first) if order == DAY_FIRST else (first, second)))
-    except AmbiguousDate:
+        day = _day(text[: clock.start()] if clock else text[:80], order, order_given, epoch)
+        if clock:
+            _require_one_day(text, day, clock)
+    except (AmbiguousDate, _TwoDays):
         raise
-    except (ValueError, KeyError):
-        pass
-    raise ValueError(_("“%(text)s” is not a date. Write it like 2010-01-12.") % {"text": shorten(text)})
+    except (ValueError, KeyError, OverflowError):
+        raise ValueError(_("“%(text)s” is not a date. Write it like 2010-01-12.") % {"text": shorten(text)}) from None
+    return day
+
+
+def _day(text: str, order: str | None, order_given: bool, epoch: date) -> date:
+    if match := _YEAR_FIRST.fullmatch(text):
+        return date(*map(int, match.group(1, 3, 4) if match[1] else match.group(5, 7, 8)))
+    if _SERIAL.fullmatch(text):
+        return epoch + timedelta(days=int(text[:5]))
+    if match := _DAY_NAME.fullmatch(text) or _NAME_DAY.fullmatch(text):
+        return date(_year(match["year"]), _MONTHS[match["month"].lower()], int(match["day"]))
+    match = _YEAR_LAST.fullmatch(text)
+    if match is None:
+        raise ValueError(text)
+    first, second, year = int(match[1]), int(match[3]), _year(match[4])
+    is_symmetric = first == second and len(match[4]) == 4
+    if not order_given and (match[2] == "." or is_symmetric):
+        order = DAY_FIRST
+    if order is None:
+        raise AmbiguousDate(_unclear_order(text, first, second, year))
+    return date(year, second, first) if order == DAY_FIRST else date(year, first, second)
+
+
+def _unclear_order(text: str, first: int, second: int, year: int) -> str:
+    if first != second and min(first, second) >= 1 and max(first, second) <= 12:
+        values = {"text": text, "one": date(year, second, first), "other": date(year, first, second)}
+        return _("%(text)s could be %(one)s or %(other)s.") % values
+    return _("In %(text)s the order of day, month and year is not clear.") % {"text": text}
+
+
+class _TwoDays(ValueError):
+    pass
+
+
+def _require_one_day(text: str, day: date, clock: re.Match[str]) -> None:
+    """22:00 UTC is how a program writes Frankfurt's next midnight. A midnight in any zone stands for its own day."""
+    zone = (clock["zone"] or "").upper()
+    if not clock["offset"] and zone not in ("Z", "UTC", "GMT"):
+        return
+    hour = int(clock["hour"])
+    if clock["half"]:
+        hour = hour % 12 + 12 * (clock["half"].upper() == "P")
+    written = time(hour, int(clock["minute"]))
+    digits = (clock["offset"] or "+00").replace(":", "")
+    offset = timedelta(hours=int(digits[:3]), minutes=int(digits[0] + (digits[3:] or "0")))
+    in_frankfurt = datetime.combine(day, written, timezone(offset)).astimezone(_FRANKFURT).date()
+    if in_frankfurt != day and written != time():
+        message = _("%(text)s could be %(one)s as written, or %(other)s in Frankfurt. Give the date alone.")
+        raise _TwoDays(message % {"text": shorten(text), "one": day, "other": in_frankfurt})
 
 
 def read_month(text: str) -> str:
     """A month as YYYY-MM. A spreadsheet turns a typed month into its first day, which is accepted too."""
     year = month = 0
-    if match := re.fullmatch(r"([0-9]{4})[-/.]?([0-9]{1,2})(-01)?", _MIDNIGHT.sub("", text)):
+    if re.fullmatch(r"[0-9]{4}[.,]1", text):
+        message = _(
+            "%(text)s could be January or October, because a number loses its last zero. Write it like 2015-09."
+        )
+        raise ValueError(message % {"text": text})
+    if match := re.fullmatch(r"([0-9]{4})[-/.]?([0-9]{1,2})(-01)?", _TIME.sub("", text[:80])):
         year, month = int(match[1]), int(match[2])
     elif match := re.fullmatch(r"(?:01\.)?([0-9]{1,2})[-/.]([0-9]{4})", text):
         year, month = int(match[2]), int(match[1])
@@ -80,4 +133,7 @@ def read_month(text: str) -> str:
 
 
 def _year(digits: str) -> int:
-    return int(digits) + (2000 if len(digits) == 2 else 0)
+    year = int(digits)
+    if len(digits) > 2:
+        return year
+    return year + (1900 if year >= _FIRST_YEAR_OF_1900S else 2000)

@@ -12,6 +12,7 @@ from refdata.audit.digests import digest_of
 from refdata.changes import drafts, validation
 from refdata.documents import Change
 from refdata.files.errors import Fault
+from refdata.files.layouts import Header
 from refdata.files.reader import ReadOptions, read
 from refdata.files.record_files import RecordFile
 from refdata.models import ChangeRequest
@@ -25,6 +26,9 @@ class ImportPlan:
     #: How many records are "added", "changed" and "unchanged", and how many rows "skipped".
     counts: dict[str, int]
     remarks: list[str]
+    #: How many rows were read and skipped, and the header that they were read by.
+    account: str = ""
+    header: Header | None = None
 
     @property
     def digest(self) -> str:
@@ -37,7 +41,8 @@ class ImportPlan:
 
 def plan_import(file: RecordFile, content: bytes, state: State, options: ReadOptions | None = None) -> ImportPlan:
     """Raises BadFile with every fault, so a plan is always valid as a whole."""
-    table = read(content, file.layouts, options)
+    known = {code for records in state.values() for code in records}
+    table = read(content, file.layouts, options, known=known)
     proposals = {proposal.document["code"]: proposal for proposal in file.proposals(table, state)}
     records = state[file.kind]
     reviewer = hooks.reviewer()
@@ -63,7 +68,7 @@ def plan_import(file: RecordFile, content: bytes, state: State, options: ReadOpt
     assert unchecked is changes and not problems, "A record that fails validation always has a fault."
     actions = Counter(change.action for change in changes)
     counts = {"added": actions["added"], "changed": actions["changed"], "unchanged": len(proposals) - len(changes)}
-    return ImportPlan(changes, counts | {"skipped": table.skipped}, table.remarks)
+    return ImportPlan(changes, counts | {"skipped": table.skipped}, table.remarks, table.summary, table.header)
 
 
 @transaction.atomic

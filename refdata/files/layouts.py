@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from refdata.files.cells import Type, trimmed
+from refdata.files.errors import BadFile
 from refdata.notation import name_some, shorten
 
 
@@ -26,13 +27,36 @@ class Layout:
     foreign: bool = False
     #: A column and a value; rows with any other value there are skipped and counted.
     only: tuple[str, str] | None = None
+    #: What that column's values look like. If none does, the column is the user's own and this layout is not meant.
+    only_values: re.Pattern[str] | None = None
+    #: The headings that the user has matched to columns, or to nothing.
+    matches: tuple[tuple[str, str], ...] = ()
+
+    def with_matches(self, matches: tuple[tuple[str, str], ...]) -> "Layout":
+        return replace(self, matches=tuple((theirs, self.column(ours) or "") for theirs, ours in matches))
 
     @cached_property
     def _by_heading(self) -> dict[str, str]:
-        return {_fold(heading): name for heading, name in ({n: n for n in self.columns} | self.aliases).items()}
+        """A column that the user has matched answers to that heading alone."""
+        matched = {fold(heading): name for heading, name in self.matches}
+        headings = {name: name for name in self.columns} | self.aliases
+        usual = {fold(heading): name for heading, name in headings.items() if name not in matched.values()}
+        return usual | matched
+
+    @cached_property
+    def _first_letters(self) -> set[str]:
+        return {heading[:2] for heading in self._by_heading}
 
     def column(self, heading: str) -> str | None:
-        return self._by_heading.get(_fold(heading))
+        return self._by_heading.get(fold(heading)) or None
+
+    def is_ignored(self, heading: str) -> bool:
+        return self._by_heading.get(fold(heading)) == ""
+
+    def may_be_header(self, texts: Sequence[str]) -> bool:
+        """Whether two cells are headings. This is asked of every row, so most cells are ruled out by their start."""
+        likely = [text for text in texts if text.lstrip('"')[:2].lower() in self._first_letters]
+        return len(likely) > 1 and len(set(filter(None, map(self.column, likely)))) > 1
 
     def expected(self) -> str:
         needed = [entry.replace("|", _(" or ")) for entry in self.required]
@@ -40,7 +64,7 @@ class Layout:
         return ", ".join(needed) + (f" (optional: {', '.join(optional)})" if optional else "")
 
 
-def _fold(heading: str) -> str:
+def fold(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
@@ -63,16 +87,42 @@ class Header:
     def names(self) -> list[str | None]:
         return [self.layout.column(heading) for heading in self.headings]
 
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        """Where each of our columns stands, counted from 0."""
+        return {name: index for index, name in enumerate(self.names) if name}
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        return not all(self.headings)
+
+    def has_heading(self, index: int) -> bool:
+        return index < len(self.headings) and bool(self.headings[index])
+
+    def heading_of(self, column: str) -> str:
+        return self.headings[self.columns[column]] if column in self.columns else column
+
     @property
     def unknown(self) -> list[str]:
-        return [shorten(h) or _("(no heading)") for h, name in zip(self.headings, self.names, strict=True) if not name]
+        pairs = zip(self.headings, self.names, strict=True)
+        return [shorten(heading) for heading, name in pairs if heading and not name]
+
+    @property
+    def absent_matches(self) -> list[str]:
+        present = set(map(fold, self.headings))
+        return [shorten(heading) for heading, _name in self.layout.matches if fold(heading) not in present]
+
+    @property
+    def found(self) -> str:
+        return name_some([shorten(heading) for heading in self.headings if heading], 25)
 
     @property
     def fits(self) -> bool:
         present, layout = set(filter(None, self.names)), self.layout
         if all(present.intersection(entry.split("|")) for entry in layout.required):
             return True
-        return bool(layout.keys) and present > set(layout.keys) and not self.unknown
+        # An unknown heading suggests another kind of file, unless the user has said what the headings are.
+        return bool(layout.keys) and present > set(layout.keys) and (bool(layout.matches) or not self.unknown)
 
     @property
     def rank(self) -> tuple[bool, int, int]:
@@ -84,5 +134,13 @@ class Header:
         return _("This is not a %(kind)s file. Expected the columns %(expected)s. Found %(found)s.") % {
             "kind": layout.name,
             "expected": layout.expected(),
-            "found": name_some([shorten(heading) for heading in self.headings if heading], 25),
+            "found": self.found,
         }
+
+
+class UnknownHeadings(BadFile):
+    """The file may be sound, once its headings are matched to our columns."""
+
+    def __init__(self, message: str, header: Header) -> None:
+        super().__init__(message)
+        self.header = header

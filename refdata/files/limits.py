@@ -9,6 +9,10 @@ FILE_BYTES = 20 * MEGABYTE
 UNPACKED_BYTES = 200 * MEGABYTE
 ROWS = 300_000
 COLUMNS = 200
+#: How far to the right a table may reach on its sheet.
+LAST_COLUMN = 1000
+#: Gaps in a sheet count too, because they take time to pass over.
+CELLS = 30_000_000
 CELL_LENGTH = 10_000
 
 
@@ -20,6 +24,11 @@ def check_size(size: int) -> None:
 def check_rows(count: int) -> None:
     if count > ROWS:
         raise BadFile(_("The file has more than the limit of %(limit)s rows.") % {"limit": ROWS})
+
+
+def check_cells(count: int) -> None:
+    if count > CELLS:
+        raise BadFile(_("The workbook has more than the limit of %(limit)s cells.") % {"limit": CELLS})
 
 
 def too_many_columns() -> str:

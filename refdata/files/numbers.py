@@ -45,6 +45,27 @@ def decimal_mark(texts: Iterable[str], usual: str | None = None) -> str | None:
     return usual if not marks else marks.pop() if len(marks) == 1 else None
 
 
+def unproven(texts: Iterable[str], mark: str | None) -> set[str]:
+    """The texts that `mark` would read as grouped digits, although nothing shows that the file groups any.
+
+    22,885 beside 7.25 may just be another spelling. 1,803.60 would prove the grouping, and so would 950.5 beside 1,000.
+    """
+    texts = set(texts)
+    other_mark = POINT if mark == COMMA else COMMA
+    if mark is None or not any(other_mark in text for text in texts):
+        return set()
+    found = {text: readings(text) for text in texts}
+    doubtful = {text for text, each in found.items() if mark not in text and len(set(each.values())) > 1}
+    clear = {text: min(each.values()) for text, each in found.items() if len(set(each.values())) == 1}
+    if any(text.count(POINT) + text.count(COMMA) > 1 for text in clear):
+        return set()
+    if not doubtful or not clear:
+        return doubtful
+    low = min(clear.values()) / 10
+    high = max(clear.values()) * 10
+    return {text for text in doubtful if not min(found[text].values()) < low < max(found[text].values()) < high}
+
+
 def read_number(text: str, mark: str | None = None, *, strict: bool = False) -> Decimal:
     """`mark` settles a text that could be read two ways; with `strict`, no other mark is accepted at all."""
     found = readings(text)

@@ -1,5 +1,6 @@
 """Files with one record to a row. Their columns follow from the models."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -28,6 +29,8 @@ _TYPES: tuple[tuple[type[Field], Type], ...] = (
 _TEXT_TYPES = {"contract_month": Type.MONTH, "family": Type.WORD, "strikes": Type.DECIMALS} | dict.fromkeys(
     ("code", "underlying_isin", "currency", "future"), Type.CODE
 )
+#: Eurex's product types begin with O for options and F for futures.
+_EUREX_TYPE = re.compile(r"[OF][A-Z]{3}|(?i:ostk)")
 
 
 def column_type(field: Field) -> Type:
@@ -132,10 +135,16 @@ class ProductFile(RecordFile):
     def layouts(self) -> list[Layout]:
         aliases = self.aliases() | {"contract_months": "max_term_months", "min_price_change": "tick_size"}
         del aliases["isin"]
-        names = {*aliases.values(), "currency", "underlying_isin"}
-        columns = {name: self.layout.columns[name] for name in names} | {"product_type": Type.CODE}
-        required = (*self.layout.required, "product_type")
-        return [self.layout, Layout(self.name, columns, required, aliases, foreign=True, only=("product_type", "OSTK"))]
+        eurex_list = Layout(
+            name=self.name,
+            columns=self.layout.columns | {"product_type": Type.CODE},
+            required=("product", "product_type"),
+            aliases=aliases,
+            foreign=True,
+            only=("product_type", "OSTK"),
+            only_values=_EUREX_TYPE,
+        )
+        return [self.layout, eurex_list]
 
     def rows(self, state: State, records: Iterable[Document]) -> Iterator[dict[str, Any]]:
         for row in super().rows(state, records):

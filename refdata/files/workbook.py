@@ -1,91 +1,60 @@
-"""The cells of an xlsx workbook."""
+"""Opening a workbook of any format that we read: xlsx, xls or ods."""
 
 import io
-import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
 from django.utils.translation import gettext as _
-from openpyxl import load_workbook
 
-from refdata.files import limits
-from refdata.files.errors import BadFile, Fault
-from refdata.progress import track
+from refdata.files import limits, ods, xls, xlsx
+from refdata.files.errors import BadFile
+from refdata.files.sheets import Rows, Sheet, Unreadable
 
-Rows = list[tuple[int, list[Any]]]
-_ROW, _FORMULA = re.compile(rb"<(?:\w+:)?row[ >/]"), re.compile(rb"<(?:\w+:)?f[ >/]")
-#: Cells that are formatted but empty count too, because they take time to pass over.
-_CELLS = 30_000_000
+__all__ = ["COMPOUND", "ZIP", "Rows", "Unreadable", "is_workbook", "not_a_table", "sheets", "visible_sheets"]
 
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A cell that has no value to read."""
-
-    message: str
+ZIP = b"PK\x03\x04"
+#: The container of xls workbooks, and of xlsx ones that have a password.
+COMPOUND = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise BadFile(
-            _("This is an old or password-protected Excel file. Save it as xlsx without a password, or as CSV.")
-        )
-    return content.startswith(b"PK\x03\x04")
+    return content.startswith((ZIP, COMPOUND))
 
 
 def sheets(content: bytes) -> dict[str, Rows]:
     """The non-empty rows of each visible sheet, with their numbers."""
+    return {name: sheet.rows for name, sheet in visible_sheets(content).items()}
+
+
+def visible_sheets(content: bytes) -> dict[str, Sheet]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            has_formulas = _inspect(content)
-            values = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            formulas = load_workbook(io.BytesIO(content), read_only=True) if has_formulas else None
-            return {
-                sheet.title: list(_rows(sheet, formulas and formulas[sheet.title]))
-                for sheet in values.worksheets
-                if sheet.sheet_state == "visible"
-            }
+            return xls.read(content) if content.startswith(COMPOUND) else _zipped(content)
     except BadFile:
         raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
-        raise BadFile(_("The file is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.")) from error
+    except Exception as error:  # The libraries pass on whatever their zip and XML parsers raise.
+        if content.startswith(COMPOUND):
+            message = _(
+                "The file is damaged, or a very old or password-protected Office file. "
+                "Save it as xlsx without a password, or as CSV."
+            )
+        else:
+            message = _("The file is damaged, has a password, or is no workbook. Save it again as xlsx or CSV.")
+        raise BadFile(message) from error
 
 
-def _inspect(content: bytes) -> bool:
-    """Refuse an oversized workbook before parsing it, and say whether it has formulas."""
+def _zipped(content: bytes) -> dict[str, Sheet]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
             message = _("Unpacked, the workbook is larger than the limit of %(limit)s MB.")
             raise BadFile(message % {"limit": limits.UNPACKED_BYTES // limits.MEGABYTE})
-        rows, has_formulas = 0, False
-        for name in (name for name in archive.namelist() if "worksheets/" in name):
-            xml = archive.read(name)
-            rows += len(_ROW.findall(xml))
-            limits.check_rows(rows - 1)
-            has_formulas |= bool(_FORMULA.search(xml))
-    return has_formulas
+        names = archive.namelist()
+        if "xl/workbook.bin" in names:
+            raise BadFile(_("This is a binary Excel workbook (xlsb). Save it as xlsx or CSV."))
+        if "word/document.xml" in names:
+            raise BadFile(not_a_table("Word"))
+        return ods.read(archive) if "content.xml" in names else xlsx.read(archive)
 
 
-def _rows(sheet: Any, formula_sheet: Any) -> Iterator[tuple[int, list[Any]]]:
-    for each in filter(None, (sheet, formula_sheet)):
-        each.reset_dimensions()  # Some programs state a wrong size, and rows beyond it would be lost.
-    formula_rows, passed = formula_sheet and formula_sheet.iter_rows(), 0
-    for number, cells in enumerate(track(sheet.iter_rows(), "Reading"), 1):
-        values = list(map(_value, cells, next(formula_rows) if formula_rows else cells))
-        while values and values[-1] is None:
-            values.pop()
-        if len(values) > limits.COLUMNS or (passed := passed + len(cells) + 10) > _CELLS:
-            raise BadFile([Fault(limits.too_many_columns(), number)])
-        if values:
-            yield number, values
-
-
-def _value(cell: Any, as_written: Any) -> Any:
-    if cell.data_type == "e":
-        return Unreadable(_("The cell holds the error %(error)s.") % {"error": cell.value})
-    if cell.value is None and as_written.data_type == "f" and cell.data_type != "str":
-        return Unreadable(_("The cell's formula has no stored result. Open the workbook and save it again."))
-    return cell.value
+def not_a_table(name: str) -> str:
+    return _("This is a %(name)s file, which is neither CSV nor a workbook. Save its table as one.") % {"name": name}

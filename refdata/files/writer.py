@@ -13,8 +13,9 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from refdata.files.cells import NEEDS_GUARD, Type
+from refdata.files.cells import NEEDS_GUARD, Type, needs_guard
 from refdata.files.layouts import Layout
+from refdata.files.xlsx import ESCAPE
 from refdata.progress import track
 
 CONTENT_TYPES = {
@@ -46,7 +47,8 @@ def _csv_cell(value: Any) -> Any:
 def write(layout: Layout, rows: Rows, file_format: str, *, for_excel: bool = False) -> bytes:
     """Excel takes a CSV file for UTF-8 only if it has a byte-order mark, which scripts would rather not see."""
     if file_format == "csv":
-        return csv_text(list(layout.columns), rows).encode("utf-8-sig" if for_excel else "utf-8")
+        guarded = (_with_placeholders_guarded(layout, row) for row in rows)
+        return csv_text(list(layout.columns), guarded).encode("utf-8-sig" if for_excel else "utf-8")
     book = Workbook(write_only=True)
     sheet = book.create_sheet(layout.name)
     sheet.freeze_panes = "A2"
@@ -62,6 +64,15 @@ def write(layout: Layout, rows: Rows, file_format: str, *, for_excel: bool = Fal
     return buffer.getvalue()
 
 
+def _with_placeholders_guarded(layout: Layout, row: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A name that really is "N/A" comes back as it is. Text that would run as a formula is guarded as it is written."""
+    for name, kind in layout.columns.items():
+        text = row.get(name) if kind is Type.TEXT else None
+        if text and needs_guard(text) and not NEEDS_GUARD.match(text):
+            row = {**row, name: f"'{text}"}
+    return row
+
+
 def _xlsx_cell(sheet: Any, value: Any, kind: Type) -> Any:
     if value is None or value == "":
         return None
@@ -69,7 +80,9 @@ def _xlsx_cell(sheet: Any, value: Any, kind: Type) -> Any:
         return Decimal(value)
     if kind is Type.DATE:
         return date.fromisoformat(value)
-    if isinstance(value, str) and value[0] in "=+-@\t#":
+    if kind is Type.TEXT:
+        value = ESCAPE.sub(r"_x005F\g<0>", value)
+    if isinstance(value, str) and (value[0] == "#" or needs_guard(value)):
         cell = WriteOnlyCell(sheet, value)
         cell.data_type, cell.quotePrefix = "s", True
         return cell

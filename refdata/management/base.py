@@ -48,11 +48,18 @@ class FileCommand(StrikebookCommand):
     """A command that reads a file, with the options that settle an ambiguous one."""
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, help="CSV or xlsx")
+        parser.add_argument("file", type=Path, help="CSV, xlsx, xls or ods; it can be packed in a .zip or .gz")
         parser.add_argument("--decimal", choices=list(DECIMAL_MARKS), help="the decimal mark, if 1,000 is unclear")
         parser.add_argument("--date-order", choices=[DAY_FIRST, MONTH_FIRST], help="if 01/02/2010 is unclear")
         parser.add_argument("--encoding", help="if the file is neither Unicode nor Windows-1252")
         parser.add_argument("--sheet", help="if several sheets of a workbook fit")
+        parser.add_argument(
+            "--column",
+            action="append",
+            type=argument(_match),
+            metavar="THEIRS=OURS",
+            help="read the file's heading THEIRS as our column OURS, or ignore it if OURS is empty; can be repeated",
+        )
 
     def read_file(self, options: dict[str, Any]) -> tuple[bytes, ReadOptions]:
         try:
@@ -60,7 +67,20 @@ class FileCommand(StrikebookCommand):
                 content = file.read(limits.FILE_BYTES + 1)
         except OSError as error:
             raise CommandError(f"Cannot read {options['file']}: {error.strerror}.") from error
-        return content, ReadOptions(**{name: options[name] for name in vars(ReadOptions())})
+        return content, ReadOptions(
+            decimal=options["decimal"],
+            date_order=options["date_order"],
+            encoding=options["encoding"],
+            sheet=options["sheet"],
+            columns=tuple(options.get("column") or ()),
+        )
+
+
+def _match(text: str) -> tuple[str, str]:
+    theirs, equals, ours = text.rpartition("=")
+    if not equals or not theirs.strip():
+        raise ValueError("Give the file's heading, then =, then our column, such as MIC=cash_market.")
+    return theirs.strip(), ours.strip()
 
 
 def argument(read: Callable[[str], T]) -> Callable[[str], T]:

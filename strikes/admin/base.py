@@ -12,11 +12,12 @@ from django.utils.translation import gettext as _
 
 from refdata.access.roles import signed_in
 from refdata.admin.base import ViewOnlyAdmin, page_of, report
+from refdata.admin.column_matching import find_matching
 from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.audit.digests import digest_of
 from refdata.changes.errors import Refused
 from refdata.files.errors import BadFile
-from refdata.files.layouts import Layout
+from refdata.files.layouts import Layout, UnknownHeadings
 from refdata.files.reader import ReadOptions
 from refdata.models import Upload
 from strikes.listing.mistakes import Mistake, draft_withdrawals
@@ -28,6 +29,8 @@ class Outcome:
 
     summary: str
     remarks: list[str]
+    #: How many of the file's rows were read and skipped.
+    account: str
     #: One for each line of the preview's table.
     rows: list[Any]
     #: Where the operator goes once it is stored.
@@ -51,46 +54,61 @@ class MarketAdmin(ViewOnlyAdmin):
         title: str,
         **context: Any,
     ) -> HttpResponse:
-        """Show an upload form, and hand its file to `use`."""
+        """Show an upload form, and hand its file to `use`. One whose headings need matching is kept for that."""
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         try:
             if form.is_valid():
                 return use(form.content(), form.read_options())
+        except UnknownHeadings:
+            upload = form.keep_for_preview(signed_in(request))
+            return redirect(f"{request.path}{upload.pk}/?{form.chosen_options}")
         except BadFile as error:
             context["faults"] = error.lines
         return self.render(request, "admin/refdata/import.html", title, form=form, layout=layout, **context)
 
-    def upload_for_preview(self, request: HttpRequest, layout: Layout, title: str, note: str) -> HttpResponse:
-        form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    def upload_for_preview(
+        self, request: HttpRequest, layout: Layout, title: str, note: str, form_class: type[UploadForm] = UploadForm
+    ) -> HttpResponse:
+        form = form_class(request.POST, request.FILES) if request.method == "POST" else form_class()
         if form.is_valid():
             upload = form.keep_for_preview(signed_in(request))
             return redirect(f"{self.url('preview', upload.pk)}?{form.chosen_options}")
         return self.render(request, "admin/refdata/import.html", title, form=form, layout=layout, note=note)
 
     def preview_then_store(
-        self, request: HttpRequest, upload_id: int, store: Callable[[bytes, ReadOptions], Outcome], template: str
+        self,
+        request: HttpRequest,
+        upload_id: int,
+        form: ReadOptionsForm,
+        layout: Layout,
+        store: Callable[[bytes, ReadOptions], Outcome],
     ) -> HttpResponse:
         """The file is stored every time, but that is taken back unless the operator has confirmed this very outcome."""
-        form = ReadOptionsForm(request.GET)
         upload = Upload.objects.filter(pk=upload_id, owner=signed_in(request)).first()
         if upload is None or not form.is_valid():
             messages.warning(request, _("This upload has been stored already, or has expired."))
             return redirect(self.url("changelist"))
         title = _("Preview of %(file)s") % {"file": upload.name}
+        template = f"admin/strikes/{layout.name}_preview.html"
+        context: dict[str, Any] = {"form": form}
+        content = bytes(upload.content)
+        options = form.read_options()
         try:
             with transaction.atomic():
-                outcome = store(bytes(upload.content), form.read_options())
+                outcome = store(content, options)
                 confirmed = request.POST.get("digest") == outcome.digest and upload.delete()[0]
                 transaction.set_rollback(not confirmed)
         except BadFile as error:
-            return self.render(request, template, title, form=form, faults=error.lines)
+            context |= {"faults": error.lines, "matching": find_matching(content, [layout], options)}
+            return self.render(request, template, title, **context)
         if confirmed:
             tell = messages.warning if outcome.needs_attention else messages.success
             tell(request, f"{outcome.summary}.")
             return redirect(outcome.next_url)
         if request.method == "POST":
             messages.warning(request, _("The data changed after the preview. Please check it again."))
-        return self.render(request, template, title, form=form, outcome=outcome, page=page_of(request, outcome.rows))
+        context |= {"outcome": outcome, "matching": find_matching(content, [layout], options)}
+        return self.render(request, template, title, page=page_of(request, outcome.rows), **context)
 
     def draft_withdrawal(self, request: HttpRequest, mistake: Mistake, back: str) -> HttpResponse:
         try:

@@ -1,4 +1,4 @@
-"""The forms in which an operator types one price, or decides on held ones."""
+"""The forms in which an operator uploads prices, types one, or decides on held ones."""
 
 from decimal import Decimal
 
@@ -6,12 +6,25 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from refdata.admin.fields import CodeField, DayField
+from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.files.dates import read_month
 from refdata.models.base import one_line
 from strikes import snapshot
 from strikes.listing import prices
 from strikes.listing.stored_prices import Underlying
 from strikes.pages.typed import typed_price
+
+
+class PriceOptionsForm(ReadOptionsForm):
+    skip_unknown = forms.BooleanField(
+        label=_("Skip unknown products"),
+        required=False,
+        help_text=_("For an exchange's file of all its prices. The preview names what is skipped."),
+    )
+
+
+class PriceUploadForm(PriceOptionsForm, UploadForm):
+    """The file, with the options that its preview starts from."""
 
 
 class PriceForm(forms.Form):

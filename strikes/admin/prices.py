@@ -18,7 +18,7 @@ from refdata.files.reader import ReadOptions
 from refdata.notation import show_number
 from strikes import snapshot
 from strikes.admin.base import MarketAdmin, Outcome
-from strikes.admin.price_forms import DecisionForm, PriceForm
+from strikes.admin.price_forms import DecisionForm, PriceForm, PriceOptionsForm, PriceUploadForm
 from strikes.listing import mistakes, prices, reading
 from strikes.listing.stored_prices import held_prices
 from strikes.models import SettlementPrice
@@ -55,21 +55,25 @@ class PriceAdmin(MarketAdmin):
 
     def upload(self, request: HttpRequest) -> HttpResponse:
         note = _("You see a preview first. A price for a day that has one already corrects it.")
-        return self.upload_for_preview(request, prices.LAYOUT, _("Load settlement prices"), note)
+        return self.upload_for_preview(request, prices.LAYOUT, _("Load settlement prices"), note, PriceUploadForm)
 
     def preview(self, request: HttpRequest, upload_id: int) -> HttpResponse:
+        form = PriceOptionsForm(request.GET)
+
         def store(content: bytes, options: ReadOptions) -> Outcome:
-            found, remarks = prices.read_prices(snapshot.current(), content, options)
-            loaded = prices.store(found, by=request.user.get_username())
+            skip_unknown = form.cleaned_data["skip_unknown"]
+            found = prices.read_price_file(snapshot.current(), content, options, skip_unknown=skip_unknown)
+            loaded = prices.store(found.prices, by=request.user.get_username())
             return Outcome(
                 summary=loaded.summary,
-                remarks=remarks,
+                remarks=found.remarks,
+                account=found.account,
                 rows=sorted(loaded.stored, key=lambda stored: _MOST_URGENT_FIRST.index(stored.outcome)),
                 next_url=self.url("held" if loaded.held else "changelist"),
                 needs_attention=bool(loaded.held),
             )
 
-        return self.preview_then_store(request, upload_id, store, "admin/strikes/prices_preview.html")
+        return self.preview_then_store(request, upload_id, form, prices.LAYOUT, store)
 
     def enter(self, request: HttpRequest) -> HttpResponse:
         form = PriceForm(request.POST if request.method == "POST" else None, initial=request.GET.dict())

@@ -1,14 +1,22 @@
 """The operators' pages for listed series and an exchange's chains."""
 
+from functools import partial
+
 from django.contrib import admin
+from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH
+from refdata.admin.column_matching import find_matching
+from refdata.admin.uploads import ReadOptionsForm
+from refdata.files.errors import BadFile
 from refdata.files.reader import ReadOptions
+from refdata.models import Upload
 from refdata.notation import show_date, show_number
 from strikes import snapshot
 from strikes.admin.base import MarketAdmin, Outcome
@@ -44,6 +52,7 @@ class SeriesAdmin(MarketAdmin):
             self.route("load/", self.load, "load", BOTH, Role.OPERATOR),
             self.route("load/<int:upload_id>/", self.preview, "preview", BOTH, Role.OPERATOR),
             self.route("reconcile/", self.reconcile, "reconcile", BOTH),
+            self.route("reconcile/<int:upload_id>/", self.reconcile_kept, "reconcile_kept"),
         ]
 
     def load(self, request: HttpRequest) -> HttpResponse:
@@ -56,19 +65,32 @@ class SeriesAdmin(MarketAdmin):
             return Outcome(
                 summary=imported.summary,
                 remarks=[*imported.remarks, *imported.warnings],
+                account=imported.account,
                 rows=imported.chains,
                 next_url=self.url("changelist"),
             )
 
-        return self.preview_then_store(request, upload_id, store, "admin/strikes/chains_preview.html")
+        return self.preview_then_store(request, upload_id, ReadOptionsForm(request.GET), LAYOUT, store)
 
     def reconcile(self, request: HttpRequest) -> HttpResponse:
-        title = _("Reconcile chains")
-
-        def show(content: bytes, options: ReadOptions) -> HttpResponse:
-            report = reconcile(snapshot.current(), content, options)
-            findings = report.findings[:SHOWN_FINDINGS]
-            return self.render(request, "admin/strikes/reconciliation.html", title, report=report, findings=findings)
-
         note = _("The file is held against the rules. Nothing is stored.")
-        return self.take_file(request, LAYOUT, show, title, action=_("Reconcile"), note=note)
+        show = partial(self._reconciled, request)
+        return self.take_file(request, LAYOUT, show, _("Reconcile chains"), action=_("Reconcile"), note=note)
+
+    def reconcile_kept(self, request: HttpRequest, upload_id: int) -> HttpResponse:
+        """For a file whose headings have to be matched first."""
+        content = bytes(get_object_or_404(Upload, pk=upload_id, owner=request.user).content)
+        form = ReadOptionsForm(request.GET)
+        if not form.is_valid():
+            raise BadRequest
+        try:
+            return self._reconciled(request, content, form.read_options())
+        except BadFile as error:
+            matching = find_matching(content, [LAYOUT], form.read_options())
+            context = {"form": form, "faults": error.lines, "matching": matching}
+            return self.render(request, "admin/strikes/file_preview.html", _("Reconcile chains"), **context)
+
+    def _reconciled(self, request: HttpRequest, content: bytes, options: ReadOptions) -> HttpResponse:
+        report = reconcile(snapshot.current(), content, options)
+        context = {"report": report, "findings": report.findings[:SHOWN_FINDINGS]}
+        return self.render(request, "admin/strikes/reconciliation.html", _("Reconcile chains"), **context)

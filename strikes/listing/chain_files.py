@@ -1,6 +1,7 @@
 """A chains file: what an exchange lists, by day, product and expiry."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -40,14 +41,18 @@ class FileChain:
     strikes: set[Decimal] = field(default_factory=set)
 
 
-def read_chains(content: bytes, options: ReadOptions | None = None) -> tuple[list[FileChain], Table]:
+def read_chains(
+    content: bytes, options: ReadOptions | None = None, *, known: Container[str] = ()
+) -> tuple[list[FileChain], Table]:
     """The chains, and the table with the faults found so far."""
-    table = read(content, [LAYOUT], options)
+    table = read(content, [LAYOUT], options, known=known)
     table.require_rows()
     chains: dict[tuple[date, str, date], FileChain] = {}
     for row in table.rows:
         values = row.values
-        column = "strikes" if values.get("strikes") or "strike" not in table.header.names else "strike"
+        column = (
+            "strikes" if values.get("strikes") or "strike" not in (row.header or table.header).columns else "strike"
+        )
         if not table.has(row, "date", "product", "expiry", column):
             continue
         if not re.match(plain_code.regex, values["product"]):  # Else it would pass as a product that we don't keep.

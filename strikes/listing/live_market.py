@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from refdata.files.errors import BadFile
 from refdata.files.reader import ReadOptions, Table
 from refdata.locks import Lock, exclusive
-from refdata.notation import name_some, plain, shorten
+from refdata.notation import name_some, plain
 from refdata.progress import track
 from strikes import answers
 from strikes.engine.errors import RuleError
@@ -47,6 +47,7 @@ class Imported:
     chains: list[LoadedChain] = field(default_factory=list)
     #: On added strikes that look like mistakes.
     warnings: list[str] = field(default_factory=list)
+    account: str = ""
 
     @property
     def summary(self) -> str:
@@ -66,7 +67,7 @@ class _Given(NamedTuple):
 
 def load_series(snapshot: Snapshot, content: bytes, options: ReadOptions | None = None, *, by: str) -> Imported:
     """Store a file's strikes, all or none. Products that are unknown, or may take none, are skipped and named."""
-    chains, table = read_chains(content, options)
+    chains, table = read_chains(content, options, known=snapshot.products)
     by_day = _match_expiries(snapshot, chains, table)
     table.raise_faults()
     with exclusive(Lock.SERIES):
@@ -80,6 +81,7 @@ def load_series(snapshot: Snapshot, content: bytes, options: ReadOptions | None 
         added=sum(len(chain.strikes) for chain in loader.chains),
         known=loader.known,
         remarks=[*table.remarks, *skipped],
+        account=table.summary,
         chains=loader.chains,
         warnings=loader.warnings,
     )
@@ -90,7 +92,7 @@ def _match_expiries(snapshot: Snapshot, chains: list[FileChain], table: Table) -
     unknown = set()
     for chain in chains:
         if chain.product not in snapshot.products:
-            unknown.add(shorten(chain.product))
+            unknown.add(chain.product)
             continue
         try:
             day, listed = answers.listed_on(snapshot, chain.product, run_days(snapshot, chain.day)[0], chain.expiry)
@@ -98,8 +100,8 @@ def _match_expiries(snapshot: Snapshot, chains: list[FileChain], table: Table) -
         except RuleError as error:
             table.fault(chain.row, error.parameter, explain_error(error))
     if unknown:
-        message = _("%(count)s unknown products were skipped: %(codes)s.")
-        table.remarks.append(message % {"count": len(unknown), "codes": name_some(sorted(unknown), 100)})
+        products_by_row = {row.number: row.values.get("product") for row in table.rows}
+        table.skip_unknown_products({row: str(code) for row, code in products_by_row.items() if code in unknown})
         if not by_day:
             table.fault(chains[0].row, "product", _("None of the file's products is known."))
     return by_day

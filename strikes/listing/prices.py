@@ -16,6 +16,7 @@ from refdata.api import params
 from refdata.bulk import insert_rows
 from refdata.changes.errors import Incomplete, WrongPerson
 from refdata.files.cells import Type
+from refdata.files.errors import Fault
 from refdata.files.layouts import Layout
 from refdata.files.reader import ReadOptions, read
 from refdata.locks import Lock, exclusive
@@ -118,9 +119,24 @@ def remarks(prices: Sequence[NewPrice]) -> list[str]:
     return [message % {"names": name_some(sorted(expired))}]
 
 
+class PriceFile(NamedTuple):
+    prices: list[NewPrice]
+    #: On how the file was read.
+    remarks: list[str]
+    #: How many rows were read and skipped.
+    account: str
+
+
 def read_prices(book: Rulebook, content: bytes, options: ReadOptions | None = None) -> tuple[list[NewPrice], list[str]]:
     """A file's prices, and remarks on how it was read."""
-    table = read(content, [LAYOUT], options)
+    found = read_price_file(book, content, options)
+    return found.prices, found.remarks
+
+
+def read_price_file(
+    book: Rulebook, content: bytes, options: ReadOptions | None = None, *, skip_unknown: bool = False
+) -> PriceFile:
+    table = read(content, [LAYOUT], options, known=book.products, skip_unknown=skip_unknown)
     table.require_rows()
     rows = [row for row in table.rows if table.has(row, *LAYOUT.required)]
     prices = [
@@ -129,8 +145,11 @@ def read_prices(book: Rulebook, content: bytes, options: ReadOptions | None = No
     ]
     for index, column, message in faults(book, prices):
         table.fault(rows[index], column, message)
+    unknown = {price.underlying.product for price in prices} - book.products.keys()
+    if len(unknown) > 1:
+        table.faults.append(Fault(_("If the file is for more products than ours, skip the others (--skip-unknown).")))
     table.raise_faults()
-    return prices, [*table.remarks, *remarks(prices)]
+    return PriceFile(prices=prices, remarks=[*table.remarks, *remarks(prices)], account=table.summary)
 
 
 def store(prices: Sequence[NewPrice], *, by: str, made_up: bool = False) -> Loaded:

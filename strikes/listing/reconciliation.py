@@ -67,8 +67,8 @@ class Report:
 
 
 def reconcile(snapshot: Snapshot, content: bytes, options: ReadOptions | None = None) -> Report:
-    chains, table = read_chains(content, options)
-    report = Report(snapshot.revision, table.remarks, len(chains))
+    chains, table = read_chains(content, options, known=snapshot.products)
+    report = Report(snapshot.revision, [*table.remarks, table.summary], len(chains))
     report.unknown_products = sorted({chain.product for chain in chains} - snapshot.products.keys())
     by_product: dict[tuple[date, str], dict[date, FileChain]] = defaultdict(dict)
     for chain in chains:

@@ -199,3 +199,17 @@ def test_a_wrong_price_from_correction_to_withdrawal(visit, installation):
     approve(checker)
     maker.open("/admin/refdata/withdrawal/add/")
     maker.check_at_both_widths("withdrawal-form")
+
+
+def test_foreign_headings_are_matched_on_the_page(visit, installation):
+    operator = visit(installation.serve().wait(), "operator")
+    text = "Handelstag;Ticker;Last price;Settlement\n03.06.2015;AXA;22,9;22,88\n03.06.2015;SAP;66,1;66,2"
+    upload(operator, "/admin/strikes/settlementprice/upload/", text, "Preview")
+    expect(operator.page.get_by_label("Settlement", exact=True)).to_have_value("price")
+    operator.page.get_by_label("Skip unknown products").check()
+    operator.check_at_both_widths("matching")
+    operator.press("Read again")
+    expect(operator.page.locator(".long-list")).to_contain_text("skipped: SAP")
+    operator.check_at_both_widths("matched")
+    operator.press("Store")
+    expect(operator.page.locator("#result_list")).to_contain_text("22.88")

@@ -29,9 +29,11 @@ class Command(StrikebookCommand):
         if output:
             with replacing(output) as target:
                 target.write(content)
-        elif file_format == "csv":
+        elif file_format == "csv" and (
+            options.get("stdout") or sys.stdout.isatty() or not hasattr(sys.stdout, "buffer")
+        ):
             self.stdout.write(content.decode(), ending="")
         elif sys.stdout.isatty():
             raise CommandError("A workbook cannot be shown on a terminal. Give --output FILE.")
-        else:
+        else:  # Redirected to a file, CSV is UTF-8 whatever the console's encoding, so that no name is garbled.
             sys.stdout.buffer.write(content)

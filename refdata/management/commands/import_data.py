@@ -31,7 +31,7 @@ class Command(FileCommand):
             raise CommandError(f"Request {options['into']} is not a draft of {user}.")
         content, read_options = self.read_file(options)
         plan = plan_import(file, content, drafts.working_state(draft), read_options)
-        self.remark(*plan.remarks, plan.summary)
+        self.remark(*plan.remarks, plan.account, plan.summary)
         if not plan.changes:
             self.stdout.write("No changes.")
         elif options["dry_run"]:

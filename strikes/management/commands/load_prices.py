@@ -15,12 +15,14 @@ class Command(FileCommand, RulesCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--dry-run", action="store_true", help="print what each price would do; store nothing")
+        parser.add_argument("--skip-unknown", action="store_true", help="skip and name the products that we don't keep")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        found, remarks = prices.read_prices(snapshot.current(), *self.read_file(options))
-        self.remark(*remarks)
+        content, read_options = self.read_file(options)
+        found = prices.read_price_file(snapshot.current(), content, read_options, skip_unknown=options["skip_unknown"])
+        self.remark(*found.remarks, found.account)
         with self.unless_dry_run(options["dry_run"]):
-            loaded = prices.store(found, by=BY)
+            loaded = prices.store(found.prices, by=BY)
             for (day, underlying, price), outcome, previous in loaded.stored:
                 if outcome == "held":
                     self.stdout.write(f"Held until an operator confirms it: {underlying} on {day} at {plain(price)}")

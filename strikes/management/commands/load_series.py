@@ -18,7 +18,7 @@ class Command(FileCommand, RulesCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         with self.unless_dry_run(options["dry_run"]):
             imported = load_series(snapshot.current(), *self.read_file(options), by=BY)
-            self.remark(*imported.remarks)
+            self.remark(*imported.remarks, imported.account)
             if options["dry_run"]:
                 for chain in imported.chains:
                     self.stdout.write(f"{chain.day} {chain.product} {chain.expiry} {' '.join(chain.strikes)}")

@@ -126,7 +126,10 @@ def test_an_ambiguous_value_is_settled_by_its_file_or_an_option_and_never_guesse
     with pytest.raises(BadFile, match="--date-order"):
         column("day", "01/02/2010")
     assert [column("price", "1,000", decimal=mark)[0] for mark in ("point", "comma")] == [1000, 1]
-    assert [column("price", "1,000", other)[0] for other in ("2.5", "2,5")] == [1000, 1]
+    assert [column("price", "1,000", other)[0] for other in ("1,803.6", "950.5", "2,5")] == [1000, 1000, 1]
+    for other in ("2.5", "107.25"):
+        with pytest.raises(BadFile, match="122,885 could be 122,885 with a decimal mark, or 122885"):
+            column("price", "122,885", other)
     assert rows("name,price\nx,111.195")[0]["price"] == D("111.195")
     assert [column("day", "01/02/2010", date_order=order)[0].month for order in ("dmy", "mdy")] == [2, 1]
     assert [column("day", "01/02/2010", other)[0].month for other in ("13/02/2010", "02/13/2010")] == [2, 1]
