@@ -7,7 +7,13 @@ from pathlib import Path
 from benchmarks import suites
 from benchmarks.installations import POSTGRESQL, empty_installation
 
-SUITES = {"requests": suites.requests, "history": suites.history, "imports": suites.imports, "listing": suites.listing}
+SUITES = {
+    "requests": suites.requests,
+    "history": suites.history,
+    "imports": suites.imports,
+    "changes": suites.changes,
+    "listing": suites.listing,
+}
 
 parser = argparse.ArgumentParser(description="Measure on SQLite, or on the PostgreSQL server that DATABASE_URL names.")
 parser.add_argument("suite", nargs="*", help=f"any of {', '.join(SUITES)}; default: all")

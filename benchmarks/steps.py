@@ -14,8 +14,8 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
-from benchmarks.market import product_code, product_rows
-from refdata import kinds, state
+from benchmarks.market import GROUPS, amendment_rows, product_code, product_rows
+from refdata import documents, kinds, state
 from refdata.audit.digests import content_digest, revision_digest
 from refdata.changes import decisions, drafts
 from refdata.changes.apply import write_live_tables
@@ -25,9 +25,10 @@ from refdata.files import writer
 from refdata.files.catalogue import FILES
 from refdata.files.importing import plan_import
 from refdata.locks import Lock, exclusive
-from refdata.models import AuditEntry, ChangeRequest, Revision
+from refdata.models import AuditEntry, Calendar, ChangeRequest, ConversionSchedule, Revision
 from strikebook import demo
 from strikes import snapshot
+from strikes.engine.months import Month
 from strikes.listing import prices
 from strikes.listing.daily_run import list_series
 from strikes.listing.stored_prices import Underlying, last_prices
@@ -46,7 +47,10 @@ def add_users() -> None:
 
 def add_products(count: int) -> None:
     plan = plan_import(PRODUCTS, _products_file(count, "csv"), state.current())
-    decisions.publish_as_system(changes=plan.changes, title="Benchmark products")
+    file = FILES["amendments"]
+    content = writer.write(file.layout, amendment_rows(count), "csv")
+    amendments = plan_import(file, content, state.overlay(state.current(), plan.changes))
+    decisions.publish_as_system(changes=[*plan.changes, *amendments.changes], title="Benchmark products")
 
 
 def _rename(number: int, products: int) -> Change:
@@ -81,28 +85,70 @@ def approve_a_change() -> None:
     decisions.approve(user=User.objects.get(username="checker"), request=request, digest=Review(request).digest)
 
 
-def import_in_the_admin(count: int, file_format: str) -> dict[str, float]:
-    """The seconds that each page takes, through the admin's own views."""
-    maker, checker, seconds = Client(SERVER_NAME="localhost"), Client(SERVER_NAME="localhost"), {}
-    for name, client in (("maker", maker), ("checker", checker)):
-        client.force_login(User.objects.get(username=name), "django.contrib.auth.backends.ModelBackend")
+class _Staff:
+    """A maker and a checker in the admin, with the seconds that each of their pages takes."""
 
-    def timed(name: str, send: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-        started, response = time.perf_counter(), send(*args, **kwargs)
-        seconds[name] = time.perf_counter() - started
+    def __init__(self) -> None:
+        self.maker = self._signed_in("maker")
+        self.checker = self._signed_in("checker")
+        self.seconds: dict[str, float] = {}
+
+    def _signed_in(self, name: str) -> Client:
+        client = Client(SERVER_NAME="localhost")
+        client.force_login(User.objects.get(username=name), "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    def timed(self, name: str, send: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        started = time.perf_counter()
+        response = send(*args, **kwargs)
+        self.seconds[name] = time.perf_counter() - started
         return response
 
-    def digest(page: Any) -> dict[str, str]:
-        return {"digest": re.findall('name="digest" value="(.*?)"', page.text)[0]}
+    def publish(self, url: str) -> None:
+        before = state.latest().number
+        description = {"title": "A change", "reason": "Benchmark"}
+        self.timed("submit", self.maker.post, url.replace("change/", "submit/"), description)
+        review = self.timed("review page", self.checker.get, url)
+        self.timed("approve", self.checker.post, url.replace("change/", "approve/"), _digest(review))
+        assert state.latest().number == before + 1
 
+
+def _digest(page: Any) -> dict[str, str]:
+    return {"digest": re.findall('name="digest" value="(.*?)"', page.text)[0]}
+
+
+def import_in_the_admin(count: int, file_format: str) -> dict[str, float]:
+    """The seconds that each page takes, through the admin's own views."""
+    staff = _Staff()
     upload = {"file": SimpleUploadedFile(f"products.{file_format}", _products_file(count, file_format))}
-    preview = timed("preview", maker.post, "/admin/refdata/product/import/", upload, follow=True)
-    url = timed("stage", maker.post, preview.redirect_chain[0][0], digest(preview))["Location"]
-    timed("submit", maker.post, url.replace("change/", "submit/"), {"title": "Import", "reason": "Benchmark"})
-    review = timed("review page", checker.get, url)
-    timed("approve", checker.post, url.replace("change/", "approve/"), digest(review))
+    preview = staff.timed("preview", staff.maker.post, "/admin/refdata/product/import/", upload, follow=True)
+    staff.publish(staff.timed("stage", staff.maker.post, preview.redirect_chain[0][0], _digest(preview))["Location"])
     assert len(state.current()[kinds.PRODUCTS]) == 83 + count
-    return seconds
+    return staff.seconds
+
+
+def change_every_product(what: str) -> dict[str, float]:
+    """A closure on a coming expiry day, or a conversion of every group, from submission to its first public view."""
+    day = (Month.of(snapshot.today()) + 2).fridays[2].isoformat()
+    if what == "closure":
+        before = state.current()[kinds.CALENDARS]["EUREX"]
+        after = documents.complete(Calendar, before | {"holidays": [*before["holidays"], {"date": day}]})
+        change = Change(kinds.CALENDARS, "EUREX", before, after)
+    else:
+        conversion = {"effective_date": day, "model": "STEP-050", "groups": GROUPS}
+        schedule = documents.complete(ConversionSchedule, {"code": "1/99", "conversions": [conversion]})
+        change = Change(kinds.SCHEDULES, "1/99", None, schedule)
+    staff = _Staff()
+    staff.publish(
+        drafts.stage(user=User.objects.get(username="maker"), draft=None, changes=[change]).get_absolute_url()
+    )
+    notice = staff.timed("notice", Client(SERVER_NAME="localhost").get, f"/notices/{state.latest().number}/")
+    assert product_code(0) in notice.text
+    return staff.seconds
+
+
+def last_exchange_day() -> str:
+    return snapshot.current().exchange.on_or_before(snapshot.today()).isoformat()
 
 
 def trade(count: int, first: str, last: str, with_runs: bool) -> int:

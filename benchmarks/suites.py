@@ -111,7 +111,7 @@ def history(new: New) -> Figures:
             times.append(_seconds(server, f"{ladders}&revision={revision}"))
             _seconds(server, f"/api/v1/ladders/?revision={revision}", _batch(rng))
             for _ in range(1200):
-                day = f"{rng.randint(2008, 2050)}-{rng.randint(1, 12):02}-{rng.randint(1, 28):02}"
+                day = f"{rng.randint(2016, 2050)}-{rng.randint(1, 12):02}-{rng.randint(1, 28):02}"
                 asked = f"price={rng.uniform(1, 99999):.2f}&date={day}&revision={revision}"
                 _seconds(server, f"/api/v1/products/{product_code(rng.randrange(size))}/ladders/?{asked}")
         yield "an old revision: median, slowest", f"{median(times):.2f} s, {max(times):.2f} s"
@@ -132,6 +132,19 @@ def imports(new: New) -> Figures:
                 seconds, megabytes = _step(installation, "import_in_the_admin", count, file_format)
                 figures = ", ".join(f"{name} {value:.2f} s" for name, value in seconds.items())
                 yield f"{count} products, {file_format}", f"{figures}, {megabytes} MB"
+
+
+def changes(new: New) -> Figures:
+    """The products have series, so that the review has to say what happens to them."""
+    for count in (1000, 10_000):
+        with new() as installation:
+            _set_up(installation, count)
+            last_day = _step(installation, "last_exchange_day")[0]
+            _step(installation, "trade", count, last_day, last_day, True)
+            for what in ("closure", "conversion"):
+                seconds, megabytes = _step(installation, "change_every_product", what)
+                figures = ", ".join(f"{name} {value:.2f} s" for name, value in seconds.items())
+                yield f"{count} products, a {what}", f"{figures}, {megabytes} MB"
 
 
 def _daily_run(installation: Installation, count: int, day: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from importlib import import_module
-from typing import Protocol, cast
+from typing import NamedTuple, Protocol, cast
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -24,17 +24,26 @@ class Problem:
     message: str
 
 
+class MovedExpiry(NamedTuple):
+    contract_month: str
+    week: int | None
+    was: date
+    now: date
+
+
 @dataclass(frozen=True)
 class Effect:
     """Products whose answers change alike."""
 
     products: tuple[str, ...]
-    #: "added", "changed" or "deleted"; or "withdrawn", where series are withdrawn and the rules stay.
+    #: "added", "changed" or "deleted"; or "withdrawn" and "amended", which those records are from their dates.
     action: str
     #: The first day whose answer differs. None for a new product, which has no earlier answer.
     from_date: date | None
     #: The first day on which an expiry or a ladder differs, which can be later than a conversion's date.
     ladders_from: date | None
+    #: The expiries that an override or a holiday gives another last trading day.
+    moved: tuple[MovedExpiry, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -68,6 +77,9 @@ class SeriesImpact:
 class Reviewer(Protocol):
     def proposed(self, change: Change) -> Change:
         """The change with what the maker need not type filled in."""
+
+    def next_exchange_day(self, data: State) -> date:
+        """The first day whose answers can change without a correction."""
 
     def problems(self, state: State, changes: Sequence[Change]) -> Iterable[Problem]:
         """Faults that only the listing rules can find in `state`, which is otherwise valid and has the changes."""

@@ -12,6 +12,7 @@ SCHEDULES = "conversion-schedules"
 OVERRIDES = "expiry-overrides"
 EXTRA_STRIKES = "extra-strikes"
 WITHDRAWALS = "withdrawals"
+AMENDMENTS = "amendments"
 
 #: Each kind refers only to kinds before it.
 MODELS: dict[str, type[models.Record]] = {
@@ -25,6 +26,7 @@ MODELS: dict[str, type[models.Record]] = {
     OVERRIDES: models.ExpiryOverride,
     EXTRA_STRIKES: models.ExtraStrikes,
     WITHDRAWALS: models.Withdrawal,
+    AMENDMENTS: models.Amendment,
 }
 KIND_OF: dict[object, str] = {model: kind for kind, model in MODELS.items()}
 

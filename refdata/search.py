@@ -1,7 +1,7 @@
 """Finding records by code, name or ISIN, whatever the letter case and accents."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from refdata.models.base import Document
 
@@ -14,11 +14,15 @@ def _fold(text: str) -> str:
     return "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
 
 
-def search(records: Iterable[Document], text: str) -> list[Document]:
-    """The records that hold every word, with an exact match of the code first."""
+def search(records: Iterable[Document], text: str, also: Mapping[str, str] | None = None) -> list[Document]:
+    """The records that hold every word, with an exact match of the code first. `also` has more text, by code."""
     words, code = _fold(text[:200]).split(), text.strip().upper()
     if not words:
         return list(records)
-    texts = ((record, _fold(" ".join(record.get(name, "") for name in _SEARCHED))) for record in records)
-    found = [record for record, searched in texts if all(word in searched for word in words)]
+    found = []
+    for record in records:
+        searched = " ".join(record.get(name, "") for name in _SEARCHED)
+        searched = _fold(f"{searched} {also.get(record['code'], '')}" if also else searched)
+        if all(word in searched for word in words):
+            found.append(record)
     return sorted(found, key=lambda record: record["code"] != code)

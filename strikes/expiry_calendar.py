@@ -29,8 +29,13 @@ def expiries_in(book: Rulebook, product: str, first_year: int, last_year: int) -
 
 
 def holidays_in(book: Rulebook, product: str, first_year: int, last_year: int) -> dict[date, str]:
-    stored = book.state[kinds.CALENDARS][book.rules(product).expiries.exchange.code]["holidays"]
-    return {date.fromisoformat(h["date"]): h["name"] for h in stored if first_year <= int(h["date"][:4]) <= last_year}
+    expiries = book.rules(product).expiries
+    days = sorted(day for day in expiries.exchange.holidays if first_year <= day.year <= last_year)
+    names = {}
+    for code in {expiries.in_force(day).exchange.code for day in days}:
+        for holiday in book.state[kinds.CALENDARS][code]["holidays"]:
+            names[code, holiday["date"]] = holiday["name"]
+    return {day: names.get((expiries.in_force(day).exchange.code, day.isoformat()), "") for day in days}
 
 
 def as_icalendar(

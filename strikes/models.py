@@ -139,6 +139,8 @@ class Series(models.Model):
     price_date = models.DateField(_("price date"), null=True)
     #: The run holds the revision that was used.
     run = models.ForeignKey(Run, models.PROTECT, related_name="series", verbose_name=_("listing run"))
+    #: The product's on the day of listing; empty where none was stated.
+    contract_size = models.DecimalField(_("contract size"), max_digits=14, decimal_places=4, null=True)
 
     class Meta:
         verbose_name = _("listed series")

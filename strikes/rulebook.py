@@ -2,57 +2,37 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from datetime import date, time
+from datetime import date
 from decimal import Decimal
-from functools import cached_property, wraps
-from typing import Any, NamedTuple, TypeVar, cast
+from functools import cached_property, reduce, wraps
+from itertools import pairwise
+from typing import Any, TypeVar, cast
 
 from refdata import kinds
+from refdata.amendments.in_force import Products
 from refdata.models.base import Document
 from refdata.notation import places
 from refdata.state import State
-from strikes.engine.calendars import Calendar
+from strikes.engine.calendars import Calendar, open_in_any
 from strikes.engine.conversions import Conversion, ModelTimeline
 from strikes.engine.cycles import Cycle
 from strikes.engine.errors import RuleError, gettext_noop
-from strikes.engine.expiries import ExpiryKey, ExpiryRules, Family, SharedExpiries
+from strikes.engine.expiries import ExpiryKey, SharedExpiries
 from strikes.engine.grids import Band, Grid
 from strikes.engine.ladders import StrikeModel, Term
 from strikes.engine.memo import Memo
 from strikes.engine.months import Month
-from strikes.engine.phases import Phase, changing
 from strikes.engine.products import ProductRules
+from strikes.rules.expiry_rules import expiry_rules
+from strikes.rules.profiles import Announced, Profile, Terms
 
-KEPT_EXPIRY_LISTS = 4096
+__all__ = ["Profile", "Rulebook", "decimals_needed", "expiry_key", "optional_date", "remembered"]
+
+KEPT_EXPIRY_LISTS = 8192
 Method = TypeVar("Method", bound=Callable[..., Any])
-
-
-class Announced(NamedTuple):
-    """From a day on, an expiry has another last trading day."""
-
-    day: date
-    key: ExpiryKey
-    last_trading_day: date
-
-
-class Profile(NamedTuple):
-    """Everything that a product's rules follow from. Most products share theirs with many others."""
-
-    group: str | None
-    cycle: str
-    starting_model: str | None
-    strike_decimals: int
-    close_of_trading: str | None
-    weeklies_from: str | None
-    listed_from: str | None
-    retired_on: str | None
-    #: The conversions that name the product, each as its schedule and position there.
-    conversions: tuple[tuple[str, int], ...]
-    #: The overrides that hold for every day asked about, and those that hold from a day on.
-    overrides: tuple[tuple[ExpiryKey, date], ...]
-    announced: tuple[Announced, ...] = ()
 
 
 def expiry_key(record: Document) -> ExpiryKey:
@@ -98,10 +78,15 @@ class Rulebook:
         self.like = like
         self._expiry_lists = Memo(KEPT_EXPIRY_LISTS)
         self.products = state[kinds.PRODUCTS]
+        self.amended = Products(state)
         self.results: dict[str, dict[Hashable, Any]] = defaultdict(dict)
 
     def rules(self, product: str) -> ProductRules:
         return self.rules_of(self.profile(product))
+
+    def contract_size(self, product: str, day: date) -> Decimal | None:
+        size = self.amended.on(product, day)["contract_size"]
+        return Decimal(size) if size else None
 
     @cached_property
     def by_profile(self) -> dict[Profile, list[str]]:
@@ -112,11 +97,24 @@ class Rulebook:
 
     @cached_property
     def exchange(self) -> Calendar:
-        """The calendar for questions about no one product: the one that most expiry cycles use."""
+        """The calendar for a question about no product, such as a model's ladder: the one that most cycles use."""
         used = Counter(cycle["calendar"] for cycle in self.state[kinds.CYCLES].values())
         if not used:
             raise RuleError("date", gettext_noop("There is no expiry cycle yet, and so no exchange calendar."))
         return self.calendar(used.most_common(1)[0][0])
+
+    @cached_property
+    def trading_calendars(self) -> list[Calendar]:
+        """Every calendar by which a product trades."""
+        records = (*self.products.values(), *self.state[kinds.AMENDMENTS].values())
+        cycles = {record["cycle"] for record in records if record["cycle"]}
+        codes = {self.state[kinds.CYCLES][cycle]["calendar"] for cycle in cycles}
+        return [self.calendar(code) for code in sorted(codes)] or [self.exchange]
+
+    @cached_property
+    def trading_days(self) -> Calendar:
+        """The days on which any product trades."""
+        return open_in_any(self.trading_calendars)
 
     def _sharing(self, kind: str, code: str) -> "Rulebook | None":
         if self.like and self.like.state[kind].get(code) == self.state[kind][code]:
@@ -144,6 +142,33 @@ class Rulebook:
         holidays = frozenset(date.fromisoformat(holiday["date"]) for holiday in record["holidays"])
         return Calendar(code, record["first_year"], record["last_year"], holidays)
 
+    @remembered()
+    def announcement_days(self, calendar: str) -> list[date]:
+        days = {holiday["announced_on"] for holiday in self.state[kinds.CALENDARS][calendar]["holidays"]}
+        return sorted(date.fromisoformat(day) for day in days if day)
+
+    def calendar_as_known(self, codes: tuple[str, ...], day: date) -> Calendar:
+        """The days that are open in all of these calendars, by the closures announced up to a day."""
+        announced = [each for code in codes for each in self.announcement_days(code) if each <= day]
+        return self._calendar_as_known(codes, max(announced, default=date.min))
+
+    @remembered()
+    def _calendar_as_known(self, codes: tuple[str, ...], day: date) -> Calendar:
+        calendars = []
+        for code in codes:
+            calendar = self.calendar(code)
+            holidays = self.state[kinds.CALENDARS][code]["holidays"]
+            unknown = {
+                date.fromisoformat(each["date"]) for each in holidays if (each["announced_on"] or "") > day.isoformat()
+            }
+            calendars.append(replace(calendar, holidays=calendar.holidays - unknown) if unknown else calendar)
+        return reduce(Calendar.joint_with, calendars)
+
+    @remembered()
+    def cycle(self, code: str) -> Cycle:
+        record = self.state[kinds.CYCLES][code]
+        return Cycle(record["monthly"], record["quarterly"], record["half_yearly"], record["yearly"])
+
     @cached_property
     def _naming(self) -> dict[Hashable, list[tuple[str, int]]]:
         """The conversions that name each group or product."""
@@ -170,19 +195,42 @@ class Rulebook:
     def profile(self, code: str) -> Profile:
         product = self.products[code]
         overrides = self._overrides.get(code, ())
+        first, *amended = self._terms(code)
         return Profile(
-            group=product["group"],
-            cycle=product["cycle"],
-            starting_model=product["starting_model"],
+            group=first.group,
+            cycle=first.cycle,
+            starting_model=product["starting_model"] if first.group is None else None,
             strike_decimals=product["strike_decimals"],
-            close_of_trading=product["close_of_trading"],
+            close_of_trading=first.close_of_trading,
             weeklies_from=product["weeklies_from"],
             listed_from=product["listed_from"],
             retired_on=product["retired_on"],
             conversions=tuple(self._naming.get(("products", code), ())),
             overrides=tuple((each.key, each.last_trading_day) for each in overrides if each.day == date.min),
             announced=tuple(each for each in overrides if each.day > date.min),
+            amended=tuple(amended),
+            no_new_expiries_from=product["no_new_expiries_from"],
         )
+
+    def _terms(self, code: str) -> list[Terms]:
+        """The terms on the product's first day, and after each later amendment that changes them."""
+        product = self.products[code]
+        found = [Terms(date.min, product["group"], product["cycle"], product["close_of_trading"])]
+        for amendment in self.amended.amendments(code):
+            day = date.fromisoformat(amendment["effective_date"])
+            now = self.amended.on(code, day)
+            terms = Terms(day, now["group"], now["cycle"], now["close_of_trading"])
+            if day <= self._first_day(product):
+                found = [terms._replace(day=date.min)]
+            elif terms != found[-1]._replace(day=day):
+                found.append(terms)
+        return found
+
+    def _first_day(self, product: Document) -> date:
+        day = optional_date(product["listed_from"]) or date.min
+        with suppress(RuleError):
+            return self.calendar(self.state[kinds.CYCLES][product["cycle"]]["calendar"]).on_or_after(day)
+        return day
 
     def dated_records(self, kind: str, product: str) -> Sequence[tuple[date, Document]]:
         """A product's records of a kind that takes effect on a day, such as withdrawals, oldest first."""
@@ -200,50 +248,41 @@ class Rulebook:
         day = date.fromisoformat(row["effective_date"])
         return Conversion(day, self.model(row["model"]), row["reaches_existing"], place[0])
 
+    @remembered()
     def group_timeline(self, group: str) -> ModelTimeline:
-        return self._timeline(self.state[kinds.GROUPS][group]["starting_model"], group, ())
-
-    @remembered()
-    def _timeline(self, start: str, group: str | None, own: tuple[tuple[str, int], ...]) -> ModelTimeline:
+        start = self.model(self.state[kinds.GROUPS][group]["starting_model"])
         of_group = map(self._conversion, self._naming.get(("groups", group), ()))
-        return ModelTimeline.resolve(self.model(start), of_group=of_group, of_product=map(self._conversion, own))
+        return ModelTimeline.resolve(start, of_group=of_group, of_product=())
 
     @remembered()
-    def _cycle(self, code: str) -> tuple[Family, Cycle, Calendar, Calendar]:
-        record = self.state[kinds.CYCLES][code]
-        exchange, second = self.calendar(record["calendar"]), record["second_calendar"]
-        cycle = Cycle(record["monthly"], record["quarterly"], record["half_yearly"], record["yearly"])
-        return (
-            Family(record["family"]),
-            cycle,
-            exchange,
-            exchange.joint_with(self.calendar(second)) if second else exchange,
-        )
-
-    @remembered()
-    def rules_of(self, profile: Profile) -> ProductRules:
-        group = self.state[kinds.GROUPS].get(profile.group or "", {})
-        shared = self._shared_expiries(profile._replace(listed_from=None, retired_on=None, conversions=()))
-        expiries = shared.for_product(optional_date(profile.listed_from), optional_date(profile.retired_on))
-        timeline = self._timeline(profile.starting_model or group["starting_model"], profile.group, profile.conversions)
-        min_days = self.state[kinds.CYCLES][profile.cycle]["min_days_for_new_series"]
-        return ProductRules(expiries, timeline, profile.strike_decimals, min_days)
+    def _timeline(self, profile: Profile) -> ModelTimeline:
+        if profile.group:
+            of_groups = self.group_timeline(profile.group)
+        else:
+            of_groups = ModelTimeline(self.model(profile.starting_model or ""))
+        for was, now in pairwise(profile.all_terms):
+            if now.group and now.group != was.group:
+                of_groups = of_groups.moved(now.day, now.group, self.group_timeline(now.group))
+        of_product = map(self._conversion, profile.conversions)
+        return ModelTimeline.resolve(of_groups.start, of_group=of_groups.conversions, of_product=of_product)
 
     @remembered()
     def _shared_expiries(self, profile: Profile) -> SharedExpiries:
-        group = self.state[kinds.GROUPS].get(profile.group or "", {})
-        first = ExpiryRules(
-            *self._cycle(profile.cycle),
-            days_early=group.get("days_before_third_friday", 0),
-            lepo_expiries=self.state[kinds.CYCLES][profile.cycle]["lepo_expiries"],
-            weeklies_from=optional_date(profile.weeklies_from),
-            close_of_trading=time.fromisoformat(profile.close_of_trading) if profile.close_of_trading else None,
-            overrides=dict(profile.overrides),
+        return SharedExpiries(expiry_rules(self, profile), self._expiry_lists)
+
+    @remembered()
+    def rules_of(self, profile: Profile) -> ProductRules:
+        alike = profile.of_expiries
+        expiries = self._shared_expiries(alike).for_product(
+            listed_from=optional_date(profile.listed_from),
+            retired_on=optional_date(profile.retired_on),
+            run_off=optional_date(profile.no_new_expiries_from),
         )
-        return SharedExpiries(changing(first, _phases(first, profile.announced)), self._expiry_lists)
-
-
-def _phases(rules: ExpiryRules, announcements: Iterable[Announced]) -> Iterator[Phase]:
-    for announced in announcements:
-        rules = replace(rules, overrides={**rules.overrides, announced.key: announced.last_trading_day})
-        yield Phase(announced.day, rules)
+        cycles = self.state[kinds.CYCLES]
+        return ProductRules(
+            expiries=expiries,
+            timeline=self._timeline(alike._replace(conversions=profile.conversions)),
+            strike_decimals=profile.strike_decimals,
+            min_days_for_new_series=cycles[profile.cycle]["min_days_for_new_series"],
+            later_min_days=tuple((each.day, cycles[each.cycle]["min_days_for_new_series"]) for each in profile.amended),
+        )

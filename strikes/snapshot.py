@@ -7,8 +7,12 @@ from typing import Any, NamedTuple
 from refdata import state
 from refdata.notation import plain
 from strikes.engine.expiries import FRANKFURT
+from strikes.engine.memo import Memo
 from strikes.engine.products import LiveExpiry
 from strikes.rulebook import Profile, Rulebook, remembered
+
+KEPT_LISTS = 2048
+KEPT_EXPIRIES = 16_384
 
 
 class Listed(NamedTuple):
@@ -25,11 +29,18 @@ class Snapshot(Rulebook):
     def __init__(self, version: state.Version) -> None:
         super().__init__(state.load(version))
         self.revision = version.number
+        self._lists = Memo(max(KEPT_LISTS, 4 * len(self.products)))
+        self._expiries = Memo(KEPT_EXPIRIES)
 
-    @remembered(most=512)
     def listed(self, profile: Profile, day: date) -> list[Listed]:
-        found = self.rules_of(profile).on(day)
-        return [Listed(live, expiry_fields(live), (live.lepo and plain(live.lepo)) or None) for live in found]
+        return self._lists.get((profile, day), lambda: list(map(self._described, self.rules_of(profile).on(day))))
+
+    def _described(self, live: LiveExpiry) -> Listed:
+        """Products that differ still share most of their expiries, so their lists cost little memory."""
+        key = (live.expiry, live.expiry.why, live.model.code, live.term.months, live.lepo)
+        return self._expiries.get(
+            key, lambda: Listed(live, expiry_fields(live), plain(live.lepo) if live.lepo else None)
+        )
 
     @remembered(most=1024)
     def strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[dict[str, str]]]:

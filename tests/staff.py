@@ -55,6 +55,10 @@ def about_expiry(kind, product, month, week=None, **values):
     return edit(kind, kinds.MODELS[kind].code_of(values), **values)
 
 
+def amendment(product, day, **values):
+    return edit(kinds.AMENDMENTS, f"{product}-{day}", product=product, effective_date=day, **values)
+
+
 def withdrawal(product, day, **values):
     values = {"product": product, "effective_date": day, "reason": "A mistake", **values}
     return edit(kinds.WITHDRAWALS, kinds.MODELS[kinds.WITHDRAWALS].code_of(values), **values)
@@ -83,5 +87,6 @@ def every_kind():
         about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-27"),
         about_expiry(kinds.EXTRA_STRIKES, "OGBL", "2015-07", 1, strikes="140 140.5", from_date="2015-06-03"),
         withdrawal("AXA", "2015-06-04", contract_month="2015-07", strikes="40 41"),
+        amendment("AKE", "2016-01-04", name="Arkema SA", contract_size="50"),
     )
     return {kind: max(records) for kind, records in state.current().items()}

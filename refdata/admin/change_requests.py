@@ -17,7 +17,7 @@ from django.utils.translation import gettext_lazy
 from refdata import hooks, kinds
 from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import POST, ViewOnlyAdmin, page_of, report
-from refdata.changes import decisions, drafts
+from refdata.changes import decisions, drafts, reverting
 from refdata.changes.content import Review
 from refdata.changes.diff import ACTIONS, Diff
 from refdata.changes.errors import Incomplete, Refused, WrongPerson
@@ -144,6 +144,12 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
                     decisions.withdraw(user=user, request=found)
                 found = drafts.rework(user=user, request=found)
             message = _("This new draft holds the work, brought up to date. Check its changes again.")
+        elif step == "revert":
+            reverted = reverting.revert(user=user, request=found)
+            for sentence in reverted.changed_since[: reverting.NAMED]:
+                messages.warning(request, sentence)
+            found = reverted.draft
+            message = _("This new draft takes the request back. Check its changes.")
         else:
             raise Http404
         messages.success(request, message)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy
 from refdata import documents, kinds
 from refdata.admin import fields
 from refdata.changes import validation
+from refdata.documents import Change
 from refdata.files import pasted_bands
 from refdata.hooks import Problem
 from refdata.models import Part, Row
@@ -25,8 +26,10 @@ def _form_class(declared: dict[str, forms.Field]) -> type[forms.Form]:
     return type("RecordForm", (forms.Form,), {**declared, "required_css_class": "required"})
 
 
-def _document(model: type[Row], form: forms.Form) -> Document:
-    return documents.complete(model, {name: documents.encode(value) for name, value in form.cleaned_data.items()})
+def _document(model: type[Row], form: forms.Form, start: Document | None = None) -> Document:
+    """What the form has no field for stays as it was at the start."""
+    typed = {name: documents.encode(value) for name, value in form.cleaned_data.items()}
+    return documents.complete(model, (start or {}) | typed)
 
 
 class Editor:
@@ -48,6 +51,10 @@ class Editor:
         return self.form.media
 
     @property
+    def fields(self) -> list[forms.BoundField]:
+        return list(self.form)
+
+    @property
     def has_errors(self) -> bool:
         return bool(self.form.errors)
 
@@ -59,10 +66,12 @@ class Editor:
         """What the forms say, or None if they have errors."""
         if not self.form.is_valid():
             return None
-        document = _document(self.model, self.form)
-        for name in documents.parts(self.model).keys() - self.form.fields.keys():
-            document[name] = self.start[name]
+        document = _document(self.model, self.form, self.start)
         return document | {"code": self.model.code_of(document)}
+
+    def changes(self, old: Document | None, new: Document) -> list[Change]:
+        """What saving the document stages. If it cannot be saved, the form has errors afterwards."""
+        return [Change(self.kind, new["code"], old, new)]
 
     def show(self, problems: Iterable[Problem], document: Document) -> None:
         for problem in problems:
@@ -80,6 +89,15 @@ class CalendarEditor(Editor):
     def extra_fields(self) -> dict[str, forms.Field]:
         help_text = _("One to a line: the date, then its name. Weekends are always closed.")
         return {"holidays": fields.HolidaysField(24, label=_("Holidays"), help_text=help_text, required=False)}
+
+    def document(self) -> Document | None:
+        """The table has no column for announcements, so each holiday keeps the one that it has."""
+        document = super().document()
+        if document is None:
+            return None
+        announced = {holiday["date"]: holiday["announced_on"] for holiday in self.start["holidays"]}
+        holidays = [holiday | {"announced_on": announced.get(holiday["date"])} for holiday in document["holidays"]]
+        return document | {"holidays": holidays}
 
 
 class InlineEditor(Editor):

@@ -1,5 +1,6 @@
 """The list, add, change and delete pages of reference data. Saving stages the edit in the maker's draft."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from django.contrib import admin, messages
@@ -12,7 +13,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, ngettext
 
 from refdata import documents, kinds, state
 from refdata.access.roles import Role, has_role, signed_in
@@ -27,6 +28,7 @@ from refdata.changes.errors import Conflict
 from refdata.documents import Change
 from refdata.models import ChangeItem, ChangeRequest
 from refdata.models.base import Document
+from refdata.notation import name_some
 from refdata.search import search
 
 SHOWN_CHOICES = SHOWN_DRAFTED = 30
@@ -44,6 +46,7 @@ class PendingFilter(admin.SimpleListFilter):
 
 class RecordAdmin(ViewOnlyAdmin):
     change_list_template = "admin/refdata/record_list.html"
+    form_template = "admin/refdata/record_form.html"
     search_fields: ClassVar[tuple[str, ...]] = ("code", "name")
 
     @property
@@ -98,8 +101,12 @@ class RecordAdmin(ViewOnlyAdmin):
         return draft, drafts.working_state(draft)
 
     def choices(self, request: HttpRequest) -> JsonResponse:
-        found = search(self.working(request)[1][self.kind].values(), request.GET.get("term", ""))[:SHOWN_CHOICES]
+        working = self.working(request)[1]
+        found = self.find(working, request.GET.get("term", ""))[:SHOWN_CHOICES]
         return JsonResponse({"results": [{"id": r["code"], "text": record_label({"name": ""} | r)} for r in found]})
+
+    def find(self, working: state.State, words: str) -> list[Document]:
+        return search(working[self.kind].values(), words)
 
     def add(self, request: HttpRequest) -> HttpResponse:
         draft, working = self.working(request)
@@ -119,7 +126,8 @@ class RecordAdmin(ViewOnlyAdmin):
             return redirect(self.url("history", quote(code)))
         if may_edit:
             return self._edit(request, draft, working, record, record)
-        context = {"diff": Diff(Change(self.kind, code, None, record)), **self._about(code, None)}
+        context = {"diff": Diff(Change(self.kind, code, None, self.as_of_today(working, record)))}
+        context |= self._about(code, None) | self.more_about(working, code)
         return self.render(request, "admin/refdata/record_view.html", kinds.title(self.kind, code), **context)
 
     def delete(self, request: HttpRequest, object_id: str) -> HttpResponse:
@@ -140,16 +148,33 @@ class RecordAdmin(ViewOnlyAdmin):
         )
 
     def stage(self, request: HttpRequest, draft: ChangeRequest | None, change: Change) -> None:
-        if change.before == change.after:
+        self.stage_all(request, draft, [change])
+
+    def stage_all(self, request: HttpRequest, draft: ChangeRequest | None, changes: Sequence[Change]) -> None:
+        changes = [change for change in changes if change.before != change.after]
+        if not changes:
             messages.info(request, _("Nothing was changed."))
             return
         require_draft_still_open(request)
-        draft = drafts.stage(user=signed_in(request), draft=draft, changes=[change])
-        text = _(
-            '{record} is in your <a href="{url}">draft {id}</a>. Nothing is published until a checker approves it.'
+        draft = drafts.stage(user=signed_in(request), draft=draft, changes=changes)
+        text = ngettext(
+            '{record} is in your <a href="{url}">draft {id}</a>. Nothing is published until a checker approves it.',
+            '{record} are in your <a href="{url}">draft {id}</a>. Nothing is published until a checker approves it.',
+            len(changes),
         )
-        values = {"record": kinds.title(self.kind, change.code), "url": draft.get_absolute_url(), "id": draft.pk}
-        messages.success(request, format_html(text, **values))
+        records = name_some([kinds.title(change.kind, change.code) for change in changes], 3)
+        messages.success(request, format_html(text, record=records, url=draft.get_absolute_url(), id=draft.pk))
+
+    def editor_for(self, request: HttpRequest, working: state.State, start: Document, *, adding: bool) -> Editor:
+        data = request.POST if request.method == "POST" else None
+        return EDITORS.get(self.kind, Editor)(self.kind, working, start, data, adding=adding)
+
+    def as_of_today(self, working: state.State, record: Document) -> Document:
+        return record
+
+    def more_about(self, working: state.State, code: str) -> dict[str, Any]:
+        """What a kind's pages show beside the record."""
+        return {}
 
     def _about(self, code: str, draft: ChangeRequest | None) -> dict[str, Any]:
         pending = list(ChangeRequest.objects.filter(items__kind=self.kind, items__code=code).select_related("owner"))
@@ -167,34 +192,48 @@ class RecordAdmin(ViewOnlyAdmin):
         old: Document | None,
         start: Document,
     ) -> HttpResponse:
-        data = request.POST if request.method == "POST" else None
-        editor = EDITORS.get(self.kind, Editor)(self.kind, working, start, data, adding=old is None)
-        seen = digest_of(old)
-        if data is not None and editor.wants_more_input():
-            seen = data.get("seen", seen)
-        elif data is not None and (new := editor.document()):
-            change = Change(self.kind, new["code"], old, new)
-            if old is None and new["code"] in working[self.kind]:
-                taken = _("%(record)s exists already.") % {"record": kinds.title(self.kind, new["code"])}
-                editor.form.add_error(editor.key_fields[0], taken)
-            elif data.get("seen", seen) != seen:
-                message = _("This record changed while you were editing it. Saving again replaces it with your values.")
-                editor.form.add_error(None, [message, *map(str, Diff(change).lines[:20])])
-            elif problems := validation.introduced(working, [change]):
-                editor.show(problems, new)
-            else:
-                try:
-                    self.stage(request, draft, change)
-                    return self._after_saving(data, new["code"])
-                except Conflict as conflict:
-                    editor.form.add_error(None, str(conflict))
-        elif data is not None:
-            seen = data.get("seen", seen)
-        title = kinds.title(self.kind, old["code"]) if old else _("Add %(kind)s") % {"kind": kinds.label(self.kind)}
-        about = self._about(old["code"], draft) if old else {}
-        return self.render(
-            request, "admin/refdata/record_form.html", title, editor=editor, seen=seen, draft=draft, **about
-        )
+        editor = self.editor_for(request, working, start, adding=old is None)
+        current = digest_of(editor.start if old else None)
+        seen = request.POST.get("seen", current)
+        if request.method == "POST" and not editor.wants_more_input() and (new := editor.document()):
+            if seen != current:
+                self._warn_of_change(editor, new)
+                seen = current
+            elif self._save(request, draft, editor, old, new):
+                return self._after_saving(request.POST, new["code"])
+
+        context: dict[str, Any] = {"editor": editor, "seen": seen, "draft": draft}
+        title = _("Add %(kind)s") % {"kind": kinds.label(self.kind)}
+        if old:
+            title = kinds.title(self.kind, old["code"])
+            context |= self._about(old["code"], draft) | self.more_about(working, old["code"])
+        return self.render(request, self.form_template, title, **context)
+
+    def _warn_of_change(self, editor: Editor, new: Document) -> None:
+        message = _("This record changed while you were editing it. Saving again replaces it with your values.")
+        lines = Diff(Change(self.kind, new["code"], editor.start, new)).lines
+        editor.form.add_error(None, [message, *map(str, lines[:20])])
+
+    def _save(
+        self, request: HttpRequest, draft: ChangeRequest | None, editor: Editor, old: Document | None, new: Document
+    ) -> bool:
+        """Stage the edit, or put the reason why not on the form."""
+        if old is None and new["code"] in editor.state[self.kind]:
+            taken = _("%(record)s exists already.") % {"record": kinds.title(self.kind, new["code"])}
+            editor.form.add_error(editor.key_fields[0], taken)
+            return False
+        changes = editor.changes(old, new)
+        if editor.form.errors:
+            return False
+        if problems := validation.introduced(editor.state, changes):
+            editor.show(problems, new)
+            return False
+        try:
+            self.stage_all(request, draft, changes)
+        except Conflict as conflict:
+            editor.form.add_error(None, str(conflict))
+            return False
+        return True
 
     def _after_saving(self, data: Any, code: str) -> HttpResponse:
         if "_continue" in data:

@@ -1,8 +1,17 @@
 """The columns, filters and search of each kind of reference data."""
 
+from typing import Any
+
 from django.contrib import admin
+from django.contrib.admin.utils import quote
+from django.http import HttpRequest
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
 
 from refdata import models
+from refdata.admin.closures import ClosurePages
+from refdata.admin.product_list import CycleFilter, GroupFilter
+from refdata.admin.product_pages import ProductPages
 from refdata.admin.record_files import FilePages
 from refdata.admin.record_history import HistoryPages
 
@@ -21,16 +30,16 @@ class NamedRecordAdmin(ReferenceAdmin):
 
 @admin.register(models.ProductGroup)
 class ProductGroupAdmin(ReferenceAdmin):
-    list_display = ("code", "name", "cash_market", "starting_model", "retired_on")
+    list_display = ("code", "name", "cash_market", "starting_model", "calendar", "retired_on")
     list_filter = ("cash_market", "starting_model", RETIRED)
 
 
 @admin.register(models.Product)
-class ProductAdmin(ReferenceAdmin):
-    list_display = ("code", "name", "group", "cycle", "underlying_isin", "retired_on")
-    list_filter = ("cycle", RETIRED, "group")
-    list_select_related = ("group", "cycle")
-    search_fields = ("code", "name", "underlying_isin")
+class ProductAdmin(ProductPages, ReferenceAdmin):
+    list_display = ("code", "name_today", "group_today", "cycle_today", "isin_today", "retired_on")
+    list_display_links = ("code",)
+    list_filter = (CycleFilter, RETIRED, GroupFilter)
+    search_fields = ("code", "name", "underlying_isin", "amendments__name", "amendments__underlying_isin")
 
 
 @admin.register(models.ExpiryCycle)
@@ -40,8 +49,16 @@ class ExpiryCycleAdmin(ReferenceAdmin):
 
 
 @admin.register(models.Calendar)
-class CalendarAdmin(ReferenceAdmin):
+class CalendarAdmin(ClosurePages, ReferenceAdmin):
     list_display = ("code", "name", "first_year", "last_year")
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        columns = super().get_list_display(request)
+        return [*columns, "closure_link"] if self.has_add_permission(request) else columns
+
+    @admin.display(description=_("closures"))
+    def closure_link(self, calendar: models.Calendar) -> str:
+        return format_html('<a href="{}">{}</a>', self.url("closure", quote(calendar.code)), _("Add one closure"))
 
 
 @admin.register(models.ConversionSchedule)
@@ -70,3 +87,10 @@ class WithdrawalAdmin(ReferenceAdmin):
     list_display = ("code", "product", "effective_date", "contract_month", "week", "strikes", "reason")
     list_filter = ("effective_date",)
     search_fields = ("code", "reason")
+
+
+@admin.register(models.Amendment)
+class AmendmentAdmin(ReferenceAdmin):
+    list_display = ("code", "product", "effective_date", "name", "group", "cycle", "contract_size")
+    list_filter = ("effective_date",)
+    list_select_related = ("product", "group", "cycle")

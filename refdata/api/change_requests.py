@@ -76,7 +76,7 @@ def _impact(review: Review) -> dict[str, Any] | None:
         return None
     return {
         "revision": review.version.number,
-        "effects": review.effects,
+        "effects": [{name: getattr(effect, name) for name in _EFFECT["required"]} for effect in review.effects],
         "series": review.series_impact.counts,
         "warnings": review.series_impact.warnings,
     }

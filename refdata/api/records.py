@@ -1,17 +1,22 @@
 """Lists and details of the reference data, as of any revision."""
 
+from datetime import date
 from typing import Any
 
 from django.http import HttpResponseBase
 from django.urls import URLPattern, path
+from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
 from refdata import kinds, state
+from refdata.amendments.in_force import Products
+from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.base import ApiView, CsvTable
 from refdata.api.paging import Pager
+from refdata.api.params import Params
 from refdata.contracts import EXERCISE, contract_facts
 from refdata.files.catalogue import FILE_OF_KIND
 from refdata.models.base import Document
@@ -30,7 +35,9 @@ _KINDS = {
     kinds.OVERRIDES: ("OGBL-2015-09", ("product", "contract_month")),
     kinds.EXTRA_STRIKES: ("OGBL-2015-09", ("product", "contract_month")),
     kinds.WITHDRAWALS: ("AXA-2015-06-04", ("product", "effective_date", "contract_month")),
+    kinds.AMENDMENTS: ("AKE-2016-01-04", ("product", "effective_date")),
 }
+_DAY = s.query("date", s.DATE, "The attributes as in force on this day. Default: today in Frankfurt.")
 _CONTRACT_FACTS = {
     "product": s.TEXT,
     "family": s.enum("equity", "bond"),
@@ -52,6 +59,12 @@ def find(data: state.State, kind: str, code: str) -> Document:
 class RecordView(ApiView):
     kind = ""
 
+    def day(self, params: Params) -> date | None:
+        """Only products change from day to day."""
+        if self.kind != kinds.PRODUCTS:
+            return None
+        return params.get("date", read.day) or timezone.localdate()
+
     def present(self, data: state.State, record: Document) -> Document:
         return contract_facts(data, record) if self.kind == kinds.PRODUCTS else record
 
@@ -65,21 +78,32 @@ class RecordList(RecordView):
         params = self.query()
         pager, words = Pager(request, params), params.get("search", str) or ""
         filters = {name: value for name in _KINDS[self.kind][1] if (value := params.get(name, str.casefold))}
+        day = self.day(params)
         version, known_at = params.version()
         data = state.load(version)
-        records = search(data[self.kind].values(), words)
+        if day:
+            products = Products(data)
+            records = search(products.all_on(day), words, products.other_names())
+        else:
+            records = search(data[self.kind].values(), words)
         for name, value in filters.items():
             records = [record for record in records if str(self.present(data, record)[name]).casefold() == value]
-        pinned = {} if known_at else {"revision": version.number}
+        pinned: dict[str, object] = {} if known_at else {"revision": version.number}
+        if day and data[kinds.AMENDMENTS]:
+            pinned["date"] = day
         page = pager.page(records, lambda found: [self.present(data, record) for record in found], **pinned)
         return self.answer({"revision": version.number, **page}, lambda: self.table(data, records))
 
 
 class RecordDetail(RecordView):
     def get(self, request: Request, code: str) -> HttpResponseBase:
-        version, _ = self.query().version()
+        params = self.query()
+        day = self.day(params)
+        version, _ = params.version()
         data = state.load(version)
         record = find(data, self.kind, code)
+        if day:
+            record = Products(data).on(record["code"], day)
         return self.answer(
             self.present(data, record) | {"revision": version.number}, lambda: self.table(data, [record])
         )
@@ -97,6 +121,7 @@ def routes() -> list[URLPattern]:
         fields = s.document_fields(kinds.MODELS[kind]) | (_CONTRACT_FACTS if kind == kinds.PRODUCTS else {})
         narrowing = [s.query("search", s.TEXT, "Words in the code, name, title or ISIN.")]
         narrowing += [s.query(name, s.TEXT, "Only records with this value.") for name in filters]
+        dated = [_DAY] if kind == kinds.PRODUCTS else []
         found += [
             _route(
                 f"{kind}/",
@@ -105,7 +130,7 @@ def routes() -> list[URLPattern]:
                 f"{kind}-list",
                 summary=f"List {kind.replace('-', ' ')}",
                 description="CSV is not paged, and has the columns that the import reads.",
-                parameters=[*narrowing, *s.PAGING, *s.VERSION, s.FORMAT],
+                parameters=[*narrowing, *dated, *s.PAGING, *s.VERSION, s.FORMAT],
                 responses=s.responses(s.page(s.record(**fields), revision=s.INTEGER), csv=True),
             ),
             _route(
@@ -114,7 +139,7 @@ def routes() -> list[URLPattern]:
                 kind,
                 f"{kind}-detail",
                 summary="One record",
-                parameters=[s.code_in_path(example), *s.VERSION, s.FORMAT],
+                parameters=[s.code_in_path(example), *dated, *s.VERSION, s.FORMAT],
                 responses=s.responses(s.record(**fields, revision=s.INTEGER), csv=True),
             ),
         ]

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from refdata import documents, hooks, kinds, state
 from refdata.audit.digests import content_digest
-from refdata.changes import validation
+from refdata.changes import stored_effects, validation
 from refdata.documents import Change
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
 from refdata.state import State
@@ -41,6 +41,27 @@ def reopened(stored: Sequence[Change]) -> list[Change]:
 
 def changes_of(request: ChangeRequest) -> list[Change]:
     return reopened(stored_changes(request))
+
+
+def conflicts_of(changes: Sequence[Change], approved: State) -> list[str]:
+    """A sentence on each record that is no longer as its change found it."""
+    stale = [change for change in changes if approved[change.kind].get(change.code) != change.before]
+    if not stale:
+        return []
+    entries = AuditEntry.objects.filter(revision__isnull=False, code__in=[change.code for change in stale[:500]])
+    newest = entries.order_by().values_list("kind", "code").annotate(newest=Max("revision"))
+    revisions = {(kind, code): number for kind, code, number in newest}
+    return [_conflict(change, approved, revisions.get((change.kind, change.code))) for change in stale]
+
+
+def _conflict(change: Change, approved: State, revision: int | None) -> str:
+    if change.code not in approved[change.kind]:
+        message = _("%(record)s was deleted in revision %(revision)s.")
+    elif change.before is None:
+        message = _("%(record)s was created in revision %(revision)s.")
+    else:
+        message = _("%(record)s was changed in revision %(revision)s.")
+    return message % {"record": kinds.title(change.kind, change.code), "revision": revision or "…"}
 
 
 @dataclass
@@ -86,22 +107,7 @@ class Review:
     @cached_property
     def conflicts(self) -> list[str]:
         """The records that were approved in another state after the maker took them up."""
-        stale = [change for change in self.changes if self.before[change.kind].get(change.code) != change.before]
-        if not stale:
-            return []
-        approved = AuditEntry.objects.filter(revision__isnull=False, code__in=[change.code for change in stale[:500]])
-        newest = approved.order_by().values_list("kind", "code").annotate(newest=Max("revision"))
-        revisions = {(kind, code): number for kind, code, number in newest}
-        return [self._conflict(change, revisions.get((change.kind, change.code))) for change in stale]
-
-    def _conflict(self, change: Change, revision: int | None) -> str:
-        if change.code not in self.before[change.kind]:
-            message = _("%(record)s was deleted in revision %(revision)s.")
-        elif change.before is None:
-            message = _("%(record)s was created in revision %(revision)s.")
-        else:
-            message = _("%(record)s was changed in revision %(revision)s.")
-        return message % {"record": kinds.title(change.kind, change.code), "revision": revision or "…"}
+        return conflicts_of(self.changes, self.before)
 
     @cached_property
     def problems(self) -> list[str]:
@@ -114,6 +120,8 @@ class Review:
 
     @cached_property
     def effects(self) -> list[hooks.Effect]:
+        if self.revision and (kept := stored_effects.load(self.revision)) is not None:
+            return kept
         return hooks.reviewer().effects(self.before, self.after) if self.is_sound else []
 
     @cached_property

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from refdata import state
 from refdata.access.roles import Role, has_role
 from refdata.audit.digests import revision_digest
-from refdata.changes import drafts, mail
+from refdata.changes import drafts, mail, stored_effects
 from refdata.changes.apply import write_live_tables
 from refdata.changes.content import Review, stored_changes
 from refdata.changes.errors import Conflict, Incomplete, WrongPerson
@@ -156,6 +156,7 @@ def _publish(review: Review, checker: User | None) -> Revision:
     )
     revision.digest = revision_digest(revision)
     revision.save(force_insert=True)
+    stored_effects.store(revision, review.effects)
     write_live_tables(review.changes, revision, checker)
     _close(review.request, Status.APPROVED, checker, review.stored, revision)
     return revision

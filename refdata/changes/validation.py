@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from refdata import documents, hooks, kinds
+from refdata.amendments import checks as amendment_checks
+from refdata.amendments.checks import Use
 from refdata.changes.record_checks import record_problems
 from refdata.documents import Change
 from refdata.hooks import Problem
@@ -30,6 +32,7 @@ def problems(before: State, changes: Sequence[Change]) -> list[Problem]:
     found.extend(_broken_references(before, after))
     if not found:
         found = [*_retired_but_used(after, changes), *_ties(after, changes), *_cycles(after), *_families(after)]
+        found.extend(amendment_checks.problems(after, changes))
     return found or list(hooks.reviewer().problems(after, changes))
 
 
@@ -71,14 +74,22 @@ def _broken_references(before: State, after: State) -> Iterator[Problem]:
 
 def _retired_but_used(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
     """Strike models are left to the reviewer, because conversions decide how long one is in use."""
-    for kind, name in ((kinds.GROUPS, "cash_market"), (kinds.PRODUCTS, "group"), (kinds.PRODUCTS, "cycle")):
-        target, users = documents.targets(kinds.MODELS[kind])[name], defaultdict(list)
-        for code, document in state[kind].items():
-            retired = document[name] and state[target][document[name]]["retired_on"]
-            if retired and (document["retired_on"] is None or document["retired_on"] > retired):
-                users[document[name]].append(code)
-        for code, codes in users.items():
-            yield from used_after_retirement(state[target][code], target, kind, codes, name, changes)
+    markets = defaultdict(list)
+    for code, group in state[kinds.GROUPS].items():
+        markets[group["cash_market"]].append(Use(kinds.GROUPS, code, group["retired_on"]))
+    for target, name, by_code in (
+        (kinds.CASH_MARKETS, "cash_market", markets),
+        (kinds.GROUPS, "group", amendment_checks.uses(state, "group")),
+        (kinds.CYCLES, "cycle", amendment_checks.uses(state, "cycle")),
+    ):
+        for code, uses in by_code.items():
+            retired = state[target][code]
+            users = defaultdict(list)
+            for use in uses:
+                if retired["retired_on"] and (use.until is None or use.until > retired["retired_on"]):
+                    users[use.kind].append(use.code)
+            for kind, codes in users.items():
+                yield from used_after_retirement(retired, target, kind, codes, name, changes)
 
 
 def used_after_retirement(

@@ -19,13 +19,14 @@ FILES = {
         ),
         RecordFile("expiry-cycles", kinds.CYCLES, "cycle", ("cycle", "max_term_months", "monthly", "calendar")),
         RecordFile("groups", kinds.GROUPS, "group", ("group", "cash_market", "starting_model")),
-        ProductFile("products", kinds.PRODUCTS, "product", ("product", "name", "group", "max_term_months")),
+        ProductFile("products", kinds.PRODUCTS, "product", ("product", "name", "group", "max_term_months|cycle")),
         ConversionFile(
             "conversions", kinds.SCHEDULES, "schedule", ("schedule", "effective_date", "model", "group|product")
         ),
         RecordFile("expiry-overrides", kinds.OVERRIDES, "code", (*_EXPIRY, "last_trading_date")),
         RecordFile("extra-strikes", kinds.EXTRA_STRIKES, "code", (*_EXPIRY, "strikes")),
         RecordFile("withdrawals", kinds.WITHDRAWALS, "code", ("product", "effective_date", "reason")),
+        RecordFile("amendments", kinds.AMENDMENTS, "code", ("product", "effective_date")),
     )
 }
 FILE_OF_KIND = {file.kind: file for file in FILES.values()}

@@ -145,9 +145,14 @@ class BandFile(PartFile):
 
 
 class HolidayFile(PartFile):
-    part_columns = {"date": Type.DATE, "name": Type.TEXT}
+    part_columns = {"date": Type.DATE, "name": Type.TEXT, "announced_on": Type.DATE}
     needed = ("date",)
     own_columns = {"name": "calendar_name"}
+
+    def columns(self) -> dict[str, Type]:
+        columns = super().columns()
+        columns["announced_on"] = columns.pop("announced_on")  # A column that came later stands last.
+        return columns
 
     def part_rows(self, record: Document) -> Iterator[dict[str, Any]]:
         return iter(record["holidays"])
@@ -156,11 +161,16 @@ class HolidayFile(PartFile):
         if rows and document["first_year"] is None:
             message = _("Unknown calendar: %(code)s. A new one needs a first_year and a last_year.")
             table.fault(rows[0], "calendar", message % {"code": shorten(document["code"])})
-        names = {holiday["date"]: holiday["name"] for holiday in document["holidays"]}
+        holidays = {holiday["date"]: holiday for holiday in document["holidays"]}
         sources = first_of_each(table, rows, "date")
         for (day,), row in sources.items():
-            names[day] = row.values.get("name", names.get(day)) or ""
-        document["holidays"] = [{"date": day, "name": name} for day, name in names.items()]
+            was = holidays.get(day, {})
+            holidays[day] = {
+                "date": day,
+                "name": row.values.get("name", was.get("name")) or "",
+                "announced_on": to_document(row.values.get("announced_on", was.get("announced_on"))),
+            }
+        document["holidays"] = list(holidays.values())
         return sources
 
     def locate(self, document: Document, sources: dict[Any, FileRow]) -> Iterator[tuple[Path, FileRow]]:

@@ -6,16 +6,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from refdata import documents, kinds
+from refdata.amendments.in_force import Products
 from refdata.documents import Field, Path
 from refdata.files.cells import Type
 from refdata.files.layouts import Layout
 from refdata.files.reader import FileRow, Table
 from refdata.models import Row
+from refdata.models.amendments import AMENDABLE
 from refdata.models.base import Document
-from refdata.notation import plain
+from refdata.notation import name_some, plain
 from refdata.state import State
 
 _TYPES: tuple[tuple[type[Field], Type], ...] = (
@@ -125,8 +128,11 @@ class ProductFile(RecordFile):
 
     def columns(self) -> dict[str, Type]:
         first = {"product": Type.CODE, "name": Type.TEXT, "group": Type.CODE, "max_term_months": Type.INTEGER}
-        others = {name: kind for name, kind in super().columns().items() if name != "cycle"}
-        return first | {"underlying_isin": Type.CODE, "currency": Type.CODE, "family": Type.WORD} | others
+        first |= {"underlying_isin": Type.CODE, "currency": Type.CODE, "family": Type.WORD}
+        columns = first | super().columns()
+        for name in ("cycle", "contract_size", "no_new_expiries_from"):  # Columns that came later stand last.
+            columns[name] = columns.pop(name)
+        return columns
 
     def aliases(self) -> dict[str, str]:
         return super().aliases() | {"product_name": "name", "group_id": "group", "isin": "underlying_isin"}
@@ -151,16 +157,48 @@ class ProductFile(RecordFile):
             cycle = state[kinds.CYCLES][row["cycle"]]
             yield row | {"max_term_months": cycle["max_term_months"], "family": cycle["family"]}
 
+    def proposals(self, table: Table, state: State) -> Iterator[Proposal]:
+        """A list of today's products must not write today's values over those of the first listing."""
+        products = Products(state)
+        kept = []
+        for proposal in super().proposals(table, state):
+            code = proposal.document["code"]
+            if products.amendments(code) and code in products.first_listed:
+                first = products.first_listed[code]
+                today = products.on(code, timezone.localdate())
+                amended = [name for name in AMENDABLE if first[name] != today[name] == proposal.document[name]]
+                proposal.document |= {name: first[name] for name in amended}
+                kept += [code] if amended else []
+            yield proposal
+        if kept:
+            message = _("These products have the file's values by amendment already, so their past stays: %(codes)s.")
+            table.remarks.append(message % {"codes": name_some(kept)})
+
     def update(self, document: Document, given: Document, table: Table, row: FileRow, state: State) -> None:
-        super().update(document, given, table, row, state)
-        cycles = state[kinds.CYCLES].values()
-        current = state[kinds.CYCLES].get(document["cycle"], {})
+        cycles = state[kinds.CYCLES]
+        current = cycles.get(document["cycle"], {})
+        named = given.get("cycle")
+        super().update(document, {name: given[name] for name in given if name != "cycle"}, table, row, state)
         family = given.get("family") or current.get("family", "equity")
         months = given.get("max_term_months", current.get("max_term_months"))
+        keeps_term = bool(current) and (family, months) == (current["family"], current["max_term_months"])
+        # An export has both columns, and whichever of them was edited counts.
+        if named and named != document["cycle"]:
+            document["cycle"] = named
+            self._check_named_cycle(cycles.get(named), None if keeps_term else given.get("max_term_months"), table, row)
+        elif not keeps_term and not (named and months is None):
+            document["cycle"] = self._cycle_by_term(state, family, months, table, row)
+
+    def _check_named_cycle(self, cycle: Document | None, months: int | None, table: Table, row: FileRow) -> None:
+        if cycle and months not in (None, cycle["max_term_months"]):
+            message = _("Cycle %(cycle)s has a maximum term of %(months)s months.")
+            table.fault(row, "max_term_months", message % {"cycle": cycle["code"], "months": cycle["max_term_months"]})
+
+    def _cycle_by_term(self, state: State, family: str, months: int | None, table: Table, row: FileRow) -> str | None:
+        cycles = state[kinds.CYCLES].values()
         by_term = {cycle["max_term_months"]: cycle["code"] for cycle in cycles if cycle["family"] == family}
-        document["cycle"] = by_term.get(months)
         if months is None or months in by_term:
-            return
+            return by_term.get(months)
         if by_term:
             message = _("No expiry cycle has a maximum term of %(months)s months. There are: %(known)s.")
             known = ", ".join(map(str, sorted(by_term)))
@@ -168,3 +206,4 @@ class ProductFile(RecordFile):
         else:
             table.fault(row, "family", _("No expiry cycle is of this family. Families are equity and bond."))
         row.unread += ("max_term_months",)
+        return None

@@ -1,5 +1,6 @@
 from refdata.models.access import ExternalIdentity
-from refdata.models.audit import AuditEntry, Revision
+from refdata.models.amendments import Amendment
+from refdata.models.audit import AuditEntry, Impact, Revision
 from refdata.models.base import Part, Record, Row
 from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
 from refdata.models.changes import ChangeItem, ChangeRequest, Upload
@@ -9,6 +10,7 @@ from refdata.models.strike_models import Band, StrikeModel, Term
 from refdata.models.withdrawals import Withdrawal
 
 __all__ = [
+    "Amendment",
     "AuditEntry",
     "Band",
     "Calendar",
@@ -25,6 +27,7 @@ __all__ = [
     "ExternalIdentity",
     "ExtraStrikes",
     "Holiday",
+    "Impact",
     "Part",
     "Product",
     "ProductGroup",

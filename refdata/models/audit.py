@@ -26,6 +26,18 @@ class Revision(models.Model):
         return str(self.number)
 
 
+class Impact(models.Model):
+    """What a revision did to products, kept from its approval so that its notice need not work that out again."""
+
+    append_only = True
+
+    revision = models.OneToOneField(Revision, models.PROTECT, related_name="+", primary_key=True)
+    effects = models.JSONField()
+
+    def __str__(self) -> str:
+        return str(self.revision_id)
+
+
 class AuditEntry(models.Model):
     """One record's change in a closed request, or one change to a user, role or token.
 

@@ -5,7 +5,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from refdata.models.base import FIRST_YEAR, LAST_YEAR, Document, NamedRecord, Part, Record, one_line
+from refdata.models.base import FIRST_YEAR, LAST_YEAR, Document, NamedRecord, Part, Record, one_line, plausible_date
 from refdata.notation import show_date
 
 _YEARS = [MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
@@ -40,11 +40,17 @@ class Holiday(Part):
     calendar = models.ForeignKey(Calendar, models.PROTECT, related_name="holidays")
     date = models.DateField(_("date"))
     name = models.CharField(_("name"), max_length=200, blank=True, validators=[one_line])
+    #: Answers for earlier days don't know of the closure. One without this has always been known.
+    announced_on = models.DateField(_("announced on"), null=True, blank=True, validators=[plausible_date])
 
     class Meta:
         verbose_name = _("holiday")
         verbose_name_plural = _("holidays")
         constraints = [models.UniqueConstraint(fields=["calendar", "date"], name="holiday_once_in_calendar")]
+
+    def clean(self) -> None:
+        if self.announced_on and self.announced_on > self.date:
+            raise ValidationError({"announced_on": gettext("A date cannot be announced after it has passed.")})
 
     @classmethod
     def heading(cls, document: Document) -> str:

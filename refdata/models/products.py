@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
@@ -9,11 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from stdnum import isin
 
 from refdata.models.base import Document, NamedRecord, Part, Record, plain_code, plausible_date
-from refdata.models.calendars import ExpiryCycle
+from refdata.models.calendars import Calendar, ExpiryCycle
 from refdata.models.strike_models import MAX_STRIKE_DECIMALS, StrikeModel
 from refdata.notation import show_date
 
-_POSITIVE = [MinValueValidator(Decimal("0.000001"))]
+POSITIVE = [MinValueValidator(Decimal("0.000001"))]
 contract_month = RegexValidator(r"^(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])\Z", _("Give a month such as 2015-09."))
 strike_list = RegexValidator(
     r"^[0-9]{1,7}(\.[0-9]{1,4})?( [0-9]{1,7}(\.[0-9]{1,4})?)*\Z",
@@ -24,6 +25,18 @@ strike_list = RegexValidator(
 def valid_isin(text: str) -> None:
     if len(text) != 12 or not text.isascii() or not text.isalnum() or not isin.is_valid(text):
         raise ValidationError(gettext("This is no valid ISIN: its length, country or check digit is wrong."))
+
+
+def contract_size_field() -> "models.DecimalField[Any, Any]":
+    return models.DecimalField(
+        _("contract size"),
+        max_digits=14,
+        decimal_places=4,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(Decimal("0.0001"))],
+        help_text=_("Units of the underlying in one contract. A series keeps the size with which it was listed."),
+    )
 
 
 class CashMarket(NamedRecord):
@@ -46,6 +59,15 @@ class ProductGroup(NamedRecord):
         default=0,
         validators=[MinValueValidator(0), MaxValueValidator(4)],
         help_text=_("0 for groups that expire on the Friday, 1 for Thursday."),
+    )
+    calendar = models.ForeignKey(
+        Calendar,
+        models.PROTECT,
+        related_name="+",
+        null=True,
+        blank=True,
+        verbose_name=_("own calendar"),
+        help_text=_("The home market's holidays. A last trading day moves back to a day that is open there too."),
     )
 
     class Meta(NamedRecord.Meta):
@@ -93,15 +115,23 @@ class Product(NamedRecord):
         _("price decimals"), null=True, blank=True, validators=[MinValueValidator(0), MaxValueValidator(6)]
     )
     tick_size = models.DecimalField(
-        _("tick"), max_digits=12, decimal_places=6, null=True, blank=True, validators=_POSITIVE
+        _("tick"), max_digits=12, decimal_places=6, null=True, blank=True, validators=POSITIVE
     )
     tick_value = models.DecimalField(
-        _("tick value"), max_digits=12, decimal_places=6, null=True, blank=True, validators=_POSITIVE
+        _("tick value"), max_digits=12, decimal_places=6, null=True, blank=True, validators=POSITIVE
     )
     close_of_trading = models.TimeField(
         _("close of trading"), null=True, blank=True, help_text=_("Frankfurt time, on the last trading day.")
     )
     weeklies_from = models.DateField(_("weeklies from"), null=True, blank=True, validators=[plausible_date])
+    contract_size = contract_size_field()
+    no_new_expiries_from = models.DateField(
+        _("no new expiries from"),
+        null=True,
+        blank=True,
+        validators=[plausible_date],
+        help_text=_("For a run-off. The expiries listed before this day take new strikes and end as usual."),
+    )
 
     class Meta(NamedRecord.Meta):
         verbose_name = _("product")
@@ -130,6 +160,8 @@ class Product(NamedRecord):
             raise ValidationError({"starting_model": message})
         if self.listed_from and self.retired_on and self.retired_on <= self.listed_from:
             raise ValidationError({"retired_on": gettext("A product can only be retired after its first day.")})
+        if self.listed_from and self.no_new_expiries_from and self.no_new_expiries_from <= self.listed_from:
+            raise ValidationError({"no_new_expiries_from": gettext("A run-off can only begin after the first day.")})
 
 
 class ExpiryRecord(Record):

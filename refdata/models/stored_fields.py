@@ -14,7 +14,7 @@ _EXPIRY = {"code": "", "product": None, "contract_month": "", "week": None}
 
 ABSENT: dict[str, dict[str, Any]] = {
     "Calendar": {**_NAMED, "first_year": None, "last_year": None, **_SOURCE},
-    "Holiday": {"name": "", "date": None},
+    "Holiday": {"name": "", "date": None, "announced_on": None},
     "CashMarket": {**_NAMED, **_RETIRABLE},
     "StrikeModel": {**_NAMED, **_RETIRABLE},
     "Term": {"months": None, "strikes_each_side": None},
@@ -39,6 +39,7 @@ ABSENT: dict[str, dict[str, Any]] = {
         "starting_model": None,
         "days_before_third_friday": 0,
         **_RETIRABLE,
+        "calendar": None,
     },
     "Product": {
         **_NAMED,
@@ -56,6 +57,8 @@ ABSENT: dict[str, dict[str, Any]] = {
         "close_of_trading": None,
         "weeklies_from": None,
         **_RETIRABLE,
+        "contract_size": None,
+        "no_new_expiries_from": None,
     },
     "ConversionSchedule": {**_CODE, "title": "", "published_on": None, **_SOURCE},
     "Conversion": {"effective_date": None, "model": None, "reaches_existing": False},
@@ -73,6 +76,21 @@ ABSENT: dict[str, dict[str, Any]] = {
         "week": None,
         "strikes": "",
         "version": None,
+        **_SOURCE,
+    },
+    "Amendment": {
+        **_CODE,
+        "product": None,
+        "effective_date": None,
+        "name": "",
+        "underlying_isin": "",
+        "group": None,
+        "cycle": None,
+        "contract_size": None,
+        "tick_size": None,
+        "tick_value": None,
+        "price_decimals": None,
+        "close_of_trading": None,
         **_SOURCE,
     },
 }

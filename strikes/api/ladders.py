@@ -142,7 +142,8 @@ class BatchLadders(RulesView):
         snapshot = self.snapshot(params)
         assert isinstance(given, Mapping)
         results: dict[str, answers.Answer] = {}
-        day, faults = snapshot.exchange.on_or_after(asked), {}
+        snapshot.trading_days.require_year(asked.year)
+        faults = {}
         for text, price in given.items():
             try:
                 code, number = _checked(snapshot, text, price, results)
@@ -153,7 +154,8 @@ class BatchLadders(RulesView):
                     params.errors[error.parameter] = [f"{shorten(text)}: {error}"]
         params.errors |= {"prices": faults} if faults else {}
         params.check()
-        answer = {"date": day.isoformat(), "revision": snapshot.revision, "results": list(results.values())}
+        day = min(result["date"] for result in results.values())
+        answer = {"date": day, "revision": snapshot.revision, "results": list(results.values())}
         rows = (row for result in results.values() for row in answers.ladder_rows(result))
         return self.answer(answer, lambda: (answers.LADDER_COLUMNS, rows))
 

@@ -31,6 +31,9 @@ _ROW = s.record(
     price=s.nullable(s.DECIMAL),
     price_date=s.nullable(s.DATE),
     revision=s.INTEGER,
+    id=s.INTEGER,
+    version=s.INTEGER,
+    contract_size=s.nullable(s.DECIMAL),
 )
 
 

@@ -1,7 +1,7 @@
 """Which days are open."""
 
 from calendar import SATURDAY
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -69,3 +69,31 @@ class Calendar:
     def has_open_days(self, count: int, *, after: date, through: date) -> bool:
         """Whether at least `count` open days follow `after`, up to and including `through`."""
         return count <= 0 or any(n >= count for n, _ in enumerate(self.open_days(after + ONE_DAY, through), 1))
+
+
+def spliced(periods: Sequence[tuple[date, Calendar]]) -> Calendar:
+    """One calendar after another, each from its day."""
+    last = periods[-1][1]
+    if len(periods) == 1:
+        return last
+    holidays: set[date] = set()
+    for start, calendar in periods:
+        holidays = {day for day in holidays if day < start} | {day for day in calendar.holidays if day >= start}
+    return Calendar(last.code, periods[0][1].first_year, last.last_year, frozenset(holidays))
+
+
+def open_in_any(calendars: Sequence[Calendar]) -> Calendar:
+    """The calendar of days on which at least one of these is open. One is closed in the years that it lacks."""
+    if len(calendars) == 1:
+        return calendars[0]
+    holidays = set()
+    for day in frozenset().union(*(calendar.holidays for calendar in calendars)):
+        covering = [each for each in calendars if each.first_year <= day.year <= each.last_year]
+        if all(day in each.holidays for each in covering):
+            holidays.add(day)
+    return Calendar(
+        "/".join(calendar.code for calendar in calendars),
+        min(calendar.first_year for calendar in calendars),
+        max(calendar.last_year for calendar in calendars),
+        frozenset(holidays),
+    )

@@ -14,6 +14,8 @@ class Conversion:
     model: StrikeModel
     reaches_existing: bool = False
     schedule: str = ""
+    #: If it is a product's move to another group that acts as a conversion, that group.
+    group: str = ""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,14 @@ class ModelTimeline:
         """On one date a product's own conversion beats its group's."""
         by_date = _by_date(of_group) | _by_date(of_product)
         return cls(start, tuple(by_date[day] for day in sorted(by_date)))
+
+    def moved(self, day: date, group: str, theirs: "ModelTimeline") -> "ModelTimeline":
+        """A group's timeline for a product that leaves it on a day. The move acts on new expiries only."""
+        earlier = [each for each in self.conversions if each.effective_date < day]
+        later = [each for each in theirs.conversions if each.effective_date >= day]
+        if not later or later[0].effective_date > day:
+            later.insert(0, Conversion(day, theirs.in_force(day), group=group))
+        return ModelTimeline(self.start, (*earlier, *later))
 
     @property
     def models(self) -> list[StrikeModel]:

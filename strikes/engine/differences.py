@@ -88,6 +88,9 @@ def _plain_spans(old: ExpiryRules, new: ExpiryRules, has_one_cycle: bool) -> Ite
         elif name == "overrides":
             for (month, _week), day in was.items() ^ now.items():
                 yield _span_around(old, new, day, has_one_cycle, [month])
+        elif name == "home_days":
+            for home in was.keys() & now.keys():
+                yield from _calendar_spans(was[home], now[home], old, new, has_one_cycle)
         elif isinstance(was, Calendar) and isinstance(now, Calendar):
             yield from _calendar_spans(was, now, old, new, has_one_cycle)
         else:
@@ -138,7 +141,7 @@ class _Walk:
         self.last_day = min(
             self.last_day,
             date(self.exchange.last_year, 12, 31),
-            max(rules.retired_on or date.max for rules in self.both),
+            max(_end_of_life(rules) for rules in self.both),
         )
         self.fixed_days = self._fixed_days()
 
@@ -196,6 +199,14 @@ class _Walk:
             next_days.extend(_term_steps((old_model, new_model), end))
         next_days.extend(expiry.lepo_from for expiry in (*was, *now) if expiry.lepo_from)
         return False, min(each for each in next_days if each > day), is_typical
+
+
+def _end_of_life(rules: ExpiryRules) -> date:
+    end = rules.retired_on or date.max
+    if rules.no_new_expiries_from is None:
+        return end
+    longest = max(rules.in_force(day).cycle.span for day in (date.min, *rules.change_days))
+    return min(end, add_months(rules.no_new_expiries_from, longest + 12))  # A fifth week can be most of a year away.
 
 
 def _listed(rules: ExpiryRules, day: date) -> list[Expiry]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from strikes.engine.calendars import Calendar
@@ -25,6 +26,13 @@ ExpiryKey = tuple[Month, int | None]
 class Family(StrEnum):
     EQUITY = "equity"
     BOND = "bond"
+
+
+class Ending(NamedTuple):
+    """A group's rule for the last trading day: so many days early, and open in its own calendar if it has one."""
+
+    days_early: int
+    home: str | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +75,12 @@ class ExpiryRules:
     listed_from: date | None = None
     retired_on: date | None = None
     overrides: Mapping[ExpiryKey, date] = field(default_factory=dict)
+    no_new_expiries_from: date | None = None
+    #: The code of the group's own calendar; and for each that the product ever has, the days open there and here.
+    home: str | None = None
+    home_days: Mapping[str, Calendar] = field(default_factory=dict)
+    #: Expiries that were listed under another group's rule, and keep it.
+    kept_endings: Mapping[ExpiryKey, Ending] = field(default_factory=dict, compare=False)
     #: Weeklies that were listed before these rules came into force. They stay even on a monthly's day.
     kept_weeklies: frozenset[ExpiryKey] = field(default=frozenset(), compare=False)
     #: The same rules without listing dates, whose answers many products share. A changed copy has none.
@@ -82,8 +96,10 @@ class ExpiryRules:
         except RuleError:
             return self.listed_from
 
-    def with_listing_dates(self, listed_from: date | None, retired_on: date | None) -> "ExpiryRules":
-        return replace(self, listed_from=listed_from, retired_on=retired_on)
+    def with_listing_dates(
+        self, listed_from: date | None, retired_on: date | None, run_off: date | None
+    ) -> "ExpiryRules":
+        return replace(self, listed_from=listed_from, retired_on=retired_on, no_new_expiries_from=run_off)
 
     @property
     def change_days(self) -> list[date]:
@@ -113,8 +129,13 @@ class ExpiryRules:
             raise RuleError("date", gettext_noop("The product is listed only before %(day)s."), day=self.retired_on)
         if self.shared:
             with suppress(RuleError):  # A calendar that begins with the product cannot date earlier listings.
-                return [expiry.not_before(self.first_day) for expiry in self.shared.on(day)]
-        return self._on(day)
+                return self._without_run_off([expiry.not_before(self.first_day) for expiry in self.shared.on(day)])
+        return self._without_run_off(self._on(day))
+
+    def _without_run_off(self, expiries: list[Expiry]) -> list[Expiry]:
+        if self.no_new_expiries_from is None:
+            return expiries
+        return [expiry for expiry in expiries if expiry.first_listed < self.no_new_expiries_from]
 
     def _on(self, day: date) -> list[Expiry]:
         expiries = [self._monthly(month) for month in self.cycle.months(self._next_month(day, None))]
@@ -129,7 +150,8 @@ class ExpiryRules:
             with suppress(RuleError):
                 found = self.shared.expiry((month, week))
                 return self._if_ever_listed(found.not_before(self.first_day)) if found else None
-        return self._expiry(month, week)
+        found = self._expiry(month, week)
+        return self._if_ever_listed(found) if found else None
 
     def _expiry(self, month: Month, week: int | None) -> Expiry | None:
         if week is None:
@@ -141,7 +163,9 @@ class ExpiryRules:
         return self._if_ever_listed(found)
 
     def _if_ever_listed(self, expiry: Expiry) -> Expiry | None:
-        if expiry.first_listed <= expiry.last_trading_day and self.is_listed(expiry.first_listed):
+        first_listed = expiry.first_listed
+        is_in_run_off = first_listed >= (self.no_new_expiries_from or date.max)
+        if first_listed <= expiry.last_trading_day and self.is_listed(first_listed) and not is_in_run_off:
             return expiry
         return None
 
@@ -177,7 +201,14 @@ class ExpiryRules:
             return LastDay(override, Why.OVERRIDE)
         if self.family is Family.BOND:
             return bond_monthly(month, self.exchange, self.joint)
-        return equity_monthly(month, self.exchange, self.days_early)
+        days_early, home = self.ending_of((month, None))
+        last = equity_monthly(month, self.exchange, days_early)
+        if home and not self.home_days[home].is_open(last.day):
+            return LastDay(self.home_days[home].before(last.day), Why.HOME_MARKET_CLOSED)
+        return last
+
+    def ending_of(self, key: ExpiryKey) -> Ending:
+        return self.kept_endings.get(key) or Ending(self.days_early, self.home)
 
     def _weekly_last_day(self, month: Month, week: int) -> LastDay | None:
         """A weekly's contract month is the month after its Friday's."""
@@ -240,8 +271,8 @@ class SharedExpiries:
     rules: ExpiryRules
     memo: Memo
 
-    def for_product(self, listed_from: date | None, retired_on: date | None) -> ExpiryRules:
-        rules = self.rules.with_listing_dates(listed_from, retired_on)
+    def for_product(self, listed_from: date | None, retired_on: date | None, run_off: date | None) -> ExpiryRules:
+        rules = self.rules.with_listing_dates(listed_from, retired_on, run_off)
         object.__setattr__(rules, "shared", self)
         return rules
 

@@ -22,6 +22,7 @@ class Why(StrEnum):
     WEEKLY_DAY_BEFORE = "weekly_day_before"
     WEEKLY_DAY_AFTER = "weekly_day_after"
     OVERRIDE = "override"
+    HOME_MARKET_CLOSED = "home_market_closed"
 
 
 class LastDay(NamedTuple):

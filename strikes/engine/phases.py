@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from typing import NamedTuple
 
+from strikes.engine.calendars import Calendar, spliced
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Expiry, ExpiryKey, ExpiryRules, in_order
 from strikes.engine.last_trading_days import LastDay
@@ -45,7 +46,10 @@ class _Listing:
 
 @dataclass(frozen=True)
 class ChangingRules(ExpiryRules):
-    """The inherited fields are those of the last phase. An answer for a day knows nothing of later phases."""
+    """An answer for a day knows nothing of later phases.
+
+    The inherited fields are those of the last phase, but `exchange` says of each day whether it was open then.
+    """
 
     phases: tuple[Phase, ...] = ()
     _listings: dict[int, _Listing] = field(default_factory=dict, init=False, compare=False, repr=False)
@@ -54,9 +58,15 @@ class ChangingRules(ExpiryRules):
     def change_days(self) -> list[date]:
         return [phase.start for phase in self.phases[1:]]
 
-    def with_listing_dates(self, listed_from: date | None, retired_on: date | None) -> ExpiryRules:
-        phases = [Phase(start, rules.with_listing_dates(listed_from, retired_on)) for start, rules in self.phases]
-        return replace(self, listed_from=listed_from, retired_on=retired_on, phases=tuple(phases))
+    def with_listing_dates(
+        self, listed_from: date | None, retired_on: date | None, run_off: date | None
+    ) -> ExpiryRules:
+        phases = []
+        for start, rules in self.phases:
+            phases.append(Phase(start, rules.with_listing_dates(listed_from, retired_on, run_off)))
+        return replace(
+            self, listed_from=listed_from, retired_on=retired_on, no_new_expiries_from=run_off, phases=tuple(phases)
+        )
 
     def in_force(self, day: date) -> ExpiryRules:
         return self.phases[self._index(day)].rules
@@ -88,6 +98,8 @@ class ChangingRules(ExpiryRules):
 
     def end_of_listed(self, key: ExpiryKey, day: date) -> date | None:
         """An expiry that has ended keeps the date that it had then."""
+        if self.shared:
+            return self.shared.rules.end_of_listed(key, day)
         month, _week = key
         end = None
         for index in range(self._index(min(day, (month - 2).day(1))), self._index(day) + 1):
@@ -119,7 +131,13 @@ class ChangingRules(ExpiryRules):
         if index == 0:
             return _Listing(start, rules, {})
         listed = [expiry for expiry in self._listed_before(index) if expiry.last_trading_day >= start]
-        rules = replace(rules, kept_weeklies=frozenset(expiry.key for expiry in listed if expiry.week))
+        # This month's expiry may just have ended, and a later rule for its end must not bring it back.
+        keys = [(Month.of(start), None), *(expiry.key for expiry in listed)]
+        rules = replace(
+            rules,
+            kept_endings={key: self._listings[index - 1].rules.ending_of(key) for key in keys},
+            kept_weeklies=frozenset(expiry.key for expiry in listed if expiry.week),
+        )
         return _Listing(start, rules, {expiry.key: _carried(expiry, rules, start) for expiry in listed})
 
     def _listed_before(self, index: int) -> list[Expiry]:
@@ -144,17 +162,28 @@ def changing(first: ExpiryRules, later: Iterable[Phase]) -> ExpiryRules:
     later = list(later)
     if not later:
         return first
-    last = later[-1].rules
+    exchange = _exchange_days([Phase(date.min, first), *later])
     by_start = {date.min: first}
     for start, rules in later:
-        by_start[_first_open_day(last, start)] = rules
+        by_start[_first_open_day(exchange, start)] = rules
     phases = tuple(Phase(start, rules) for start, rules in by_start.items())
-    inherited = {each.name: getattr(last, each.name) for each in fields(ExpiryRules) if each.init}
+    inherited = {each.name: getattr(later[-1].rules, each.name) for each in fields(ExpiryRules) if each.init}
+    inherited["exchange"] = exchange
     return ChangingRules(**inherited, phases=phases)
 
 
-def _first_open_day(rules: ExpiryRules, day: date) -> date:
+def _exchange_days(phases: list[Phase]) -> Calendar:
+    """A new cycle can bring another calendar. Each counts from then on, with every closure announced in its time."""
+    periods: list[tuple[date, Calendar]] = []
+    for start, rules in phases:
+        if periods and periods[-1][1].code == rules.exchange.code:
+            start = periods.pop()[0]
+        periods.append((start, rules.exchange))
+    return spliced(periods)
+
+
+def _first_open_day(exchange: Calendar, day: date) -> date:
     try:
-        return rules.exchange.on_or_after(day)
+        return exchange.on_or_after(day)
     except RuleError:
         return day

@@ -27,6 +27,8 @@ class ProductRules:
     timeline: ModelTimeline
     strike_decimals: int = 2
     min_days_for_new_series: int = 0
+    #: Where the product moves to a cycle with another limit: each day, with the limit from then on.
+    later_min_days: tuple[tuple[date, int], ...] = ()
 
     def on(self, day: date) -> list[LiveExpiry]:
         return [self.live(expiry, day) for expiry in self.expiries.on(day)]
@@ -40,7 +42,8 @@ class ProductRules:
     def is_lepo(self, strike: Decimal, live: LiveExpiry) -> bool:
         """Whether a listed strike is a LEPO's, whether or not the expiry needs one yet."""
         smallest = strike == lepo_strike(self.strike_decimals)
-        return smallest and self.expiries.lepo_expiries > 0 and strike not in live.term.grid
+        has_lepos = self.expiries.lepo_expiries or self.expiries.in_force(live.expiry.first_listed).lepo_expiries
+        return smallest and has_lepos > 0 and strike not in live.term.grid
 
     def as_it_stood(self, expiry: Expiry, day: date) -> LiveExpiry:
         """As `live`, but with the last trading day that was known on that day."""
@@ -75,6 +78,10 @@ class ProductRules:
 
     def takes_new_series(self, expiry: Expiry, day: date) -> bool:
         """Section 2.3.9: a monthly expiry gets no further strikes close to its end; a weekly has no such limit."""
-        return expiry.week is not None or self.expiries.in_force(day).exchange.has_open_days(
-            self.min_days_for_new_series, after=day, through=expiry.last_trading_day
-        )
+        if expiry.week is not None:
+            return True
+        min_days = self.min_days_for_new_series
+        for start, limit in self.later_min_days:
+            if start <= day:
+                min_days = limit
+        return self.expiries.in_force(day).exchange.has_open_days(min_days, after=day, through=expiry.last_trading_day)

@@ -23,7 +23,17 @@ ChainKey = tuple[str, str, int]
 
 _KEY_COLUMNS = ("product_id", "contract_month", "week")
 _STATE_COLUMNS = ("expiry_date", "strikes", "model", "term_months", "last_listed_on")
-_SERIES_COLUMNS = ("chain_id", "strike", "is_lepo", "listed_on", "reason", "price", "price_date", "run_id")
+_SERIES_COLUMNS = (
+    "chain_id",
+    "strike",
+    "is_lepo",
+    "listed_on",
+    "reason",
+    "price",
+    "price_date",
+    "run_id",
+    "contract_size",
+)
 
 
 def chain_key(product: str, expiry: Expiry) -> ChainKey:
@@ -54,6 +64,8 @@ class OpenChain:
     last_listed_on: date = date.min
     new: list[NewSeries] = field(default_factory=list)
     changed: bool = False
+    #: The size of the series that are added.
+    contract_size: Decimal | None = None
 
     def add(self, strike: str, reason: str, quote: Quote | None, *, is_lepo: bool = False) -> None:
         if strike not in self.strikes:
@@ -139,4 +151,4 @@ def _series_rows(chain: OpenChain, run: Run) -> Iterator[tuple[object, ...]]:
     for strike, is_lepo, reason, quote in chain.new:
         price = quote and quote.price
         price_date = quote and quote.date
-        yield chain.id, strike, is_lepo, run.date, reason, price, price_date, run.pk
+        yield chain.id, strike, is_lepo, run.date, reason, price, price_date, run.pk, chain.contract_size

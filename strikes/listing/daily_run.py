@@ -5,6 +5,7 @@ can be repeated, run twice at once or killed, and every product is either done f
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 
 from django.db.models import F
@@ -31,16 +32,24 @@ Why = RunNote.Why
 
 
 def run_days(snapshot: Snapshot, first: date, last: date | None = None) -> list[date]:
-    """The exchange days of a range; a single closed day stands for the next open one."""
-    exchange = snapshot.exchange
+    """The days of a range on which any product trades; a single closed day stands for the next open one."""
+    exchange = snapshot.trading_days
     days = list(exchange.open_days(first, last)) if last else [exchange.on_or_after(first)]
     if not days:
         raise RuleError(
             "through", gettext_noop("There is no exchange day from %(first)s to %(last)s."), first=first, last=last
         )
-    if days[-1] > (limit := exchange.after(today())):
+    if days[-1] > (limit := _furthest_next_day(snapshot)):
         raise RuleError("date", gettext_noop("Series can be listed up to the next exchange day, %(day)s."), day=limit)
     return days
+
+
+def _furthest_next_day(snapshot: Snapshot) -> date:
+    days = [snapshot.trading_days.after(today())]
+    for calendar in snapshot.trading_calendars:
+        with suppress(RuleError):
+            days.append(calendar.after(today()))
+    return max(days)
 
 
 def list_series(snapshot: Snapshot, day: date, *, by: str, products: Collection[str] | None = None) -> Run:
@@ -118,11 +127,13 @@ class _Batch:
         rules = self.snapshot.rules(product)
         quotes = prices.usable(product, expiries, rules.expiries.exchange, self.notes)
         completer = Completer(rules, self.day)
+        contract_size = self.snapshot.contract_size(product, self.day)
         counts_as_run = bool(quotes)
         for live in expiries:
             key = chain_key(product, live.expiry)
             chain = self.chains.setdefault(key, OpenChain())
             chain.set_expiry(live.expiry)
+            chain.contract_size = contract_size
             quote = quotes.get(live.expiry.key)
             if quote:
                 too_late = completer.complete(chain, live, quote, withdrawn[key].strikes)

@@ -168,6 +168,7 @@ class _Loader:
                 continue
             chain = chains.setdefault(each.key, OpenChain())
             chain.set_expiry(live.expiry)
+            chain.contract_size = self.snapshot.contract_size(product, day)
             quote = Quote(day, given.price) if given.price else None
             for strike in new:
                 is_lepo = rules.is_lepo(strike, live)

@@ -20,6 +20,7 @@ from strikes.snapshot import Listed, Snapshot, today
 COLUMNS = (
     *("product", "expiry", "strike", "listed_on", "reason", "contract_month", "week"),
     *("call", "put", "lepo", "price", "price_date", "revision"),
+    *("id", "version", "contract_size"),
 )
 
 
@@ -115,7 +116,7 @@ def of_product(
 
 def new_on(snapshot: Snapshot, asked: date, known_at: datetime | None) -> tuple[date, QuerySet[Series]]:
     """A day's new series. A closed day stands for the next open one, unless it was run before it was closed."""
-    day = snapshot.exchange.on_or_after(asked)
+    day = snapshot.trading_days.on_or_after(asked)
     if day != asked:
         passed_over = known_series(snapshot.revision, known_at).filter(listed_on__gte=asked, listed_on__lt=day)
         day = passed_over.order_by("listed_on").values_list("listed_on", flat=True).first() or day
@@ -155,4 +156,7 @@ def rows(book: Rulebook, series: Iterable[Series], day: date = date.max) -> Iter
             "price": plain(each.price, decimals) if each.price else None,
             "price_date": each.price_date and each.price_date.isoformat(),
             "revision": each.run.revision_id,
+            "id": each.pk,
+            "version": 0,
+            "contract_size": plain(each.contract_size) if each.contract_size else None,
         }

@@ -31,6 +31,7 @@ WHY = {
     Why.WEEKLY_DAY_AFTER: gettext_lazy(
         "Its Friday is a holiday and the day before is in another month, so it ends later."
     ),
+    Why.HOME_MARKET_CLOSED: gettext_lazy("Its home market is closed on the usual day, so it ends on a day before."),
     Why.OVERRIDE: gettext_lazy("The exchange has set its last trading day by an override."),
 }
 
@@ -53,6 +54,11 @@ def _model(rules: ProductRules, live: LiveExpiry, day: date) -> str:
             break
         conversion = earlier
     values |= {"schedule": conversion.schedule, "day": show_long_date(conversion.effective_date)}
+    if conversion.group:
+        message = _(
+            "First listed on %(listed)s, it is on model %(model)s, since the move to group %(group)s on %(day)s."
+        )
+        return message % (values | {"group": conversion.group})
     if conversion.effective_date > first_listed:
         return (
             _("Circular %(schedule)s moved it to model %(model)s on %(day)s, although it was listed before.") % values

@@ -22,8 +22,9 @@ SHOWN = 8
 def home(view: Viewpoint) -> HttpResponse:
     words = view.request.GET.get("q", "").strip()
     group = view.request.GET.get("group", "").upper()
-    products = (product for product in view.book.products.values() if group in ("", product["group"]))
-    found = Paginator(search(products, words), 25).get_page(view.request.GET.get("page", "")[:9])
+    products = (product for product in view.book.amended.all_on(view.day) if group in ("", product["group"]))
+    matching = search(products, words, view.book.amended.other_names())
+    found = Paginator(matching, 25).get_page(view.request.GET.get("page", "")[:9])
     conversions = [
         (conversion, code)
         for code, schedule in view.book.state[kinds.SCHEDULES].items()

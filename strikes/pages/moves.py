@@ -56,9 +56,10 @@ def move_of(book: Rulebook, schedule: str, conversion: Document) -> Move:
 
     moved: dict[tuple[str, int | None], list[str]] = defaultdict(list)
     for profile, products in book.by_profile.items():
-        reached = products if profile.group in groups else [code for code in products if code in named]
+        terms = profile.terms_on(day)
+        reached = products if terms.group in groups else [code for code in products if code in named]
         if reached and (profile.retired_on or "9") > day.isoformat() and moves(book.rules_of(profile).timeline):
-            moved[profile.group or "", book.state[kinds.CYCLES][profile.cycle]["max_term_months"]] += reached
+            moved[terms.group or "", book.state[kinds.CYCLES][terms.cycle]["max_term_months"]] += reached
     for group in set(groups) - {group for group, _months in moved}:
         moves(book.group_timeline(group))
         moved[group, None] = []

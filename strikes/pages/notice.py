@@ -1,6 +1,6 @@
 """The exchange's notice, written from the same data that the ladders are computed from."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from datetime import date
 from typing import Any
 
@@ -22,6 +22,7 @@ from refdata.documents import Change
 from refdata.models import ChangeRequest, Conversion, Revision
 from strikes.pages.band_tables import term_pairs
 from strikes.pages.moves import Move, move_of
+from strikes.pages.notice_sections import sections
 from strikes.pages.reference import markets_with_groups
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.rulebook import Rulebook, optional_date
@@ -87,6 +88,7 @@ def _notice(review: Review) -> dict[str, Any]:
         "days": sorted({move.day for move in moves}),
         "moved_count": len(moved),
         "keeps_existing": any(not move.reaches_existing for move in moves),
+        "sections": sections(review),
         "other_effects": list(_beyond(review, moves, moved)),
         "models": [(code, term_pairs(book.model(code))) for code in sorted({*edited, *(move.model for move in moves)})],
         "replaced": [(old, code, term_pairs(book.model(code), book.model(old))) for old, code in replaced],
@@ -115,9 +117,27 @@ def _new_moves(review: Review, book: Rulebook) -> Iterator[Move]:
 
 
 def _beyond(review: Review, moves: list[Move], moved: set[str]) -> Iterator[tuple[str, date | None, list[str]]]:
-    """The effects that the conversions do not account for."""
+    """The effects that neither the conversions nor the sections in words account for."""
     days = {move.day for move in moves}
+    in_words = _told_in_words(review)
     for effect in review.effects:
-        by_conversion = effect.action == "changed" and effect.from_date in days
-        if products := [code for code in effect.products if code not in moved or not by_conversion]:
-            yield effect.action, effect.from_date, products
+        if effect.action == "changed":
+            products = [code for code in effect.products if code not in moved or effect.from_date not in days]
+            if products := [code for code in products if code not in in_words]:
+                yield effect.action, effect.from_date, products
+        elif effect.action in ("added", "deleted"):
+            yield effect.action, effect.from_date, list(effect.products)
+
+
+def _told_in_words(review: Review) -> Container[str]:
+    """The products for which the sections say all that changes. A correction also says from when it reaches back."""
+    changed = {change.kind for change in review.changes if change.before or change.kind == kinds.SCHEDULES}
+    if review.request.correction_reason or changed & {kinds.STRIKE_MODELS, kinds.CYCLES, kinds.GROUPS, kinds.SCHEDULES}:
+        return ()
+    told = set(review.after[kinds.PRODUCTS])
+    for change in review.changes:
+        if change.kind == kinds.PRODUCTS and change.before and change.after:
+            edited = {name for name, value in change.after.items() if change.before[name] != value}
+            if edited - {"no_new_expiries_from", "retired_on", "source"}:
+                told.remove(change.code)
+    return told

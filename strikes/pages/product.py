@@ -1,15 +1,20 @@
 """A product's option chain: the required ladders beside what is listed."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.http import HttpResponse
+from django.utils.translation import gettext as _
 
 from refdata import kinds
+from refdata.amendments.timeline import Event, events
+from refdata.changes.diff import Line
 from refdata.contracts import contract_facts
+from refdata.models.base import Document
 from refdata.notation import plain
 from strikes import answers
 from strikes.engine.errors import RuleError
@@ -53,9 +58,10 @@ class Outside:
 
 @page
 def product(view: Viewpoint, code: str) -> HttpResponse:
-    facts = contract_facts(view.book.state, view.record(kinds.PRODUCTS, code))
+    facts = contract_facts(view.book.state, _on_day_answered(view, code))
     code, typed, puts = facts["code"], view.request.GET.get("price", "").strip(), view.request.GET.get("side") == "put"
     context: dict[str, Any] = {"product": facts, "typed": typed, "puts": puts, "decimals": facts["strike_decimals"]}
+    context["timeline"] = _timeline(view, code)
     context["market"] = view.book.state[kinds.CASH_MARKETS].get(facts["cash_market"])
     try:
         price = typed_price(typed) if typed else None
@@ -85,6 +91,27 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         series_api=view.api_url("product-series", code, date=day),
         **context,
     )
+
+
+def _on_day_answered(view: Viewpoint, code: str) -> Document:
+    """A closed day is answered for the next open one, and the contract is shown for the same day as the strikes."""
+    product = view.record(kinds.PRODUCTS, code)
+    with suppress(RuleError):
+        day = view.book.rules(product["code"]).expiries.exchange.on_or_after(view.day)
+        return view.book.amended.on(product["code"], day)
+    return product
+
+
+def _timeline(view: Viewpoint, code: str) -> list[Event]:
+    found = events(view.book.amended, code)
+    rules = view.book.rules(code)
+    model = rules.timeline.start.code
+    for conversion in rules.timeline.conversions:
+        if conversion.model.code != model and rules.expiries.is_listed(conversion.effective_date):
+            line = Line(label=_("Strike model"), before=model, after=conversion.model.code)
+            found.append(Event(conversion.effective_date, _("Converted"), [line]))
+        model = conversion.model.code
+    return sorted(found, key=lambda event: event.day)
 
 
 def _columns(view: Viewpoint, code: str, price: Decimal | None) -> tuple[date, list[Column], list[Outside]]:

@@ -69,7 +69,7 @@ def groups(view: Viewpoint) -> HttpResponse:
 
 def markets_with_groups(book: Rulebook, day: date) -> list[dict[str, Any]]:
     """Each cash market with its groups and their models on a day, in the order of the groups as in Annex B."""
-    counts = Counter(product["group"] for product in book.products.values())
+    counts = Counter(product["group"] for product in book.amended.all_on(day))
     markets = {code: {**market, "groups": []} for code, market in book.state[kinds.CASH_MARKETS].items()}
     for code, group in sorted(book.state[kinds.GROUPS].items()):
         about = {"model": book.group_timeline(code).in_force(day).code, "products": counts[code]}

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
-from refdata import state
+from refdata import kinds, state
 from refdata.api import params
 from refdata.models.base import Document
 from strikes import snapshot
@@ -76,7 +76,7 @@ class Viewpoint:
     def record(self, kind: str, code: str) -> Document:
         if (found := self.book.state[kind].get(code.upper())) is None:
             raise Http404
-        return found
+        return self.book.amended.on(found["code"], self.day) if kind == kinds.PRODUCTS else found
 
     def api_url(self, route: str, *args: str, **query: object) -> str:
         """The route that gives the same answer; it always ends in a query, to which a format can be added."""

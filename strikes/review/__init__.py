@@ -1,10 +1,19 @@
 """What the listing rules add to the review of a change request: this package is `refdata.hooks.Reviewer`."""
 
-from strikes.review.announcements import proposed
+from strikes.review.announcements import next_exchange_day, proposed
 from strikes.review.checks import problems
 from strikes.review.impact import corrects_from, effects
 from strikes.review.outline import outline
 from strikes.review.series_impact import series_impact
 from strikes.review.side_by_side import preview
 
-__all__ = ["corrects_from", "effects", "outline", "preview", "problems", "proposed", "series_impact"]
+__all__ = [
+    "corrects_from",
+    "effects",
+    "next_exchange_day",
+    "outline",
+    "preview",
+    "problems",
+    "proposed",
+    "series_impact",
+]

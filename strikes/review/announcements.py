@@ -1,4 +1,4 @@
-"""Dating the announcement of a moved expiry, so that the move leaves earlier days' answers alone."""
+"""Dating the announcement of a moved expiry or a closure, so that it leaves earlier days' answers alone."""
 
 from datetime import date, timedelta
 
@@ -10,14 +10,40 @@ from refdata.state import State
 from strikes import snapshot
 from strikes.engine.errors import RuleError
 from strikes.listing.last_runs import last_run_day
-from strikes.rulebook import expiry_key
+from strikes.rulebook import Rulebook, expiry_key
 
 
 def proposed(change: Change) -> Change:
     """The change with what the maker need not type filled in."""
-    if change.kind != kinds.OVERRIDES or change.after is None or record_problems(change.kind, change.after):
+    announce = {kinds.OVERRIDES: _announced_override, kinds.CALENDARS: _announced_closures}.get(change.kind)
+    if announce is None or change.after is None or record_problems(change.kind, change.after):
         return change
-    return Change(change.kind, change.code, change.before, _announced_override(change.before, change.after))
+    return Change(change.kind, change.code, change.before, announce(change.before, change.after))
+
+
+def _announced_closures(before: Document | None, after: Document) -> Document:
+    """A new calendar, or a year that one gains, has given no answer so far and needs no announcement."""
+    if before is None:
+        return after
+    today = snapshot.today()
+    known = {holiday["date"] for holiday in before["holidays"]}
+    next_day = next_exchange_day(snapshot.current().state)
+    holidays = []
+    for holiday in after["holidays"]:
+        day = date.fromisoformat(holiday["date"])
+        is_news = holiday["date"] not in known and today < day and day.year <= before["last_year"]
+        if is_news and holiday["announced_on"] is None:
+            holiday = holiday | {"announced_on": (next_day if next_day < day else today).isoformat()}
+        holidays.append(holiday)
+    return after | {"holidays": holidays}
+
+
+def next_exchange_day(data: State) -> date:
+    """The first day whose answers can change without a correction."""
+    try:
+        return Rulebook(data).trading_days.after(snapshot.today())
+    except (RuleError, KeyError):  # There is no calendar for today, or a draft lacks a record that it will have.
+        return snapshot.today() + timedelta(days=1)
 
 
 def _announced_override(before: Document | None, after: Document) -> Document:
@@ -65,4 +91,12 @@ def without_todays_news(before: State, after: State, today: date) -> State | Non
         is_news = record != before[kinds.OVERRIDES].get(code) and record["announced_on"] == today.isoformat()
         if is_news and record["last_trading_date"] >= tomorrow:
             put_off.append(Change(kinds.OVERRIDES, code, record, record | {"announced_on": tomorrow}))
+    for code, calendar in after[kinds.CALENDARS].items():
+        known = before[kinds.CALENDARS].get(code, calendar)["holidays"]
+        holidays = []
+        for holiday in calendar["holidays"]:
+            is_news = holiday["announced_on"] == today.isoformat() and holiday not in known
+            holidays.append(holiday | {"announced_on": tomorrow} if is_news else holiday)
+        if holidays != calendar["holidays"]:
+            put_off.append(Change(kinds.CALENDARS, code, calendar, calendar | {"holidays": holidays}))
     return state.overlay(after, put_off) if put_off else None

@@ -59,10 +59,11 @@ def _model_problems(book: Rulebook, changes: Sequence[Change]) -> Iterator[Probl
     too_fine: dict[tuple[str, int], list[str]] = defaultdict(list)
     outlived: dict[str, list[str]] = defaultdict(list)
     records = book.state[kinds.STRIKE_MODELS]
+    needed = {code: decimals_needed(book.model(code)) for code in records}
     for profile, products in book.by_profile.items():
         rules = book.rules_of(profile)
         for code, until in _models_in_use(rules).items():
-            if decimals_needed(book.model(code)) > rules.strike_decimals:
+            if needed[code] > rules.strike_decimals:
                 too_fine[code, rules.strike_decimals] += products
             retired = optional_date(records[code]["retired_on"])
             if retired and retired < until:
@@ -70,7 +71,7 @@ def _model_problems(book: Rulebook, changes: Sequence[Change]) -> Iterator[Probl
     changed = {change.code for change in changes if change.kind == kinds.PRODUCTS}
     for (code, has), products in too_fine.items():
         message = _("Strikes of model %(model)s need %(needed)s decimals, but the product has only %(has)s.")
-        message %= {"model": code, "needed": decimals_needed(book.model(code)), "has": has}
+        message %= {"model": code, "needed": needed[code], "has": has}
         for product in sorted(changed.intersection(products)) or [name_some(sorted(products), 5)]:
             yield Problem(kinds.PRODUCTS, product, ("strike_decimals",), message)
     for code, products in outlived.items():
@@ -80,6 +81,7 @@ def _model_problems(book: Rulebook, changes: Sequence[Change]) -> Iterator[Probl
 def _models_in_use(rules: ProductRules) -> dict[str, date]:
     """Each model's code, with the day on which the product last converts from it or is retired."""
     timeline, retired = rules.timeline, rules.expiries.retired_on or date.max
+    retired = min(retired, rules.expiries.no_new_expiries_from or date.max)
     ends = [*(conversion.effective_date for conversion in timeline.conversions), date.max]
     return {model.code: min(end, retired) for model, end in zip(timeline.models, ends, strict=True)}
 

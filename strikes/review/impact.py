@@ -3,53 +3,82 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
-from functools import cache
+from typing import NamedTuple
 
 from refdata import kinds
-from refdata.hooks import Effect
+from refdata.amendments.in_force import stated
+from refdata.hooks import Effect, MovedExpiry
 from refdata.state import State
 from strikes.engine.differences import Verdicts, first_ladder_difference, first_model_difference
 from strikes.review.announcements import without_todays_news
+from strikes.review.moved_expiries import MovedExpiries
 from strikes.rulebook import Profile, Rulebook
 
-_Outcome = tuple[str, date | None, date | None]
+
+class _Outcome(NamedTuple):
+    action: str
+    from_date: date | None
+    ladders_from: date | None
+    moved: tuple[MovedExpiry, ...] = ()
 
 
 def effects(before: State, after: State) -> list[Effect]:
-    old = Rulebook(before)
-    new = Rulebook(after, like=old)
-    verdicts: dict[tuple[Profile, Profile], Verdicts] = defaultdict(dict)
-
-    @cache
-    def compare(was: Profile, now: Profile | None) -> _Outcome | None:
-        rules = old.rules_of(was)
-        if now is None:
-            start = rules.expiries.listed_from or date(rules.expiries.exchange.first_year, 1, 1)
-            return "deleted", start, start
-        alike = (was._replace(listed_from=None), now._replace(listed_from=None))
-        shared_verdicts = verdicts[alike] if was.listed_from == now.listed_from else None
-        ladders = first_ladder_difference(rules, new.rules_of(now), shared_verdicts)
-        first = min(filter(None, (ladders, first_model_difference(rules, new.rules_of(now)))), default=None)
-        return ("changed", first, ladders) if first else None
-
+    comparison = _Comparison(before, after)
     grouped: dict[_Outcome, list[str]] = defaultdict(list)
-    for code in sorted(old.products.keys() | new.products.keys()):
-        if code not in old.products:
-            grouped["added", None, None].append(code)
-        elif outcome := compare(old.profile(code), new.profile(code) if code in new.products else None):
+    for code in sorted(before[kinds.PRODUCTS].keys() | after[kinds.PRODUCTS].keys()):
+        if outcome := comparison.of_product(code):
             grouped[outcome].append(code)
     found = [Effect(tuple(codes), *outcome) for outcome, codes in grouped.items()]
-    found.extend(_withdrawals(before, after))
+    found.extend(_dated_records(before, after))
     return sorted(found, key=lambda effect: (effect.from_date or date.max, effect.products))
 
 
-def _withdrawals(before: State, after: State) -> Iterator[Effect]:
+class _Comparison:
+    def __init__(self, before: State, after: State) -> None:
+        self.old = Rulebook(before)
+        self.new = Rulebook(after, like=self.old)
+        self.moves = MovedExpiries(self.old, self.new)
+        self.outcomes: dict[tuple[Profile, Profile], _Outcome | None] = {}
+        self.verdicts: dict[tuple[Profile, Profile], Verdicts] = defaultdict(dict)
+
+    def of_product(self, code: str) -> _Outcome | None:
+        if code not in self.old.products:
+            return _Outcome("added", None, None)
+        if code not in self.new.products:
+            expiries = self.old.rules(code).expiries
+            start = expiries.listed_from or date(expiries.exchange.first_year, 1, 1)
+            return _Outcome("deleted", start, start)
+        profiles = (self.old.profile(code), self.new.profile(code))
+        if profiles not in self.outcomes:
+            self.outcomes[profiles] = self._changed(*profiles)
+        return self.outcomes[profiles]
+
+    def _changed(self, was: Profile, now: Profile) -> _Outcome | None:
+        old = self.old.rules_of(was)
+        new = self.new.rules_of(now)
+        verdicts = None
+        if was.listed_from == now.listed_from:
+            verdicts = self.verdicts[was._replace(listed_from=None), now._replace(listed_from=None)]
+        ladders_from = first_ladder_difference(old, new, verdicts)
+        days = list(filter(None, (ladders_from, first_model_difference(old, new))))
+        if not days:
+            return None
+        return _Outcome("changed", min(days), ladders_from, self.moves.of_profiles(was, now))
+
+
+def _dated_records(before: State, after: State) -> Iterator[Effect]:
+    """A withdrawal that is deleted was never applied, but an amendment that is deleted has given answers."""
     by_day = defaultdict(set)
     for code, withdrawal in after[kinds.WITHDRAWALS].items():
         if withdrawal != before[kinds.WITHDRAWALS].get(code):
-            by_day[date.fromisoformat(withdrawal["effective_date"])].add(withdrawal["product"])
-    for day, products in by_day.items():
-        yield Effect(products=tuple(sorted(products)), action="withdrawn", from_date=day, ladders_from=None)
+            by_day["withdrawn", withdrawal["effective_date"]].add(withdrawal["product"])
+    for code, amendment in (before[kinds.AMENDMENTS] | after[kinds.AMENDMENTS]).items():
+        was, now = (state[kinds.AMENDMENTS].get(code) for state in (before, after))
+        has_answered = amendment["product"] in before[kinds.PRODUCTS]
+        if was is not now and has_answered and (was and stated(was)) != (now and stated(now)):
+            by_day["amended", amendment["effective_date"]].add(amendment["product"])
+    for (action, day), products in by_day.items():
+        yield Effect(tuple(sorted(products)), action, from_date=date.fromisoformat(day), ladders_from=None)
 
 
 def corrects_from(before: State, after: State, found: Sequence[Effect], today: date) -> date | None:

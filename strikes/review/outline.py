@@ -31,7 +31,7 @@ def outline(before: State, after: State, effects: Sequence[Effect]) -> dict[str,
     for effect in effects:
         for product in effect.products:
             entries = found.setdefault(product, [])
-            entries.append((effect.action, effect.from_date, effect.ladders_from))
+            entries.append((effect.action, effect.from_date, effect.ladders_from, effect.moved))
             if effect.action == "added":
                 entries.append(_added(new.rules(product)))
             elif effect.action == "changed":
@@ -44,7 +44,7 @@ def _added(rules: ProductRules) -> object:
     first_day = expiries.listed_from or date.min
     days = [first_day, *(day for day in _conversion_days(rules.timeline) if day > first_day)]
     models = _steps(days, lambda day: _model_on(rules.timeline, day))
-    return models, expiries.cycle, expiries.days_early, expiries.lepo_expiries, expiries.exchange.code
+    return models, expiries.cycle, expiries.days_early, expiries.lepo_expiries, expiries.exchange.code, expiries.home
 
 
 def _changed(old: ProductRules, new: ProductRules, first_day: date | None) -> object:
@@ -97,6 +97,8 @@ def _rule_differences(old: ExpiryRules, new: ExpiryRules) -> dict[str, object]:
             continue
         if isinstance(was, Calendar) and isinstance(now, Calendar):
             found[field.name] = was.holidays ^ now.holidays
+        elif field.name == "home_days":
+            found[field.name] = {home: was[home].holidays ^ now[home].holidays for home in was.keys() & now.keys()}
         elif field.name == "overrides":
             found[field.name] = was.items() ^ now.items()
         else:

@@ -22,7 +22,7 @@ class _Fields(HTMLParser):
     def handle_starttag(self, tag, attrs):
         attrs = dict(attrs)
         name, kind = attrs.get("name"), attrs.get("type")
-        if tag == "input" and name and kind != "submit" and (kind != "checkbox" or "checked" in attrs):
+        if tag == "input" and name and kind != "submit" and (kind not in ("checkbox", "radio") or "checked" in attrs):
             self.data[name] = attrs.get("value", "on" if kind == "checkbox" else "")
         elif tag == "select":
             self.select, self.data[name] = name, []

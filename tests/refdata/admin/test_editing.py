@@ -39,7 +39,7 @@ def test_every_kinds_form_gives_back_exactly_its_record(maker, language):
 
 
 def test_saving_stages_and_says_so(maker, signed_in):
-    response = save(maker, AXA, {"name": "<b>AXA</b> SA"})
+    response = save(maker, AXA, {"name": "<b>AXA</b> SA", "when": "always"})
     assert "Nothing is published until a checker approves it" in response.text
     assert response.text.count('class="tag warn">pending') == 1
     assert form_data(maker.get(AXA))["name"] == "<b>AXA</b> SA"

@@ -13,6 +13,7 @@ from refdata.files.catalogue import FILES
 from refdata.files.errors import BadFile
 from refdata.files.importing import plan_import
 from refdata.models import ChangeRequest
+from strikes import snapshot
 from tests.refdata.admin.forms import form_data
 from tests.staff import SOON, approve, every_kind, publish, record, rename, user
 
@@ -112,7 +113,7 @@ def test_conversions_and_holidays_are_added_to_those_there():
     assert schedule["234/09"]["conversions"][3]["products"] == ["AXA", "BNP"]
     holidays = after("holidays", "calendar,date\nEUREX,2050-06-07\nEUREX,2015-04-03")["EUREX"]["holidays"]
     assert [day for day in holidays if day not in record(kinds.CALENDARS, "EUREX")["holidays"]] == [
-        {"date": "2050-06-07", "name": ""}
+        {"date": "2050-06-07", "name": "", "announced_on": str(snapshot.current().exchange.after(snapshot.today()))}
     ]
 
 

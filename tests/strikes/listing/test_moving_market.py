@@ -21,7 +21,7 @@ from strikes.listing import prices
 from strikes.listing.daily_run import list_series
 from strikes.listing.stored_prices import Underlying
 from strikes.models import Chain, Series
-from tests.staff import about_expiry, edit, holiday, publish, record, withdrawal
+from tests.staff import about_expiry, amendment, edit, holiday, publish, record, withdrawal
 
 PRODUCTS = ("AXA", "OGBL")
 UNDERLYINGS = {Underlying("AXA"): 23, **{Underlying("OGBL", month): 150 for month in ("2015-09", "2015-12", "2016-03")}}
@@ -90,6 +90,18 @@ class Market(RuleBasedStateMachine):
     def correct_the_cycle(self, cycle):
         self.try_to_publish(edit(kinds.PRODUCTS, "AXA", cycle=cycle))
 
+    @rule(
+        cycle=st.sampled_from(["EQUITY-12", "EQUITY-60"]),
+        group=st.sampled_from([None, "IT11"]),
+        days=st.integers(1, 20),
+    )
+    def amend(self, cycle, group, days):
+        self.try_to_publish(amendment("AXA", self.days_ahead(days), cycle=cycle, group=group, contract_size=str(days)))
+
+    @rule(product=products, days=st.integers(1, 20))
+    def run_off(self, product, days):
+        self.try_to_publish(edit(kinds.PRODUCTS, product, no_new_expiries_from=self.days_ahead(days)))
+
     @rule(start=st.sampled_from([None, "2015-04-20", "2015-07-01"]))
     def correct_the_weeklies(self, start):
         self.try_to_publish(edit(kinds.PRODUCTS, "OGBL", weeklies_from=start))
@@ -102,9 +114,10 @@ class Market(RuleBasedStateMachine):
                 key = (product, row["contract_month"], row["week"])
                 self.try_to_publish(about_expiry(kinds.OVERRIDES, *key, last_trading_date=new_day))
 
-    @rule(days=st.integers(4, 20))
-    def close_a_day(self, days):
-        self.try_to_publish(holiday("EUREX", self.days_ahead(days)))
+    @rule(days=st.integers(4, 20), announced=st.booleans())
+    def close_a_day(self, days, announced):
+        announced_on = self.days_ahead(1) if announced else None
+        self.try_to_publish(holiday("EUREX", self.days_ahead(days), announced_on=announced_on))
 
     @rule(product=products, number=picks, scope=st.integers(0, 2), days=st.integers(-2, 3))
     def withdraw(self, product, number, scope, days):

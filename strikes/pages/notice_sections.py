@@ -1,0 +1,187 @@
+"""What a notice says in words about amendments, run-offs, closures, moved expiries and withdrawals."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from refdata import documents, kinds
+from refdata.amendments.in_force import Products, stated
+from refdata.changes.content import Review
+from refdata.changes.diff import show
+from refdata.documents import Change
+from refdata.hooks import MovedExpiry
+from refdata.models import Product
+from refdata.models.base import Document
+from refdata.notation import name_some, show_long_date, show_number
+from refdata.state import State
+from strikes.engine.months import Month
+
+NAMED_PRODUCTS = 200
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    sentences: list[str]
+
+
+def sections(review: Review) -> list[Section]:
+    by_kind = defaultdict(list)
+    for change in review.changes:
+        by_kind[change.kind].append(change)
+    found = [
+        Section(_("Changes to products"), list(_amendments(by_kind[kinds.AMENDMENTS], review.after))),
+        Section(_("End of listing"), list(_endings(by_kind[kinds.PRODUCTS]))),
+        Section(_("Trading days"), list(_closures(by_kind[kinds.CALENDARS]))),
+        Section(_("Last trading days"), list(_moved_expiries(review))),
+        Section(_("Withdrawn series"), list(_withdrawals(by_kind[kinds.WITHDRAWALS]))),
+    ]
+    return [section for section in found if section.sentences]
+
+
+def _day(text: str) -> str:
+    return show_long_date(date.fromisoformat(text))
+
+
+def _named(products: list[str]) -> str:
+    return name_some(sorted(products), NAMED_PRODUCTS)
+
+
+def _amendments(changes: Sequence[Change], after: State) -> Iterator[str]:
+    """Products that change alike share a sentence."""
+    products = Products(after)
+    alike = defaultdict(list)
+    for change in changes:
+        if change.after:
+            steps = products.steps(change.after["product"])
+            before = next(product for amendment, product in steps if amendment["code"] == change.code)
+            for name, value in stated(change.after).items():
+                if not change.before or change.before[name] != value:
+                    sentence = _amended_value(after, name, before[name], value)
+                    alike[change.after["effective_date"], sentence].append(change.after["product"])
+        if change.before and stated(change.before).keys() - stated(change.after or _UNSTATED).keys():
+            alike[change.before["effective_date"], _cancelled(change)].append(change.before["product"])
+    for (day, sentence), codes in sorted(alike.items()):
+        values = {"products": _named(codes), "day": _day(day), "change": sentence}
+        yield _("%(products)s, from %(day)s: %(change)s") % values
+
+
+_UNSTATED = documents.complete(kinds.MODELS[kinds.AMENDMENTS], {})
+
+
+def _cancelled(change: Change) -> str:
+    names = stated(change.before or _UNSTATED).keys() - stated(change.after or _UNSTATED).keys()
+    labels = sorted(str(documents.fields(Product)[name].verbose_name) for name in names)
+    return _("The change that was announced is cancelled (%(fields)s).") % {"fields": ", ".join(labels)}
+
+
+def _amended_value(state: State, name: str, was: object, now: object) -> str:
+    field = documents.fields(Product)[name]
+    values: dict[str, object] = {"field": field.verbose_name, "was": show(field, was), "now": show(field, now)}
+    if name == "cycle":
+        values |= {"was": state[kinds.CYCLES][str(was)]["max_term_months"]}
+        values |= {"now": state[kinds.CYCLES][str(now)]["max_term_months"], "cycle": now}
+        message = _(
+            "Expiries follow cycle %(cycle)s, with a maximum term of %(now)s months instead of %(was)s. "
+            "Those that are listed already stay until they end."
+        )
+    elif name == "group":
+        message = _("The group is %(now)s. New expiries follow its rules, and listed ones keep theirs.")
+    elif name == "contract_size":
+        message = _("New series have a contract size of %(now)s. Listed series keep theirs.")
+    elif name == "name" and was:
+        message = _("The name changes from “%(was)s” to “%(now)s”.")
+    elif was in (None, ""):
+        message = _("The value of “%(field)s” is %(now)s.")
+    else:
+        message = _("The value of “%(field)s” changes from %(was)s to %(now)s.")
+    return message % values
+
+
+def _endings(changes: Sequence[Change]) -> Iterator[str]:
+    messages = {
+        ("no_new_expiries_from", True): _(
+            "%(products)s: no new expiries are listed from %(day)s. The listed ones take new strikes and end as usual."
+        ),
+        ("no_new_expiries_from", False): _("%(products)s: new expiries go on being listed after %(day)s."),
+        ("retired_on", True): _("%(products)s: the listing ends, with all open series, and is gone from %(day)s."),
+        ("retired_on", False): _("%(products)s: the listing no longer ends on %(day)s."),
+    }
+    alike = defaultdict(list)
+    for change in changes:
+        for name in ("no_new_expiries_from", "retired_on"):
+            if change.before and change.after and change.before[name] != change.after[name]:
+                alike[change.after[name] or change.before[name], name, bool(change.after[name])].append(change.code)
+    for (day, name, is_set), codes in sorted(alike.items()):
+        yield messages[name, is_set] % {"products": _named(codes), "day": _day(day)}
+
+
+def _closures(changes: Sequence[Change]) -> Iterator[str]:
+    """Years that a calendar gains are no news about any one day."""
+    for change in changes:
+        if not (change.before and change.after):
+            continue
+        was = {holiday["date"] for holiday in change.before["holidays"]}
+        now = {holiday["date"]: holiday["name"] for holiday in change.after["holidays"]}
+        years = range(change.before["first_year"], change.before["last_year"] + 1)
+        for day in sorted(day for day in was ^ now.keys() if int(day[:4]) in years):
+            values = {"calendar": change.after["name"] or change.code, "day": _day(day)}
+            if day in was:
+                yield _("%(calendar)s is open on %(day)s.") % values
+            else:
+                values["day"] += f" ({now[day]})" if now[day] else ""
+                yield _("%(calendar)s is closed on %(day)s.") % values
+
+
+def _expiry_name(contract_month: str, week: int | None) -> str:
+    month = show_long_date(Month.parse(contract_month).day(1)).split(" ", 1)[1]
+    if week:
+        return _("week %(week)s of contract month %(month)s") % {"week": week, "month": month}
+    return month
+
+
+def _moved_expiries(review: Review) -> Iterator[str]:
+    products: dict[MovedExpiry, list[str]] = defaultdict(list)
+    for effect in review.effects:
+        for moved in effect.moved:
+            products[moved] += effect.products
+    for moved in sorted(products, key=lambda moved: moved.was):
+        values = {
+            "expiry": _expiry_name(moved.contract_month, moved.week),
+            "was": show_long_date(moved.was),
+            "now": show_long_date(moved.now),
+            "products": _named(products[moved]),
+        }
+        yield _("The expiry of %(expiry)s moves from %(was)s to %(now)s for: %(products)s.") % values
+
+
+def _withdrawals(changes: Sequence[Change]) -> Iterator[str]:
+    for change in changes:
+        record = change.after or change.before
+        assert record
+        values = {"product": record["product"], "day": _day(record["effective_date"]), "series": _series(record)}
+        if change.after:
+            message = _("%(product)s, from %(day)s: %(series)s are withdrawn. Reason: %(reason)s")
+        else:
+            message = _("%(product)s: %(series)s are no longer to be withdrawn on %(day)s.")
+        yield message % (values | {"reason": record["reason"]})
+
+
+def _series(withdrawal: Document) -> str:
+    words = [_("all series")]
+    if withdrawal["strikes"]:
+        words = [_("the series with strikes %(strikes)s") % {"strikes": show_number(withdrawal["strikes"])}]
+    week = withdrawal["week"]
+    if withdrawal["contract_month"]:
+        expiry = _expiry_name(withdrawal["contract_month"], week)
+        words.append(
+            (_("of contract month %(name)s") if week is None else _("of the expiry of %(name)s")) % {"name": expiry}
+        )
+    elif week is not None:
+        words.append(_("of week %(week)s") % {"week": week} if week else _("of the monthly expiries"))
+    if withdrawal["version"] is not None:
+        words.append(_("in version %(version)s") % {"version": withdrawal["version"]})
+    return " ".join(words)
