@@ -25,12 +25,13 @@ from refdata.files import writer
 from refdata.files.catalogue import FILES
 from refdata.files.importing import plan_import
 from refdata.locks import Lock, exclusive
-from refdata.models import AuditEntry, Calendar, ChangeRequest, ConversionSchedule, Revision
+from refdata.models import AuditEntry, Calendar, ChangeRequest, ConversionSchedule, CorporateAction, Revision
 from strikebook import demo
 from strikes import snapshot
 from strikes.engine.months import Month
 from strikes.listing import prices
 from strikes.listing.daily_run import list_series
+from strikes.listing.live_market import load_series
 from strikes.listing.stored_prices import Underlying, last_prices
 from strikes.models import Series
 
@@ -145,6 +146,31 @@ def change_every_product(what: str) -> dict[str, float]:
     notice = staff.timed("notice", Client(SERVER_NAME="localhost").get, f"/notices/{state.latest().number}/")
     assert product_code(0) in notice.text
     return staff.seconds
+
+
+def adjust_one_product(series: int) -> float:
+    """The seconds that the run takes for a product with so many series, on the ex-date of its rights issue."""
+    book = snapshot.current()
+    lines = ["date,product,expiry,strikes"]
+    for live in book.rules("AXA").on(date(2015, 6, 3)):
+        strikes = " ".join(str(Decimal(step) / 4) for step in range(1, series // 12 + 2))
+        lines.append(f"2015-06-03,AXA,{live.expiry.last_trading_day},{strikes}")
+    load_series(book, "\n".join(lines).encode(), by="benchmark")
+    values = {"code": "AXA-2015-06-04", "product": "AXA", "ex_date": "2015-06-04", "closing_price": "17.195"}
+    action = documents.complete(
+        CorporateAction, values | {"rights_new": "1", "rights_held": "2", "rights_price": "11.65"}
+    )
+    product = book.products["AXA"]
+    changes = [
+        Change(kinds.PRODUCTS, "AXA", product, product | {"contract_size": "100"}),
+        Change(kinds.CORPORATE_ACTIONS, action["code"], None, action),
+    ]
+    decisions.publish_as_system(changes=changes, title="A rights issue")
+    started = time.perf_counter()
+    run = list_series(snapshot.current(), date(2015, 6, 4), by="benchmark", products=["AXA"])
+    seconds = time.perf_counter() - started
+    assert run.ends.count() >= series
+    return seconds
 
 
 def last_exchange_day() -> str:

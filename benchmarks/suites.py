@@ -159,6 +159,9 @@ def _daily_run(installation: Installation, count: int, day: str) -> str:
 
 
 def listing(new: New) -> Figures:
+    with new() as installation:
+        _set_up(installation, 0)
+        yield "adjusting a product with 2,000 series", f"{_step(installation, 'adjust_one_product', 2000)[0]:.2f} s"
     for count in (1000, 10_000):
         with new() as installation:
             _set_up(installation, count)

@@ -36,7 +36,7 @@ class Effect:
     """Products whose answers change alike."""
 
     products: tuple[str, ...]
-    #: "added", "changed" or "deleted"; or "withdrawn" and "amended", which those records are from their dates.
+    #: "added", "changed" or "deleted"; or "withdrawn", "amended" and "adjusted" for such a record.
     action: str
     #: The first day whose answer differs. None for a new product, which has no earlier answer.
     from_date: date | None
@@ -53,7 +53,7 @@ class SeriesEffect:
     product: str
     expiry: date
     week: int | None
-    #: "ended", "moved", or "outside" where they stay listed but the rules would not list them.
+    #: "ended", "moved", "adjusted", or "outside" where they stay listed but the rules would not list them.
     action: str
     strikes: tuple[Decimal, ...]
     #: The first day without them, or their new last trading day.
@@ -68,10 +68,15 @@ class SeriesImpact:
     @property
     def counts(self) -> dict[str, int]:
         """How many series each action concerns."""
-        found = {"ended": 0, "moved": 0, "outside": 0}
+        found = {"ended": 0, "moved": 0, "outside": 0, "adjusted": 0}
         for effect in self.effects:
             found[effect.action] += len(effect.strikes)
         return found
+
+    @property
+    def others(self) -> list[SeriesEffect]:
+        """All but adjustments, which the reviewer's preview shows series by series."""
+        return [effect for effect in self.effects if effect.action != "adjusted"]
 
 
 class Reviewer(Protocol):

@@ -13,6 +13,7 @@ OVERRIDES = "expiry-overrides"
 EXTRA_STRIKES = "extra-strikes"
 WITHDRAWALS = "withdrawals"
 AMENDMENTS = "amendments"
+CORPORATE_ACTIONS = "corporate-actions"
 
 #: Each kind refers only to kinds before it.
 MODELS: dict[str, type[models.Record]] = {
@@ -27,6 +28,7 @@ MODELS: dict[str, type[models.Record]] = {
     EXTRA_STRIKES: models.ExtraStrikes,
     WITHDRAWALS: models.Withdrawal,
     AMENDMENTS: models.Amendment,
+    CORPORATE_ACTIONS: models.CorporateAction,
 }
 KIND_OF: dict[object, str] = {model: kind for kind, model in MODELS.items()}
 

@@ -1,4 +1,4 @@
-"""The demo's users, a request for its checker to try, and a made-up market."""
+"""The demo's users, a request for its checker to try, and a made-up market with a split in it."""
 
 from datetime import timedelta
 
@@ -12,16 +12,19 @@ from django.db.models import QuerySet
 from refdata import documents, kinds, state
 from refdata.access.roles import Role
 from refdata.changes import decisions, drafts
+from refdata.changes.content import Review
 from refdata.documents import Change
-from refdata.models import ChangeRequest, ConversionSchedule
+from refdata.models import ChangeRequest, ConversionSchedule, CorporateAction
 from refdata.notation import name_some
 from strikebook import environment
 from strikes import snapshot
 from strikes.listing import made_up_market
+from strikes.models import Run
 
 USERS = (*Role.values, "admin")
 #: The group that tells the demo's users from real people with the same names.
 MARK = "demo"
+SPLIT_PRODUCT = "UNC"
 
 
 def users() -> QuerySet[User]:
@@ -62,6 +65,7 @@ def create_users() -> str:
 def add_examples() -> None:
     if state.latest().number == 3 and not ChangeRequest.objects.filter(owner__isnull=False).exists():
         _submit_example()
+        _publish_split()
     if state.current()[kinds.PRODUCTS]:
         made_up_market.add_recent_weeks()
 
@@ -91,3 +95,25 @@ def _submit_example() -> None:
     ]
     draft = drafts.stage(user=maker, draft=None, changes=changes)
     decisions.submit(user=maker, request=draft, title=title, reference="DEMO/1", reason=source)
+
+
+@transaction.atomic
+def _publish_split() -> None:
+    """Its ex-date lies within the made-up weeks, so that their runs apply it."""
+    book = snapshot.current()
+    product = book.products.get(SPLIT_PRODUCT)
+    if product is None or Run.objects.exists():
+        return
+    ex_date = book.exchange.on_or_before(snapshot.today() - timedelta(days=7))
+    source = "Made up for the demo. This split never happened."
+    values = {"product": SPLIT_PRODUCT, "ex_date": ex_date.isoformat(), "shares_before": "1", "shares_after": "3"}
+    action = documents.complete(CorporateAction, values | {"code": CorporateAction.code_of(values), "source": source})
+    changes = [
+        Change(kinds.PRODUCTS, SPLIT_PRODUCT, product, product | {"contract_size": "100"}),
+        Change(kinds.CORPORATE_ACTIONS, action["code"], None, action),
+    ]
+    maker = User.objects.get(username=Role.MAKER)
+    draft = drafts.stage(user=maker, draft=None, changes=changes)
+    title = f"Made-up share split of {SPLIT_PRODUCT}, for the demo"
+    request = decisions.submit(user=maker, request=draft, title=title, reference="DEMO/2", reason=source)
+    decisions.approve(user=User.objects.get(username=Role.CHECKER), request=request, digest=Review(request).digest)

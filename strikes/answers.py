@@ -6,10 +6,11 @@ from decimal import Decimal
 from typing import Any
 
 from refdata.notation import plain, shorten
+from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError, gettext_noop
-from strikes.listing.stored_prices import Quote, Underlying, last_prices, underlying_of
+from strikes.listing.stored_prices import Quote, Underlying, underlying_of
 from strikes.rulebook import decimals_needed
-from strikes.snapshot import Listed, Snapshot, today
+from strikes.snapshot import Listed, Snapshot, current, today
 
 Answer = dict[str, Any]
 
@@ -70,7 +71,7 @@ def ladders(
     if price is not None:
         found = _ladders(snapshot, listed, price, decimals)
     else:
-        quotes = stored_quotes(product, listed, day, known_at)
+        quotes = stored_quotes(product, listed, day, known_at, snapshot)
         _require_all(product, listed, quotes, day)
         found = [
             _ladders(snapshot, [each], quote.price, decimals)[0] | _origin(quote)
@@ -81,13 +82,20 @@ def ladders(
 
 
 def stored_quotes(
-    product: str, listed: Sequence[Listed], day: date, known_at: datetime | None
+    product: str, listed: Sequence[Listed], day: date, known_at: datetime | None, snapshot: Snapshot | None = None
 ) -> dict[Underlying, Quote]:
-    return last_prices({underlying_of(product, each.live.expiry) for each in listed}, before=day, known_at=known_at)
+    """A price from before an ex-date is multiplied by R, by the actions of this snapshot or else the latest."""
+    wanted = {underlying_of(product, each.live.expiry) for each in listed}
+    return prices_for(snapshot or current(), wanted, day, known_at)
 
 
 def _origin(quote: Quote) -> Answer:
-    return {"price_date": quote.date.isoformat(), **({"price_made_up": True} if quote.made_up else {})}
+    origin: Answer = {"price_date": quote.date.isoformat()}
+    if quote.made_up:
+        origin["price_made_up"] = True
+    if quote.factor:
+        origin["price_factor"] = plain(quote.factor)
+    return origin
 
 
 def _require_all(product: str, listed: Sequence[Listed], quotes: dict[Underlying, Quote], day: date) -> None:

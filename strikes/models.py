@@ -75,9 +75,20 @@ class RunNote(models.Model):
         UNANSWERABLE = "unanswerable", _("The rules cannot answer for this day")
         CLOSE_TO_EXPIRY = "close_to_expiry", _("Too few exchange days remain for new series")
         LATER_DAY_LISTED = "later_day_listed", _("A later day has been run already, and nothing is back-dated")
+        NO_CLOSING_PRICE = "no_closing_price", _("A corporate action needs the closing price, which is missing or held")
+        CANNOT_ADJUST = "cannot_adjust", _("A corporate action cannot be applied as it stands")
+        ACTION_CHANGED = "action_changed", _("A corporate action was changed during the run, so run the day again")
 
     #: The reasons that need an operator, as opposed to rules doing their work.
-    PROBLEMS = (Why.NO_PRICE, Why.STALE_PRICE, Why.HELD_PRICE, Why.UNANSWERABLE)
+    PROBLEMS = (
+        Why.NO_PRICE,
+        Why.STALE_PRICE,
+        Why.HELD_PRICE,
+        Why.UNANSWERABLE,
+        Why.NO_CLOSING_PRICE,
+        Why.CANNOT_ADJUST,
+        Why.ACTION_CHANGED,
+    )
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="notes")
     product = models.CharField(max_length=32)
@@ -102,7 +113,7 @@ class Chain(models.Model):
     #: 0 for a monthly expiry.
     week = models.PositiveSmallIntegerField()
     expiry_date = models.DateField()
-    #: Its live series' strikes, so that a run reads one row for each expiry however many series there are.
+    #: Its live standard series' strikes, so that a run reads one row for each expiry however many series there are.
     strikes = models.TextField()
     #: The model and term of its last complete ladder; no model until it has had one.
     model = models.CharField(max_length=32, blank=True)
@@ -129,6 +140,8 @@ class Series(models.Model):
         REQUEST = "request", _("Request")
         IMPORTED = "imported", _("Imported")
         RELISTED = "relisted", _("Listed again")
+        ADJUSTMENT = "adjustment", _("Adjustment")
+        AFTER_ACTION = "after_action", _("New standard series")
 
     chain = models.ForeignKey(Chain, models.PROTECT, related_name="series", db_index=False, verbose_name=_("expiry"))
     strike = models.DecimalField(_("strike"), max_digits=12, decimal_places=4)
@@ -141,6 +154,11 @@ class Series(models.Model):
     run = models.ForeignKey(Run, models.PROTECT, related_name="series", verbose_name=_("listing run"))
     #: The product's on the day of listing; empty where none was stated.
     contract_size = models.DecimalField(_("contract size"), max_digits=14, decimal_places=4, null=True)
+    #: 0 for a standard series. Each corporate action ends a series and lists its next version.
+    version = models.PositiveSmallIntegerField(_("version"), default=0, db_default=0)
+    adjusted_from = models.ForeignKey("self", models.PROTECT, related_name="+", null=True, db_index=False)
+    #: For an adjusted series, the day on which its first version was listed.
+    original_listed_on = models.DateField(null=True)
 
     class Meta:
         verbose_name = _("listed series")
@@ -149,6 +167,7 @@ class Series(models.Model):
             models.Index(fields=["listed_on", "id"], name="series_by_day"),
             # Not unique: a strike that has ended can be listed again.
             models.Index(fields=["chain", "strike"], name="series_by_chain"),
+            models.Index(fields=["chain"], condition=Q(version__gt=0), name="series_adjusted"),
         ]
         constraints = [models.CheckConstraint(condition=Q(strike__gt=0), name="series_strike_positive")]
 
@@ -164,11 +183,12 @@ class SeriesEnd(models.Model):
     class Reason(models.TextChoices):
         WITHDRAWAL = "withdrawal", _("Withdrawn")
         RETIREMENT = "retirement", _("Product retired")
+        ADJUSTMENT = "adjustment", _("Adjusted")
 
     series = models.OneToOneField(Series, models.PROTECT, related_name="end")
     ended_on = models.DateField(_("ended on"))
     reason = models.CharField(_("reason"), max_length=12, choices=Reason)
-    #: The code of the withdrawal, or of the product that was retired.
+    #: The code of the withdrawal or corporate action, or of the product that was retired.
     record = models.CharField(max_length=64)
     #: Whether a request for extra strikes asked for the strike at the time. That request does not list it again.
     overrules_request = models.BooleanField(default=False)
@@ -187,6 +207,9 @@ class AppliedRecord(models.Model):
     code = models.CharField(max_length=64)
     product = models.ForeignKey(Product, models.PROTECT, related_name="+")
     run = models.ForeignKey(Run, models.PROTECT, related_name="applied")
+    #: What a corporate action was applied with. Both can be empty if it found no series.
+    r_factor = models.DecimalField(max_digits=15, decimal_places=8, null=True)
+    closing_price = models.DecimalField(max_digits=15, decimal_places=8, null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["kind", "code"], name="record_applied_once")]

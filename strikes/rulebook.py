@@ -240,7 +240,9 @@ class Rulebook:
     def _dated_records(self, kind: str) -> dict[str, list[tuple[date, Document]]]:
         found = defaultdict(list)
         for record in sorted(self.state[kind].values(), key=lambda record: record["code"]):
-            found[record["product"]].append((date.fromisoformat(record["effective_date"]), record))
+            found[record["product"]].append(
+                (date.fromisoformat(record.get("ex_date") or record["effective_date"]), record)
+            )
         return dict(found)
 
     def _conversion(self, place: tuple[str, int]) -> Conversion:

@@ -59,6 +59,10 @@ def amendment(product, day, **values):
     return edit(kinds.AMENDMENTS, f"{product}-{day}", product=product, effective_date=day, **values)
 
 
+def corporate_action(product, day, **values):
+    return edit(kinds.CORPORATE_ACTIONS, f"{product}-{day}", product=product, ex_date=day, **values)
+
+
 def withdrawal(product, day, **values):
     values = {"product": product, "effective_date": day, "reason": "A mistake", **values}
     return edit(kinds.WITHDRAWALS, kinds.MODELS[kinds.WITHDRAWALS].code_of(values), **values)
@@ -88,5 +92,6 @@ def every_kind():
         about_expiry(kinds.EXTRA_STRIKES, "OGBL", "2015-07", 1, strikes="140 140.5", from_date="2015-06-03"),
         withdrawal("AXA", "2015-06-04", contract_month="2015-07", strikes="40 41"),
         amendment("AKE", "2016-01-04", name="Arkema SA", contract_size="50"),
+        corporate_action("BNP", "2016-01-04", special_dividend="0.62", regular_dividend="0", closing_price="25.1"),
     )
     return {kind: max(records) for kind, records in state.current().items()}

@@ -17,6 +17,7 @@ from refdata.files import pasted_bands
 from refdata.hooks import Problem
 from refdata.models import Part, Row
 from refdata.models.base import Document
+from refdata.models.corporate_actions import WAYS
 from refdata.state import State
 
 MAX_PARTS = 200
@@ -233,8 +234,28 @@ class ScheduleEditor(InlineEditor):
         return document | {"products": sorted({*document["products"], *form.cleaned_data["pasted"]})}
 
 
+class ActionEditor(Editor):
+    """A corporate action's form has a section for each way to state it, of which one is filled in."""
+
+    @property
+    def fields(self) -> list[forms.BoundField]:
+        return [self.form[name] for name in self.key_fields]
+
+    @property
+    def sections(self) -> list[tuple[str, list[forms.BoundField]]]:
+        sections = {
+            _("Either a split, bonus shares or a consolidation"): WAYS["split"],
+            _("Or a special dividend"): WAYS["dividend"],
+            _("Or a rights issue"): WAYS["rights"],
+            _("Or anything else"): WAYS["typed"],
+            _("Optional"): ("closing_price", "size_decimals", "source"),
+        }
+        return [(heading, [self.form[name] for name in names]) for heading, names in sections.items()]
+
+
 EDITORS: dict[str, type[Editor]] = {
     kinds.CALENDARS: CalendarEditor,
     kinds.STRIKE_MODELS: StrikeModelEditor,
     kinds.SCHEDULES: ScheduleEditor,
+    kinds.CORPORATE_ACTIONS: ActionEditor,
 }

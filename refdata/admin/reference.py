@@ -94,3 +94,12 @@ class AmendmentAdmin(ReferenceAdmin):
     list_display = ("code", "product", "effective_date", "name", "group", "cycle", "contract_size")
     list_filter = ("effective_date",)
     list_select_related = ("product", "group", "cycle")
+
+
+@admin.register(models.CorporateAction)
+class CorporateActionAdmin(ReferenceAdmin):
+    form_template = "admin/refdata/action_form.html"
+    list_display = ("code", "product", "ex_date", "source")
+    list_filter = ("ex_date",)
+    list_select_related = ("product",)
+    search_fields = ("code", "source")

@@ -20,6 +20,7 @@ class Event:
     lines: list[Line] = field(default_factory=list)
     #: The amendment's code, if it is one.
     amendment: str = ""
+    note: str = ""
 
 
 def changed_values(amendment: Document, before: Document) -> list[Line]:

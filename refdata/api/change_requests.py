@@ -41,7 +41,7 @@ _EFFECT = s.record(
 _IMPACT = s.record(
     revision=s.INTEGER,
     effects=s.array(_EFFECT),
-    series=s.record(ended=s.INTEGER, moved=s.INTEGER, outside=s.INTEGER),
+    series=s.record(ended=s.INTEGER, moved=s.INTEGER, outside=s.INTEGER, adjusted=s.INTEGER),
     warnings=s.array(s.TEXT),
 )
 _DETAIL = s.record(

@@ -36,6 +36,7 @@ _KINDS = {
     kinds.EXTRA_STRIKES: ("OGBL-2015-09", ("product", "contract_month")),
     kinds.WITHDRAWALS: ("AXA-2015-06-04", ("product", "effective_date", "contract_month")),
     kinds.AMENDMENTS: ("AKE-2016-01-04", ("product", "effective_date")),
+    kinds.CORPORATE_ACTIONS: ("AXA-2015-06-04", ("product", "ex_date")),
 }
 _DAY = s.query("date", s.DATE, "The attributes as in force on this day. Default: today in Frankfurt.")
 _CONTRACT_FACTS = {

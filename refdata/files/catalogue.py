@@ -27,6 +27,7 @@ FILES = {
         RecordFile("extra-strikes", kinds.EXTRA_STRIKES, "code", (*_EXPIRY, "strikes")),
         RecordFile("withdrawals", kinds.WITHDRAWALS, "code", ("product", "effective_date", "reason")),
         RecordFile("amendments", kinds.AMENDMENTS, "code", ("product", "effective_date")),
+        RecordFile("corporate-actions", kinds.CORPORATE_ACTIONS, "code", ("product", "ex_date")),
     )
 }
 FILE_OF_KIND = {file.kind: file for file in FILES.values()}

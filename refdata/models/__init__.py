@@ -5,6 +5,7 @@ from refdata.models.base import Part, Record, Row
 from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
 from refdata.models.changes import ChangeItem, ChangeRequest, Upload
 from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
+from refdata.models.corporate_actions import CorporateAction
 from refdata.models.products import CashMarket, EarlierDate, ExpiryOverride, ExtraStrikes, Product, ProductGroup
 from refdata.models.strike_models import Band, StrikeModel, Term
 from refdata.models.withdrawals import Withdrawal
@@ -21,6 +22,7 @@ __all__ = [
     "ConversionSchedule",
     "ConvertedGroup",
     "ConvertedProduct",
+    "CorporateAction",
     "EarlierDate",
     "ExpiryCycle",
     "ExpiryOverride",

@@ -30,7 +30,7 @@ SHOWN_FINDINGS = 2000
 
 @admin.register(Series)
 class SeriesAdmin(MarketAdmin):
-    list_display = ("chain", "amount", "is_lepo", "listed_on", "reason", "ended", "run")
+    list_display = ("chain", "amount", "version", "size", "is_lepo", "listed_on", "reason", "ended", "run")
     list_filter = ("reason", "listed_on", "is_lepo")
     list_select_related = ("chain", "run", "end")
     search_fields = ("=chain__product__code",)
@@ -39,6 +39,10 @@ class SeriesAdmin(MarketAdmin):
     @admin.display(description=gettext_lazy("strike"))
     def amount(self, series: Series) -> str:
         return show_number(series.strike, 2)
+
+    @admin.display(description=gettext_lazy("contract size"))
+    def size(self, series: Series) -> str:
+        return show_number(series.contract_size) if series.contract_size else ""
 
     @admin.display(description=gettext_lazy("ended"))
     def ended(self, series: Series) -> str:

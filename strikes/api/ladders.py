@@ -28,7 +28,10 @@ _STRIKES = {
     "strikes": s.array(s.record(strike=s.DECIMAL, call=_MONEYNESS, put=_MONEYNESS)),
 }
 _LADDER = s.record(
-    {"price_date": s.DATE, "price_made_up": s.FLAG}, **EXPIRY_FIELDS, **_STRIKES, lepo=s.nullable(s.DECIMAL)
+    {"price_date": s.DATE, "price_made_up": s.FLAG, "price_factor": s.DECIMAL},
+    **EXPIRY_FIELDS,
+    **_STRIKES,
+    lepo=s.nullable(s.DECIMAL),
 )
 _ANSWER = s.record(**ABOUT, ladders=s.array(_LADDER))
 _ROWS = [{"strike": "16.00", "call": "itm", "put": "otm"}, {"strike": "16.50", "call": "atm", "put": "atm"}]

@@ -2,18 +2,20 @@
 
 from django.http import HttpResponseBase, StreamingHttpResponse
 from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
 from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.paging import MAX_PAGE_SIZE, Pager, link, page_size
+from refdata.api.params import Params
 from refdata.batches import in_batches
 from refdata.files import writer
 from strikes import answers
 from strikes.api.base import DAY, EXPIRY, PRODUCT, RulesView
 from strikes.api.expiries import ABOUT
 from strikes.engine.errors import RuleError
-from strikes.listing import reading
+from strikes.listing import lineage, reading
 from strikes.models import Series
 from strikes.snapshot import today
 
@@ -34,7 +36,14 @@ _ROW = s.record(
     id=s.INTEGER,
     version=s.INTEGER,
     contract_size=s.nullable(s.DECIMAL),
+    adjusted_from=s.nullable(s.INTEGER),
 )
+_VERSIONS = s.query("versions", s.enum("standard", "all"), "With `all`, adjusted series too. Default: version 0 only.")
+_END = {"ended_on": s.nullable(s.DATE), "end_reason": s.nullable(s.TEXT), "ended_by": s.nullable(s.TEXT)}
+
+
+def _wants_all_versions(params: Params) -> bool:
+    return params.get("versions", read.one_of("standard", "all")) == "all"
 
 
 class ProductSeries(RulesView):
@@ -42,17 +51,19 @@ class ProductSeries(RulesView):
         operation_id="product-series",
         summary="The strikes that are listed on a day",
         tags=["Series"],
-        parameters=[PRODUCT, DAY, EXPIRY, *s.PAGING, *s.VERSION, s.FORMAT],
+        parameters=[PRODUCT, DAY, EXPIRY, _VERSIONS, *s.PAGING, *s.VERSION, s.FORMAT],
         responses=s.responses(s.page(_ROW, **ABOUT), csv=True),
     )
     def get(self, request: Request, code: str) -> HttpResponseBase:
         params = self.query()
+        all_versions = _wants_all_versions(params)
         pager = Pager(request, params, MAX_PAGE_SIZE)
         day, expiry, snapshot = params.get("date", read.day), params.get("expiry", read.day), self.snapshot(params)
         product = answers.product_code(snapshot, code)
         found = reading.of_product(snapshot, product, day, expiry, self.known_at)
         day = found.day
-        rows = list(reading.rows(snapshot, found.series, day))
+        series = [each for each in found.series if all_versions or each.version == 0]
+        rows = list(reading.rows(snapshot, series, day))
         about = {"product": product, "date": day.isoformat(), "revision": snapshot.revision}
         return self.answer(about | pager.page(rows, list, date=day), lambda: (reading.COLUMNS, rows))
 
@@ -66,6 +77,7 @@ class NewSeries(RulesView):
         parameters=[
             s.query("listed_on", s.DATE, "Default: today's exchange day."),
             s.query("cursor", s.INTEGER | {"minimum": 0}, "Taken from `next`."),
+            _VERSIONS,
             s.PAGE_SIZE,
             *s.VERSION,
             s.FORMAT,
@@ -74,12 +86,15 @@ class NewSeries(RulesView):
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
+        all_versions = _wants_all_versions(params)
         day, size = params.get("listed_on", read.day), page_size(params, MAX_PAGE_SIZE)
         cursor, snapshot = params.get("cursor", read.whole_number(0, 10**10 - 1)) or 0, self.snapshot(params)
         try:
             day, series = reading.new_on(snapshot, day or today(), self.known_at)
         except RuleError as error:
             raise RuleError("listed_on", error.template, **error.values) from None
+        if not all_versions:
+            series = series.filter(version=0)
         if self.format == "csv":
             chunks = writer.csv_chunks(reading.COLUMNS, reading.rows(snapshot, in_batches(series), day))
             return StreamingHttpResponse(chunks, content_type=writer.CONTENT_TYPES["csv"])
@@ -87,3 +102,21 @@ class NewSeries(RulesView):
         following = link(request, listed_on=day, cursor=found[size - 1].pk) if len(found) > size else None
         results = list(reading.rows(snapshot, found[:size], day))
         return self.answer({"listed_on": day.isoformat(), "next": following, "results": results})
+
+
+class OneSeries(RulesView):
+    formats = ("json",)
+
+    @extend_schema(
+        operation_id="series-detail",
+        summary="One series, with every version that it was adjusted from and to",
+        tags=["Series"],
+        parameters=s.VERSION,
+        responses=s.responses(s.record(id=s.INTEGER, versions=s.array(s.record(**_ROW["properties"], **_END)))),
+    )
+    def get(self, request: Request, id: int) -> HttpResponseBase:
+        versions = lineage.versions_of(self.snapshot(self.query()), id, self.known_at)
+        if not versions:
+            raise NotFound("There is no such series.")
+        rows = [version.row | {name: getattr(version, name) for name in _END} for version in versions]
+        return self.answer({"id": id, "versions": rows})

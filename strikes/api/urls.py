@@ -10,5 +10,6 @@ urlpatterns = [
     path("strike-models/<code>/ladder/", ladders.ModelLadder.as_view(), name="model-ladder"),
     path("ladders/", ladders.BatchLadders.as_view(), name="batch"),
     path("series/", series.NewSeries.as_view(), name="series"),
+    path("series/<int:id>/", series.OneSeries.as_view(), name="series-detail"),
     path("prices/", prices.Prices.as_view(), name="prices"),
 ]

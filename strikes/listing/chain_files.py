@@ -5,6 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -25,10 +26,21 @@ LAYOUT = Layout(
         "strike": Type.DECIMAL,
         "strikes": Type.DECIMALS,
         "underlying_price": Type.DECIMAL,
+        "version": Type.INTEGER,
+        "contract_size": Type.DECIMAL,
     },
     ("date", "product", "expiry", "strike|strikes"),
     {"product_id": "product"},
 )
+
+
+MAX_VERSION = 99
+
+
+class FileSeries(NamedTuple):
+    strike: Decimal
+    version: int
+    contract_size: Decimal | None
 
 
 @dataclass
@@ -38,7 +50,9 @@ class FileChain:
     expiry: date
     row: FileRow
     price: Decimal | None = None
+    #: The strikes of its standard series; and all of its series, with what the file says about each.
     strikes: set[Decimal] = field(default_factory=set)
+    series: set[FileSeries] = field(default_factory=set)
 
 
 def read_chains(
@@ -62,7 +76,7 @@ def read_chains(
         strikes = {s for s in (*(values.get("strikes") or ()), values.get("strike")) if s is not None}
         if any(not 0 < strike <= 10 * MAX_PRICE or places(strike) > MAX_STRIKE_DECIMALS for strike in strikes):
             table.fault(row, column, _("A strike is above 0 and at most 10 million, with at most four decimals."))
-        chain.strikes |= strikes
+        _add_series(table, row, chain, strikes)
         if (price := values.get("underlying_price")) is not None:
             try:
                 if chain.price not in (None, params.price(plain(price))):
@@ -71,3 +85,20 @@ def read_chains(
             except ValueError as error:
                 table.fault(row, "underlying_price", str(error))
     return list(chains.values()), table
+
+
+def _add_series(table: Table, row: FileRow, chain: FileChain, strikes: set[Decimal]) -> None:
+    version = row.values.get("version") or 0
+    size = row.values.get("contract_size")
+    if not 0 <= version <= MAX_VERSION:
+        table.fault(
+            row, "version", _("Give a whole number from %(least)s to %(most)s.") % {"least": 0, "most": MAX_VERSION}
+        )
+    if size is not None and (not 0 < size <= 10 * MAX_PRICE or places(size) > 4):
+        table.fault(row, "contract_size", _("A size is above 0 and at most 10 million, with at most four decimals."))
+    series = {FileSeries(strike, version, size) for strike in strikes}
+    if version == 0:
+        if any(each.strike in chain.strikes and each not in chain.series for each in series):
+            table.fault(row, "contract_size", _("An earlier row gives another size for this standard series."))
+        chain.strikes |= strikes
+    chain.series |= series

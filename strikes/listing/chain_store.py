@@ -24,15 +24,8 @@ ChainKey = tuple[str, str, int]
 _KEY_COLUMNS = ("product_id", "contract_month", "week")
 _STATE_COLUMNS = ("expiry_date", "strikes", "model", "term_months", "last_listed_on")
 _SERIES_COLUMNS = (
-    "chain_id",
-    "strike",
-    "is_lepo",
-    "listed_on",
-    "reason",
-    "price",
-    "price_date",
-    "run_id",
-    "contract_size",
+    *("chain_id", "strike", "is_lepo", "listed_on", "reason"),
+    *("price", "price_date", "run_id", "contract_size", "version"),
 )
 
 
@@ -50,6 +43,9 @@ class NewSeries(NamedTuple):
     is_lepo: bool
     reason: str
     quote: Quote | None
+    #: For a series that a file gives with its own size, or as adjusted already.
+    contract_size: Decimal | None = None
+    version: int = 0
 
 
 @dataclass(slots=True)
@@ -66,15 +62,24 @@ class OpenChain:
     changed: bool = False
     #: The size of the series that are added.
     contract_size: Decimal | None = None
+    #: Whether a corporate action has just taken its strikes.
+    was_adjusted: bool = False
 
     def add(self, strike: str, reason: str, quote: Quote | None, *, is_lepo: bool = False) -> None:
         if strike not in self.strikes:
             self.strikes.add(strike)
             self.new.append(NewSeries(strike, is_lepo, reason, quote))
 
-    def remove(self, strike: str) -> None:
+    def take_over(self, series: NewSeries) -> None:
+        """Only a standard series counts towards the chain's ladder."""
+        if series.version == 0:
+            self.strikes.add(series.strike)
+        self.new.append(series)
+
+    def remove(self, strike: str, *, adjusted: bool = False) -> None:
         """A chain that loses its last strike is as good as new, and so gets a first ladder however late it is."""
         self.strikes.discard(strike)
+        self.was_adjusted |= adjusted
         self.changed = True
         if not self.strikes:
             self.model = ""
@@ -148,7 +153,8 @@ def _insert_chains(chains: dict[ChainKey, OpenChain], day: date) -> None:
 
 
 def _series_rows(chain: OpenChain, run: Run) -> Iterator[tuple[object, ...]]:
-    for strike, is_lepo, reason, quote in chain.new:
+    for strike, is_lepo, reason, quote, own_size, version in chain.new:
         price = quote and quote.price
         price_date = quote and quote.date
-        yield chain.id, strike, is_lepo, run.date, reason, price, price_date, run.pk, chain.contract_size
+        size = own_size or (chain.contract_size if version == 0 else None)
+        yield chain.id, strike, is_lepo, run.date, reason, price, price_date, run.pk, size, version

@@ -32,7 +32,9 @@ class Completer:
             return missing
         for strike in missing:
             is_lepo = strike not in ladder
-            if strike in withdrawn:
+            if chain.was_adjusted:
+                reason = Reason.AFTER_ACTION
+            elif strike in withdrawn:
                 reason = Reason.RELISTED
             elif is_lepo:
                 reason = Reason.NEW_EXPIRY

@@ -1,4 +1,4 @@
-"""The daily run: before pre-trading, end what is withdrawn and complete every live expiry's ladder (2.3.9).
+"""The daily run: before pre-trading, apply what staff decided, and complete every live expiry's ladder (2.3.9).
 
 Products are listed in batches, each in one transaction under one lock, and only what is still to do is done. So a run
 can be repeated, run twice at once or killed, and every product is either done for the day or untouched.
@@ -19,6 +19,7 @@ from strikes.engine.products import LiveExpiry
 from strikes.listing.chain_store import BATCH, ChainKey, OpenChain, chain_key, load_chains, save_chains
 from strikes.listing.completion import Completer
 from strikes.listing.day_prices import DayPrices
+from strikes.listing.due_records import DueRecords
 from strikes.listing.endings import Endings, Withdrawn, withdrawn_strikes
 from strikes.listing.extra_strikes import Request, requests_due
 from strikes.listing.last_runs import last_run_days, record_run
@@ -79,7 +80,10 @@ class _Batch:
     def run_products(self, codes: Sequence[str]) -> None:
         products = self._not_run_later(codes)
         self.chains = load_chains(products, self.day)
-        done = Endings(self.snapshot, self.run, self.chains, self.requests).apply(products)
+        due = DueRecords(self.snapshot, Endings(self.run, self.chains, self.requests), self.notes)
+        due.apply(products)
+        done = set(due.endings.touched)
+        products = [product for product in products if product not in due.held_back]
 
         expiries = {product: self._live_expiries(product) for product in products}
         prices = self._prices(expiries)
@@ -88,7 +92,7 @@ class _Batch:
             if expiries[product] and self._list_product(product, expiries[product], prices, withdrawn):
                 done.add(product)
 
-        added = save_chains(self.chains, self.run)
+        added = due.adjusted + save_chains(self.chains, self.run)
         record_run(done, self.day)
         self.notes.save()
         Run.objects.filter(pk=self.run.pk).update(
@@ -118,7 +122,7 @@ class _Batch:
         wanted = set()
         for product, of_product in expiries.items():
             wanted |= {underlying_of(product, live.expiry) for live in of_product}
-        return DayPrices(wanted, self.day)
+        return DayPrices(self.snapshot, wanted, self.day)
 
     def _list_product(
         self, product: str, expiries: list[LiveExpiry], prices: DayPrices, withdrawn: Mapping[ChainKey, Withdrawn]

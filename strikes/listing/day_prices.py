@@ -6,20 +6,22 @@ from functools import lru_cache
 
 from django.conf import settings
 
+from strikes.actions.ex_prices import prices_for
 from strikes.engine.calendars import Calendar
 from strikes.engine.expiries import ExpiryKey
 from strikes.engine.products import LiveExpiry
 from strikes.listing.run_notes import Notes
-from strikes.listing.stored_prices import Quote, Underlying, held_prices, last_prices, underlying_of
+from strikes.listing.stored_prices import Quote, Underlying, held_prices, underlying_of
 from strikes.models import RunNote
+from strikes.rulebook import Rulebook
 
 Why = RunNote.Why
 
 
 class DayPrices:
-    def __init__(self, wanted: Collection[Underlying], day: date) -> None:
+    def __init__(self, book: Rulebook, wanted: Collection[Underlying], day: date) -> None:
         self.day = day
-        self.quotes = last_prices(wanted, before=day)
+        self.quotes = prices_for(book, wanted, day)
         waiting = held_prices().filter(date__lt=day).values_list("product", "underlying_month", "date")
         self.held = {Underlying(product, month): held_on for product, month, held_on in waiting}
 
@@ -45,6 +47,8 @@ class DayPrices:
     def _fault(self, underlying: Underlying, oldest_fresh: date) -> tuple[str, object] | None:
         quote = self.quotes.get(underlying)
         held_on = self.held.get(underlying)
+        if quote and quote.is_approved and held_on == quote.date:
+            held_on = None
         if held_on and (quote is None or held_on >= quote.date):
             return Why.HELD_PRICE, held_on
         if quote is None:

@@ -4,27 +4,30 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
 from typing import NamedTuple
 
 from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from refdata import kinds
 from refdata.files.errors import BadFile
 from refdata.files.reader import ReadOptions, Table
 from refdata.locks import Lock, exclusive
 from refdata.notation import name_some, plain
 from refdata.progress import track
 from strikes import answers
+from strikes.actions.ex_prices import prices_for
+from strikes.actions.stored_versions import Adjusted, adjusted_series, is_stored_adjusted
 from strikes.engine.errors import RuleError
 from strikes.engine.products import LiveExpiry
-from strikes.listing.chain_files import FileChain, read_chains
-from strikes.listing.chain_store import BATCH, ChainKey, OpenChain, chain_key, load_chains, save_chains
+from strikes.listing.chain_files import FileChain, FileSeries, read_chains
+from strikes.listing.chain_store import BATCH, ChainKey, NewSeries, OpenChain, chain_key, load_chains, save_chains
 from strikes.listing.daily_run import run_days
 from strikes.listing.doubtful_strikes import doubts
+from strikes.listing.due_records import due_records
 from strikes.listing.last_runs import last_run_days, record_run
-from strikes.listing.stored_prices import Quote, last_prices, underlying_of
+from strikes.listing.stored_prices import Quote, underlying_of
 from strikes.models import Chain, Run, Series
 from strikes.snapshot import Snapshot
 from strikes.wording import explain_error
@@ -37,6 +40,13 @@ class LoadedChain(NamedTuple):
     product: str
     expiry: date
     strikes: list[str]
+    versions: list[int]
+
+    @property
+    def shown(self) -> list[str]:
+        """Each strike, with its version if it is an adjusted series'."""
+        pairs = zip(self.strikes, self.versions, strict=True)
+        return [f"{strike}(v{version})" if version else strike for strike, version in pairs]
 
 
 @dataclass(frozen=True)
@@ -63,6 +73,10 @@ class _Given(NamedTuple):
     @property
     def key(self) -> ChainKey:
         return chain_key(self.chain.product, self.live.expiry)
+
+
+#: A file's chain, and those of its series that are not listed yet.
+_News = tuple[_Given, list[FileSeries]]
 
 
 def load_series(snapshot: Snapshot, content: bytes, options: ReadOptions | None = None, *, by: str) -> Imported:
@@ -123,6 +137,7 @@ class _Loader:
         self.has_taken_any = False
         self.skipped_as_started: set[str] = set()
         self.skipped_as_later: set[str] = set()
+        self.skipped_as_unadjusted: set[str] = set()
 
     def store(self, day: date, found: list[_Given]) -> None:
         run = Run.objects.create(
@@ -135,17 +150,22 @@ class _Loader:
         for start in track(range(0, len(codes), BATCH), "Storing"):
             products = codes[start : start + BATCH]
             chains = load_chains(products, day)
+            adjusted = adjusted_series(products, day)
+            waiting = due_records(self.snapshot, kinds.CORPORATE_ACTIONS, products, day)
             for product in products:
-                if self._may_take(product, day, by_product[product], chains):
-                    self._add(product, day, by_product[product], chains)
+                news = [(given, _new_series(given, chains, adjusted)) for given in by_product[product]]
+                if self._may_take(product, day, news, chains, product in waiting):
+                    self._add(product, day, news, chains)
             run.added += save_chains(chains, run)
             record_run({product for (product, _month, _week), chain in chains.items() if chain.new}, day)
         run.finished_at = timezone.now()
         run.save()
 
-    def _may_take(self, product: str, day: date, found: list[_Given], chains: dict[ChainKey, OpenChain]) -> bool:
+    def _may_take(
+        self, product: str, day: date, news: list[_News], chains: dict[ChainKey, OpenChain], has_action_due: bool
+    ) -> bool:
         """Strikes that are listed already are always harmless, and so are expiries that no run has ever seen live."""
-        adding = [given for given in found if _new_strikes(given, chains)]
+        adding = [given for given, new in news if new]
         if adding and product in self.closed_to_loads:
             self.skipped_as_started.add(product)
             return False
@@ -153,32 +173,36 @@ class _Loader:
         if last_day > day and any(given.key in chains or given.chain.expiry >= last_day for given in adding):
             self.skipped_as_later.add(product)
             return False
+        if has_action_due and any(given.key in chains for given in adding) and last_day < day:
+            self.skipped_as_unadjusted.add(product)
+            return False
         return True
 
-    def _add(self, product: str, day: date, found: list[_Given], chains: dict[ChainKey, OpenChain]) -> None:
+    def _add(self, product: str, day: date, news: list[_News], chains: dict[ChainKey, OpenChain]) -> None:
         self.has_taken_any = True
         rules = self.snapshot.rules(product)
-        unpriced = {underlying_of(product, live.expiry) for given, live in found if not given.price}
-        stored_quotes = last_prices(unpriced, before=day)
-        for each in found:
+        unpriced = {underlying_of(product, given.live.expiry) for given, _new in news if not given.chain.price}
+        stored_quotes = prices_for(self.snapshot, unpriced, day)
+        for each, new in news:
             given, live = each
-            new = _new_strikes(each, chains)
-            self.known += len(given.strikes) - len(new)
+            self.known += len(given.series) - len(new)
             if not new:
                 continue
             chain = chains.setdefault(each.key, OpenChain())
             chain.set_expiry(live.expiry)
             chain.contract_size = self.snapshot.contract_size(product, day)
             quote = Quote(day, given.price) if given.price else None
-            for strike in new:
+            for strike, version, size in new:
                 is_lepo = rules.is_lepo(strike, live)
-                chain.add(plain(strike), Series.Reason.IMPORTED.value, quote, is_lepo=is_lepo)
-                if not is_lepo and not chain.model:
+                chain.take_over(NewSeries(plain(strike), is_lepo, Series.Reason.IMPORTED.value, quote, size, version))
+                if version == 0 and not is_lepo and not chain.model:
                     chain.set_term(live)
-            spelled = [plain(strike, rules.strike_decimals) for strike in new]
-            self.chains.append(LoadedChain(day=day, product=product, expiry=given.expiry, strikes=spelled))
+            spelled = [plain(series.strike, rules.strike_decimals) for series in new]
+            versions = [series.version for series in new]
+            self.chains.append(LoadedChain(day, product, given.expiry, strikes=spelled, versions=versions))
+            standard = [series.strike for series in new if series.version == 0]
             reference = quote or stored_quotes.get(underlying_of(product, live.expiry))
-            self.warnings.extend(doubts(product, rules, live, day, new, reference))
+            self.warnings.extend(doubts(product, rules, live, day, standard, reference))
 
     def skipped_remarks(self) -> Iterator[str]:
         if self.skipped_as_started:
@@ -190,8 +214,19 @@ class _Loader:
         if self.skipped_as_later:
             message = _("These products have been run for a later day, and nothing is back-dated: %(codes)s.")
             yield message % {"codes": name_some(sorted(self.skipped_as_later), 100)}
+        if self.skipped_as_unadjusted:
+            message = _("These products have a corporate action that no run has applied. Run the day first: %(codes)s.")
+            yield message % {"codes": name_some(sorted(self.skipped_as_unadjusted), 100)}
 
 
-def _new_strikes(given: _Given, chains: dict[ChainKey, OpenChain]) -> list[Decimal]:
-    listed = chains[given.key].strikes if given.key in chains else set()
-    return sorted(strike for strike in given.chain.strikes if plain(strike) not in listed)
+def _new_series(
+    given: _Given, chains: dict[ChainKey, OpenChain], adjusted: dict[ChainKey, Adjusted]
+) -> list[FileSeries]:
+    """In order of version and strike."""
+    standard = chains[given.key].strikes if given.key in chains else set()
+    found = []
+    for series in given.chain.series:
+        is_listed = series.version == 0 and plain(series.strike) in standard
+        if not is_listed and not is_stored_adjusted(series, given.chain, adjusted[given.key]):
+            found.append(series)
+    return sorted(found, key=lambda series: (series.version, series.strike, series.contract_size or 0))

@@ -5,6 +5,7 @@ import zlib
 from datetime import date, timedelta
 from decimal import Decimal
 
+from refdata import kinds
 from strikes import snapshot
 from strikes.listing import prices
 from strikes.listing.daily_run import list_series
@@ -32,8 +33,18 @@ def add_recent_weeks() -> None:
                 for each in book.listed(profile, day)
                 for product in products
             }
-            prices.store([prices.NewPrice(eve, u, _price(u, eve)) for u in underlyings], by=BY, made_up=True)
+            levels = {each: round(_price(each, eve) / _split(book, each, eve), 2) for each in underlyings}
+            prices.store([prices.NewPrice(eve, each, level) for each, level in levels.items()], by=BY, made_up=True)
             list_series(book, day, by=BY)
+
+
+def _split(book: snapshot.Snapshot, underlying: Underlying, day: date) -> Decimal:
+    """How many shares one has become by a day."""
+    shares = Decimal(1)
+    for ex_date, action in book.dated_records(kinds.CORPORATE_ACTIONS, underlying.product):
+        if ex_date <= day and action["shares_before"]:
+            shares *= Decimal(action["shares_after"]) / Decimal(action["shares_before"])
+    return shares
 
 
 def _price(underlying: Underlying, day: date) -> Decimal:

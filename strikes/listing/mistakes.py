@@ -15,8 +15,10 @@ from refdata.changes import drafts
 from refdata.changes.errors import Conflict
 from refdata.documents import Change
 from refdata.models import ChangeRequest, Withdrawal
+from refdata.models.base import Document
 from refdata.notation import plain, show_date, show_number
 from strikes import snapshot
+from strikes.engine.adjustments import ex_price
 from strikes.engine.months import Month
 from strikes.listing.last_runs import last_run_days
 from strikes.listing.reading import last_trading_day
@@ -36,8 +38,11 @@ class Mistake:
 
 def of_price(price: SettlementPrice) -> Mistake:
     """The ladder strikes. A LEPO, a requested strike and a loaded one would be there at any price."""
+    used = [price.price]
+    actions = AppliedRecord.objects.filter(product=price.product_id, r_factor__isnull=False, run__date__gt=price.date)
+    used += [ex_price(price.price, r) for r in actions.values_list("r_factor", flat=True) if r]
     series = Series.objects.filter(
-        chain__product=price.product_id, price_date=price.date, price=price.price, is_lepo=False, end=None
+        chain__product=price.product_id, price_date=price.date, price__in=used, is_lepo=False, end=None
     ).exclude(reason__in=[Series.Reason.REQUEST, Series.Reason.IMPORTED])
     if price.underlying_month:
         future = Month.parse(price.underlying_month)
@@ -57,7 +62,7 @@ def of_price(price: SettlementPrice) -> Mistake:
 def of_run(run: Run) -> Mistake:
     values = {"day": show_date(run.date)}
     return Mistake(
-        series=run.series.filter(end=None),
+        series=run.series.filter(end=None, version=0),
         title=_("Withdrawal of strikes listed on %(day)s") % values,
         reason=_("Listed by mistake on %(day)s.") % values,
     )
@@ -65,40 +70,36 @@ def of_run(run: Run) -> Mistake:
 
 @transaction.atomic
 def draft_withdrawals(*, user: User, mistake: Mistake) -> ChangeRequest:
-    """A new draft with one withdrawal for each expiry, from the first day that is still to come for its product."""
+    """A new draft with one withdrawal for each expiry, from the next day that its product will be run for."""
     book = snapshot.current()
     last_days = last_run_days()
     by_chain: dict[Chain, set[Decimal]] = defaultdict(set)
     for series in mistake.series.select_related("chain").defer("chain__strikes"):
         by_chain[series.chain].add(series.strike)
-    applied = set(AppliedRecord.objects.filter(kind=kinds.WITHDRAWALS).values_list("product", "run__date"))
 
     changes = []
-    first_day = date.max
     for chain, strikes in by_chain.items():
-        day = last_days[chain.product_id]
-        if day <= snapshot.today() or (chain.product_id, day) in applied:
-            day = book.rules(chain.product_id).expiries.exchange.after(day)
+        day = book.rules(chain.product_id).expiries.exchange.after(last_days[chain.product_id])
         if last_trading_day(book, chain) >= day:
             changes.append(_withdrawal(book, chain, strikes, day, mistake.reason))
-            first_day = min(first_day, day)
     changes = [change for change in changes if change.before != change.after]
     if not changes:
         raise Conflict(_("Nothing is left to withdraw: these series have ended, or their withdrawal is approved."))
-    correction = mistake.reason if first_day <= snapshot.today() else ""
-    draft = drafts.start(user=user, title=mistake.title, reason=mistake.reason, correction_reason=correction)
+    draft = drafts.start(user=user, title=mistake.title, reason=mistake.reason)
     return drafts.stage(user=user, draft=draft, changes=changes)
 
 
 def _withdrawal(book: snapshot.Snapshot, chain: Chain, strikes: set[Decimal], day: date, reason: str) -> Change:
     """If the expiry has a withdrawal on that day already, the strikes are added to it."""
-    values = {
+    values: Document = {
         "product": chain.product_id,
         "effective_date": day.isoformat(),
         "contract_month": chain.contract_month,
         "week": chain.week,
         "reason": reason,
     }
+    if book.dated_records(kinds.CORPORATE_ACTIONS, chain.product_id):
+        values["version"] = 0
     code = Withdrawal.code_of(values)
     before = book.state[kinds.WITHDRAWALS].get(code)
     if before and not before["strikes"]:

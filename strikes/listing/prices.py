@@ -22,6 +22,8 @@ from refdata.files.reader import ReadOptions, read
 from refdata.locks import Lock, exclusive
 from refdata.notation import name_some, plain, shorten, show_date
 from refdata.progress import track
+from strikes import snapshot
+from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Family
 from strikes.engine.months import Month
@@ -167,14 +169,19 @@ def store(prices: Sequence[NewPrice], *, by: str, made_up: bool = False) -> Load
 def _new_rows(prices: list[NewPrice], loaded: Loaded) -> Iterator[tuple[object, ...]]:
     day, wanted = prices[0].date, [price.underlying for price in prices]
     newest = _newest_versions(day, wanted)
-    earlier, so_far = last_prices(wanted, before=day), last_prices(wanted, before=day + timedelta(days=1))
+    earlier = last_prices(wanted, before=day) | prices_for(snapshot.current(), wanted, day)
+    so_far = last_prices(wanted, before=day + timedelta(days=1))
     for new in prices:
-        if (version := newest.get(new.underlying)) and version[0] == new.price and version[1] != Status.DISCARDED:
-            loaded.counts["unchanged"] += 1
-            continue
         standing = so_far.get(new.underlying)
         reference = earlier.get(new.underlying, standing)
-        if reference and _too_far(new.price, reference) and standing != Quote(day, new.price):
+        is_too_far = reference is not None and _too_far(new.price, reference) and standing != Quote(day, new.price)
+        version = newest.get(new.underlying)
+        # A price that was held before its corporate action had been approved is accepted when it is loaded again.
+        is_explained = reference is not None and reference.factor is not None and not is_too_far
+        if version == (new.price, Status.ACCEPTED) or (version == (new.price, Status.HELD) and not is_explained):
+            loaded.counts["unchanged"] += 1
+            continue
+        if reference and is_too_far:
             loaded.note(new, "held", reference.price)
             yield *new.underlying, day, new.price, Status.HELD.value, reference.price
             continue

@@ -20,7 +20,7 @@ from strikes.snapshot import Listed, Snapshot, today
 COLUMNS = (
     *("product", "expiry", "strike", "listed_on", "reason", "contract_month", "week"),
     *("call", "put", "lepo", "price", "price_date", "revision"),
-    *("id", "version", "contract_size"),
+    *("id", "version", "contract_size", "adjusted_from"),
 )
 
 
@@ -56,9 +56,13 @@ def known_series(revision: int, known_at: datetime | None = None) -> QuerySet[Se
     return _all_series().filter(_by_known_runs(revision, known_at))
 
 
+def known_ends(revision: int, known_at: datetime | None) -> QuerySet[SeriesEnd]:
+    return SeriesEnd.objects.filter(_by_known_runs(revision, known_at))
+
+
 def standing_series(revision: int, known_at: datetime | None, day: date) -> QuerySet[Series]:
     """The known series, without those that the same runs had ended by a day."""
-    ends = SeriesEnd.objects.filter(_by_known_runs(revision, known_at), series=OuterRef("pk"), ended_on__lte=day)
+    ends = known_ends(revision, known_at).filter(series=OuterRef("pk"), ended_on__lte=day)
     return known_series(revision, known_at).filter(~Exists(ends))
 
 
@@ -76,7 +80,7 @@ def _unexpired(book: Rulebook, series: QuerySet[Series], product: str, day: date
     chains = {each.chain_id: each.chain for each in found}
     ends = {pk: last_trading_day(book, chain, day) for pk, chain in chains.items()}
     live = [each for each in found if ends[each.chain_id] >= day]
-    return sorted(live, key=lambda each: (ends[each.chain_id], each.chain.week, each.strike, each.pk))
+    return sorted(live, key=lambda each: (ends[each.chain_id], each.chain.week, each.version, each.strike, each.pk))
 
 
 def open_series(book: Rulebook, product: str, day: date) -> list[Series]:
@@ -124,11 +128,13 @@ def new_on(snapshot: Snapshot, asked: date, known_at: datetime | None) -> tuple[
 
 
 def series_of(series: QuerySet[Series], product: str, listed: Sequence[Listed], day: date) -> QuerySet[Series]:
-    """What had been listed by a day for these expiries."""
+    """The standard series that these expiries have on a day."""
     chains = Q()
     for _product, month, week in (chain_key(product, each.live.expiry) for each in listed):
         chains |= Q(chain__contract_month=month, chain__week=week)
-    return series.filter(chains, chain__product=product, listed_on__lte=day).order_by("chain__expiry_date", "strike")
+    ended = SeriesEnd.objects.filter(series=OuterRef("pk"), ended_on__lte=day)
+    found = series.filter(chains, ~Exists(ended), chain__product=product, listed_on__lte=day, version=0)
+    return found.order_by("chain__expiry_date", "strike")
 
 
 def rows(book: Rulebook, series: Iterable[Series], day: date = date.max) -> Iterator[dict[str, Any]]:
@@ -157,6 +163,7 @@ def rows(book: Rulebook, series: Iterable[Series], day: date = date.max) -> Iter
             "price_date": each.price_date and each.price_date.isoformat(),
             "revision": each.run.revision_id,
             "id": each.pk,
-            "version": 0,
+            "version": each.version,
             "contract_size": plain(each.contract_size) if each.contract_size else None,
+            "adjusted_from": each.adjusted_from_id,
         }

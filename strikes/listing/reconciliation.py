@@ -15,10 +15,13 @@ from refdata.files.reader import ReadOptions
 from refdata.notation import plain
 from refdata.progress import track
 from strikes import answers
+from strikes.actions.ex_prices import prices_for
+from strikes.actions.stored_versions import Adjusted, adjusted_series, is_stored_adjusted
 from strikes.engine.errors import RuleError
 from strikes.engine.products import LiveExpiry
 from strikes.listing.chain_files import FileChain, read_chains
-from strikes.listing.stored_prices import last_prices, underlying_of
+from strikes.listing.chain_store import chain_key
+from strikes.listing.stored_prices import underlying_of
 from strikes.snapshot import Snapshot
 from strikes.wording import explain_error
 
@@ -30,6 +33,7 @@ class Kind(TextChoices):
     MISSING_EXPIRY = "missing_expiry", _("The expiry is missing")
     UNEXPECTED_EXPIRY = "unexpected_expiry", _("The rules have no such expiry")
     NO_PRICE = "no_price", _("There is no price, so the ladder was not checked")
+    ADJUSTED_DIFFER = "adjusted_differ", _("Adjusted series are in the file or stored, but not both")
 
 
 @dataclass(frozen=True)
@@ -86,13 +90,22 @@ def reconcile(snapshot: Snapshot, content: bytes, options: ReadOptions | None = 
             continue
         # A file knows an expiry by its date. Where a monthly shares that with a weekly, it is taken for the monthly.
         expected = {each.live.expiry.last_trading_day: each.live for each in reversed(listed)}
-        _fill_in_stored_prices(product, day, given, expected)
+        _fill_in_stored_prices(snapshot, product, day, given, expected)
+        adjusted = adjusted_series([product], day)
         for expiry in sorted(given.keys() | expected.keys()):
             if expiry not in given or expiry not in expected:
                 kind = Kind.UNEXPECTED_EXPIRY if expiry in given else Kind.MISSING_EXPIRY
                 report.findings.append(Finding(kind, day, product, expiry))
                 continue
-            findings = list(_check(snapshot, day, given[expiry], expected[expiry]))
+            findings = list(
+                _check(
+                    snapshot,
+                    day,
+                    given[expiry],
+                    expected[expiry],
+                    adjusted[chain_key(product, expected[expiry].expiry)],
+                )
+            )
             report.findings += findings
             report.complete_chains += not any(f.kind in (Kind.MISSING_STRIKES, Kind.NO_PRICE) for f in findings)
     table.raise_faults()
@@ -101,22 +114,28 @@ def reconcile(snapshot: Snapshot, content: bytes, options: ReadOptions | None = 
 
 
 def _fill_in_stored_prices(
-    product: str, day: date, given: dict[date, FileChain], expected: dict[date, LiveExpiry]
+    snapshot: Snapshot, product: str, day: date, given: dict[date, FileChain], expected: dict[date, LiveExpiry]
 ) -> None:
     lacking = {
         e: underlying_of(product, expected[e].expiry) for e in given.keys() & expected.keys() if not given[e].price
     }
-    quotes = last_prices(set(lacking.values()), before=day) if lacking else {}
+    quotes = prices_for(snapshot, set(lacking.values()), day) if lacking else {}
     for expiry, underlying in lacking.items():
         given[expiry].price = quotes[underlying].price if underlying in quotes else None
 
 
-def _check(snapshot: Snapshot, day: date, chain: FileChain, live: LiveExpiry) -> Iterator[Finding]:
+def _check(snapshot: Snapshot, day: date, chain: FileChain, live: LiveExpiry, adjusted: Adjusted) -> Iterator[Finding]:
     rules, about = snapshot.rules(chain.product), (day, chain.product, chain.expiry)
     if chain.price is None:
         yield Finding(Kind.NO_PRICE, *about)
     elif missing := {*live.term.ladder(chain.price).strikes, *filter(None, [live.lepo])} - chain.strikes:
         kind = Kind.MISSING_STRIKES if rules.takes_new_series(live.expiry, day) else Kind.EXCUSED_STRIKES
         yield Finding(kind, *about, [plain(strike, rules.strike_decimals) for strike in sorted(missing)])
-    if stray := rules.off_grid(chain.strikes, live, day):
+    standard = [each for each in chain.series if each.version == 0 and not is_stored_adjusted(each, chain, adjusted)]
+    if stray := rules.off_grid([each.strike for each in standard], live, day):
         yield Finding(Kind.OFF_GRID, *about, [plain(strike, rules.strike_decimals) for strike in stray])
+    if adjusted and "version" in chain.row.values:
+        in_file = {(each.strike, each.version) for each in chain.series if each.version}
+        if differing := sorted(in_file ^ adjusted):
+            strikes = [plain(strike, rules.strike_decimals) for strike, _version in differing]
+            yield Finding(Kind.ADJUSTED_DIFFER, *about, strikes)

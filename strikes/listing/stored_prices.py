@@ -40,6 +40,10 @@ class Quote(NamedTuple):
     date: date
     price: Decimal
     made_up: bool = False
+    #: The R that the stored price has been multiplied by, if it is from before an ex-date.
+    factor: Decimal | None = None
+    #: Whether it is a closing price that was approved with a corporate action.
+    is_approved: bool = False
 
 
 def underlying_of(product: str, expiry: Expiry) -> Underlying:

@@ -1,4 +1,4 @@
-"""What a notice says in words about amendments, run-offs, closures, moved expiries and withdrawals."""
+"""What a notice says in words: amendments, run-offs, closures, moved expiries, withdrawals and adjustments."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,11 @@ from refdata.models import Product
 from refdata.models.base import Document
 from refdata.notation import name_some, show_long_date, show_number
 from refdata.state import State
+from strikes.actions import wording
+from strikes.actions.factors import Action
+from strikes.engine.adjustments import r_factor
 from strikes.engine.months import Month
+from strikes.rulebook import Rulebook
 
 NAMED_PRODUCTS = 200
 
@@ -39,6 +43,9 @@ def sections(review: Review) -> list[Section]:
         Section(_("Last trading days"), list(_moved_expiries(review))),
         Section(_("Withdrawn series"), list(_withdrawals(by_kind[kinds.WITHDRAWALS]))),
     ]
+    if by_kind[kinds.CORPORATE_ACTIONS]:
+        book = Rulebook(review.after)
+        found += [_corporate_action(book, change) for change in by_kind[kinds.CORPORATE_ACTIONS]]
     return [section for section in found if section.sentences]
 
 
@@ -185,3 +192,39 @@ def _series(withdrawal: Document) -> str:
     if withdrawal["version"] is not None:
         words.append(_("in version %(version)s") % {"version": withdrawal["version"]})
     return " ".join(words)
+
+
+def _corporate_action(book: Rulebook, change: Change) -> Section:
+    if change.after is None:
+        assert change.before
+        message = _("The adjustment that was announced for %(day)s is cancelled.")
+        return Section(change.before["product"], [message % {"day": _day(change.before["ex_date"])}])
+    action = Action.of(book, change.after)
+    product = book.amended.on(action.product, action.ex_date)
+    values = {
+        "product": f"{product['name']} ({action.product})" if product["name"] else action.product,
+        "ex_date": show_long_date(action.ex_date),
+        "eve": show_long_date(action.eve),
+        "strike_decimals": action.strike_decimals,
+        "size_decimals": action.size_decimals,
+        "working": wording.working(action.terms, action.stated_price, r_factor(action.terms, action.stated_price)),
+    }
+    sentences = [
+        _("The ex-date is %(ex_date)s. All series of %(product)s that are listed on %(eve)s are adjusted."),
+        _("The adjustment factor, rounded to eight decimals, is %(working)s."),
+        _("Strikes are multiplied by R, and rounded to %(strike_decimals)s decimals."),
+        _("Contract sizes are divided by R, and rounded to %(size_decimals)s decimals."),
+        _("A LEPO keeps its strike X, and its size is multiplied by (S − X) / (S × R − X)."),
+        _("S is the share's closing price on %(eve)s."),
+        _("The version of each adjusted series rises by one. No further strikes are added to it."),
+        _("New series of version 0 and the standard size are listed from %(ex_date)s."),
+    ]
+    if action.size_decimals == 0:
+        sentences[3] = _("Contract sizes are divided by R, and rounded to whole shares.")
+    paragraphs = [sentences[:2], sentences[2:6], sentences[6:]]
+    text = [" ".join(paragraph) % values for paragraph in paragraphs]
+    if (applied := action.applied()) and applied.r_factor:
+        working = wording.working(action.terms, applied.closing_price, applied.r_factor)
+        message = _("It was applied on %(day)s, with %(working)s.")
+        text.append(message % {"day": show_long_date(applied.run.date), "working": working})
+    return Section(f"{values['product']}: {wording.described(action.terms)}", text)

@@ -17,6 +17,8 @@ from refdata.contracts import contract_facts
 from refdata.models.base import Document
 from refdata.notation import plain
 from strikes import answers
+from strikes.actions.factors import terms_of
+from strikes.actions.wording import described
 from strikes.engine.errors import RuleError
 from strikes.engine.ladders import Ladder
 from strikes.engine.products import LiveExpiry
@@ -65,15 +67,18 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
     context["market"] = view.book.state[kinds.CASH_MARKETS].get(facts["cash_market"])
     try:
         price = typed_price(typed) if typed else None
-        day, columns, outside = _columns(view, code, price)
+        found = reading.of_product(view.book, code, view.day, None, view.known_at)
+        day = found.day
+        columns, outside = _columns(view, code, price, found)
     except RuleError as error:
         return view.render("product", 400, error=explain_error(error), **context)
     except ValueError as error:
         choices = error.choices if isinstance(error, WhichPrice) else []
         return view.render("product", 400, error=str(error), choices=choices, **context)
     required = [(*column.ladder.strikes, column.live.lepo) for column in columns if column.ladder]
-    strikes = sorted({s for found in (*required, *(column.listed for column in columns)) for s in found if s})
+    strikes = sorted({s for each in (*required, *(column.listed for column in columns)) for s in each if s})
     rows = [(strike, [(c.mark(strike, puts=puts), strike in c.listed) for c in columns]) for strike in strikes]
+    has_adjusted = any(series.version for series in found.series)
     priced = all(column.ladder for column in columns)
     return view.render(
         "product",
@@ -83,12 +88,13 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         rows=[row for row in rows if any(mark or listed for mark, listed in row[1])],
         priced=priced,
         outside=outside,
+        adjusted=_adjusted(view, found),
         quotes=sorted({(str(c.live.expiry.underlying_month or ""), c.quote) for c in columns if c.quote}),
         has_series=bool(outside) or any(column.listed for column in columns),
         has_old=any(column.on_old_model for column in columns),
         model=view.book.rules(code).timeline.in_force(day).code,
         api=view.api_url("ladders" if priced else "expiries", code, price=price and plain(price), date=day),
-        series_api=view.api_url("product-series", code, date=day),
+        series_api=view.api_url("product-series", code, date=day, versions="all" if has_adjusted else ""),
         **context,
     )
 
@@ -111,19 +117,31 @@ def _timeline(view: Viewpoint, code: str) -> list[Event]:
             line = Line(label=_("Strike model"), before=model, after=conversion.model.code)
             found.append(Event(conversion.effective_date, _("Converted"), [line]))
         model = conversion.model.code
+    for ex_date, record in view.book.dated_records(kinds.CORPORATE_ACTIONS, code):
+        found.append(Event(ex_date, described(terms_of(record)), note=record["source"]))
     return sorted(found, key=lambda event: event.day)
 
 
-def _columns(view: Viewpoint, code: str, price: Decimal | None) -> tuple[date, list[Column], list[Outside]]:
+def _adjusted(view: Viewpoint, found: reading.OnDay) -> list[list[dict[str, Any]]]:
+    """The rows of the adjusted series, in groups that have the same expiry, version and size."""
+    groups = defaultdict(list)
+    for row in reading.rows(view.book, [series for series in found.series if series.version], found.day):
+        groups[row["expiry"], row["week"], row["version"], row["contract_size"], row["lepo"]].append(row)
+    return list(groups.values())
+
+
+def _columns(
+    view: Viewpoint, code: str, price: Decimal | None, found: reading.OnDay
+) -> tuple[list[Column], list[Outside]]:
     rules = view.book.rules(code)
-    found = reading.of_product(view.book, code, view.day, None, view.known_at)
     day = found.day
     listed = answers.listed_on(view.book, code, day)[1] if rules.expiries.is_listed(day) else []
-    quotes = {} if price else answers.stored_quotes(code, listed, day, view.known_at)
+    quotes = {} if price else answers.stored_quotes(code, listed, day, view.known_at, view.book)
     chains = {reading.key_of(series.chain): series.chain for series in found.series}
     strikes = defaultdict(list)
     for series in found.series:
-        strikes[reading.key_of(series.chain)].append(series.strike)
+        if series.version == 0:
+            strikes[reading.key_of(series.chain)].append(series.strike)
 
     columns = []
     for live in (each.live for each in listed):
@@ -145,4 +163,4 @@ def _columns(view: Viewpoint, code: str, price: Decimal | None) -> tuple[date, l
     for key, remaining in strikes.items():
         last_trading_day = reading.last_trading_day(view.book, chains[key], day)
         outside.append(Outside(last_trading_day=last_trading_day, week=chains[key].week, listed=remaining))
-    return day, columns, outside
+    return columns, outside

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from strikes.pages import calendars, home, notice, product, reference
+from strikes.pages import calendars, home, notice, product, reference, series
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("conversion-schedules/<path:code>/", reference.schedule, name="schedule"),
     path("groups/", reference.groups, name="groups"),
     path("series/", home.new_series, name="new-series"),
+    path("series/<int:pk>/", series.series, name="one-series"),
     path("notices/", notice.notices, name="notices"),
     path("notices/<int:number>/", notice.published, name="notice"),
     path("notices/drafts/<int:pk>/", notice.draft, name="draft-notice"),

@@ -10,15 +10,20 @@ from refdata.state import State
 from strikes import snapshot
 from strikes.engine.errors import RuleError
 from strikes.listing.last_runs import last_run_day
+from strikes.review.corporate_actions import with_size_decimals
 from strikes.rulebook import Rulebook, expiry_key
 
 
 def proposed(change: Change) -> Change:
     """The change with what the maker need not type filled in."""
-    announce = {kinds.OVERRIDES: _announced_override, kinds.CALENDARS: _announced_closures}.get(change.kind)
-    if announce is None or change.after is None or record_problems(change.kind, change.after):
+    fill_in = {
+        kinds.OVERRIDES: _announced_override,
+        kinds.CALENDARS: _announced_closures,
+        kinds.CORPORATE_ACTIONS: with_size_decimals,
+    }.get(change.kind)
+    if fill_in is None or change.after is None or record_problems(change.kind, change.after):
         return change
-    return Change(change.kind, change.code, change.before, announce(change.before, change.after))
+    return Change(change.kind, change.code, change.before, fill_in(change.before, change.after))
 
 
 def _announced_closures(before: Document | None, after: Document) -> Document:

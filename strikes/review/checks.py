@@ -20,7 +20,7 @@ from strikes.engine.errors import RuleError
 from strikes.engine.expiries import WEEKS
 from strikes.engine.products import ProductRules
 from strikes.listing.last_runs import last_run_day
-from strikes.review import series_checks
+from strikes.review import corporate_actions, series_checks
 from strikes.rulebook import Rulebook, decimals_needed, expiry_key, optional_date
 from strikes.snapshot import today
 from strikes.wording import explain_error
@@ -41,6 +41,8 @@ def problems(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
         if change.kind == kinds.EXTRA_STRIKES and change.after:
             check = partial(_extra_strike_faults, before=change.before)
             yield from _record_problems(book, change.kind, change.after, check)
+        if change.kind == kinds.CORPORATE_ACTIONS and change.after:
+            yield from _record_problems(book, change.kind, change.after, partial(corporate_actions.faults, book))
     yield from series_checks.problems(before, state, changes)
 
 

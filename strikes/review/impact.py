@@ -10,9 +10,15 @@ from refdata.amendments.in_force import stated
 from refdata.hooks import Effect, MovedExpiry
 from refdata.state import State
 from strikes.engine.differences import Verdicts, first_ladder_difference, first_model_difference
+from strikes.listing.last_runs import last_run_days
 from strikes.review.announcements import without_todays_news
 from strikes.review.moved_expiries import MovedExpiries
 from strikes.rulebook import Profile, Rulebook
+
+_APPLIED_BY_A_RUN = {
+    "withdrawn": (kinds.WITHDRAWALS, "effective_date"),
+    "adjusted": (kinds.CORPORATE_ACTIONS, "ex_date"),
+}
 
 
 class _Outcome(NamedTuple):
@@ -69,9 +75,10 @@ class _Comparison:
 def _dated_records(before: State, after: State) -> Iterator[Effect]:
     """A withdrawal that is deleted was never applied, but an amendment that is deleted has given answers."""
     by_day = defaultdict(set)
-    for code, withdrawal in after[kinds.WITHDRAWALS].items():
-        if withdrawal != before[kinds.WITHDRAWALS].get(code):
-            by_day["withdrawn", withdrawal["effective_date"]].add(withdrawal["product"])
+    for action, (kind, day_field) in _APPLIED_BY_A_RUN.items():
+        for code, record in after[kind].items():
+            if record != before[kind].get(code):
+                by_day[action, record[day_field]].add(record["product"])
     for code, amendment in (before[kinds.AMENDMENTS] | after[kinds.AMENDMENTS]).items():
         was, now = (state[kinds.AMENDMENTS].get(code) for state in (before, after))
         has_answered = amendment["product"] in before[kinds.PRODUCTS]
@@ -90,5 +97,12 @@ def corrects_from(before: State, after: State, found: Sequence[Effect], today: d
 
 
 def _first_day_begun(found: Sequence[Effect], today: date) -> date | None:
-    days = [effect.from_date for effect in found if effect.from_date and effect.from_date <= today]
+    """What a run applies is never back-dated, so for that a day has begun once the product has been run for it."""
+    days = []
+    for effect in found:
+        reached = today
+        if effect.action in _APPLIED_BY_A_RUN:
+            reached = max(last_run_days(effect.products).values(), default=date.min)
+        if effect.from_date and effect.from_date <= reached:
+            days.append(effect.from_date)
     return min(days, default=None)

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from refdata import kinds
 from refdata.documents import Change
 from refdata.hooks import Effect, SeriesEffect, SeriesImpact
 from refdata.state import State
+from strikes.actions.plans import plan
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Expiry, ExpiryKey
 from strikes.engine.months import Month
@@ -19,8 +21,23 @@ from strikes.listing.endings import covered
 from strikes.listing.last_runs import last_run_days
 from strikes.listing.reading import last_trading_day, open_series
 from strikes.models import Chain, Series
-from strikes.review import series_warnings
+from strikes.review import corporate_actions, series_warnings
 from strikes.rulebook import Rulebook
+
+
+class _Listed(NamedTuple):
+    """A chain, with the strikes of its adjusted series."""
+
+    chain: Chain
+    adjusted: list[Decimal]
+
+    @property
+    def standard(self) -> list[Decimal]:
+        return [Decimal(strike) for strike in self.chain.strikes.split()]
+
+    @property
+    def strikes(self) -> list[Decimal]:
+        return self.standard + self.adjusted
 
 
 def series_impact(before: State, after: State, changes: Sequence[Change], effects: Sequence[Effect]) -> SeriesImpact:
@@ -52,17 +69,27 @@ def series_impact(before: State, after: State, changes: Sequence[Change], effect
             warnings.extend(series_warnings.of_withdrawal(new, change.after, listed, ending, day))
         elif change.after and change.kind == kinds.EXTRA_STRIKES:
             warnings.extend(series_warnings.of_extra_strikes(new, change.after))
+        elif change.after and change.kind == kinds.CORPORATE_ACTIONS:
+            adjusting = plan(new, change.after)
+            found.extend(corporate_actions.series_effects(adjusting))
+            warnings.extend(corporate_actions.warnings(new, adjusting))
     return SeriesImpact(found, warnings)
 
 
-def _chains_by_product(products: list[str], last_days: dict[str, date]) -> Iterator[tuple[str, list[Chain]]]:
+def _chains_by_product(products: list[str], last_days: dict[str, date]) -> Iterator[tuple[str, list[_Listed]]]:
     for start in range(0, len(products), BATCH):
         batch = products[start : start + BATCH]
         month = earliest_live_month(min(last_days[product] for product in batch))
-        chains = Chain.objects.filter(product__in=batch, contract_month__gte=month).exclude(strikes="")
+        chains = Chain.objects.filter(product__in=batch, contract_month__gte=month)
+        adjusted = defaultdict(list)
+        for pk, strike in Series.objects.filter(chain__in=chains, version__gt=0, end=None).values_list(
+            "chain", "strike"
+        ):
+            adjusted[pk].append(strike)
         by_product = defaultdict(list)
         for chain in chains.order_by("product", "expiry_date", "week"):
-            by_product[chain.product_id].append(chain)
+            if chain.strikes or adjusted[chain.pk]:
+                by_product[chain.product_id].append(_Listed(chain, adjusted[chain.pk]))
         yield from by_product.items()
 
 
@@ -98,42 +125,39 @@ class _Comparison:
         self.was_in_rules = _listed(self.old_rules, self.day) if reaches_back else {}
         self.is_in_rules = _listed(self.new_rules, self.day) if reaches_back else {}
 
-    def effects_on(self, chain: Chain) -> Iterator[SeriesEffect]:
+    def effects_on(self, listed: _Listed) -> Iterator[SeriesEffect]:
+        chain = listed.chain
         was = last_trading_day(self.old, chain)
         now = last_trading_day(self.new, chain)
         was_retired_on = self.old_rules.expiries.retired_on or date.max
         retired_on = self.new_rules.expiries.retired_on or date.max
         if was < self.day <= now:
-            yield _effect(chain, was, "moved", _strikes(chain), now)
+            yield _effect(chain, was, "moved", listed.strikes, now)
         if was < self.day or was_retired_on <= self.day:
             return
         if retired_on <= now and retired_on < was_retired_on:
-            yield _effect(chain, was, "ended", _strikes(chain), retired_on)
+            yield _effect(chain, was, "ended", listed.strikes, retired_on)
         elif now < self.day:
-            yield _effect(chain, was, "ended", _strikes(chain), self.new_rules.expiries.exchange.after(now))
+            yield _effect(chain, was, "ended", listed.strikes, self.new_rules.expiries.exchange.after(now))
         else:
             if now != was:
-                yield _effect(chain, was, "moved", _strikes(chain), now)
-            if outside := self._left_outside(chain):
+                yield _effect(chain, was, "moved", listed.strikes, now)
+            if outside := self._left_outside(listed):
                 yield _effect(chain, was, "outside", outside, None)
 
-    def _left_outside(self, chain: Chain) -> list[Decimal]:
+    def _left_outside(self, listed: _Listed) -> list[Decimal]:
         """All strikes of an expiry that the rules no longer have, or else those that are no longer on a grid."""
-        key = (Month.parse(chain.contract_month), chain.week or None)
+        key = (Month.parse(listed.chain.contract_month), listed.chain.week or None)
         if key not in self.was_in_rules:
             return []
         if key not in self.is_in_rules:
-            return _strikes(chain)
+            return listed.strikes
         if self.old_rules.timeline == self.new_rules.timeline:
             return []
         had = self.old_rules.terms_so_far(self.was_in_rules[key], self.day)
         has = self.new_rules.terms_so_far(self.is_in_rules[key], self.day)
-        on_a_grid = [strike for strike in _strikes(chain) if any(strike in term.grid for term in had)]
+        on_a_grid = [strike for strike in listed.standard if any(strike in term.grid for term in had)]
         return [strike for strike in on_a_grid if not any(strike in term.grid for term in has)]
-
-
-def _strikes(chain: Chain) -> list[Decimal]:
-    return [Decimal(strike) for strike in chain.strikes.split()]
 
 
 def _listed(rules: ProductRules, day: date) -> dict[ExpiryKey, Expiry]:

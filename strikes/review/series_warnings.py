@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 from refdata import kinds
 from refdata.models.base import Document
 from refdata.notation import plain, show_date, show_number
+from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError
 from strikes.listing.chain_store import chain_key
 from strikes.listing.endings import withdrawn_strikes
 from strikes.listing.extra_strikes import Request
 from strikes.listing.reading import key_of
-from strikes.listing.stored_prices import last_prices, underlying_of
+from strikes.listing.stored_prices import underlying_of
 from strikes.models import Series
 from strikes.rulebook import Rulebook, expiry_key, optional_date
 
@@ -39,7 +40,9 @@ def _listed_again(book: Rulebook, product: str, listed: list[Series], ending: li
     rules = book.rules(product)
     day = rules.expiries.exchange.on_or_after(day)
     expiries = rules.on(day)
-    quotes = last_prices({underlying_of(product, live.expiry) for live in expiries}, before=day)
+    quotes = prices_for(book, {underlying_of(product, live.expiry) for live in expiries}, day)
+    listed = [each for each in listed if each.version == 0]
+    ending = [each for each in ending if each.version == 0]
     ending_ids = {each.pk for each in ending}
     keeps_some = {key_of(each.chain) for each in listed if each.pk not in ending_ids}
     for live in expiries:
@@ -69,7 +72,7 @@ def of_extra_strikes(book: Rulebook, record: Document) -> Iterator[str]:
     request = Request(optional_date(record["from_date"]) or date.min, strikes)
     blocked: Collection[str] = set(strikes) - set(request.still_wanted(withdrawn.against_request))
     if blocked:
-        message = _("%(record)s: %(strikes)s stay withdrawn, unless “list from” is after %(day)s.")
+        message = _("%(record)s: %(strikes)s are not listed again, unless “list from” is after %(day)s.")
         values = {
             "record": kinds.title(kinds.EXTRA_STRIKES, record["code"]),
             "day": show_date(max(withdrawn.against_request[strike] for strike in blocked)),

@@ -13,12 +13,14 @@ from django.utils.translation import gettext as _
 from refdata.hooks import Effect
 from refdata.notation import shorten, show_number
 from refdata.state import State
+from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import ExpiryKey
 from strikes.engine.ladders import Ladder
 from strikes.engine.products import LiveExpiry
-from strikes.listing.stored_prices import last_prices, underlying_of
+from strikes.listing.stored_prices import underlying_of
 from strikes.pages.typed import typed_day, typed_price
+from strikes.review import corporate_actions
 from strikes.rulebook import Rulebook
 from strikes.snapshot import today
 from strikes.wording import explain_error, term_name
@@ -42,9 +44,11 @@ class Side:
 
 def preview(request: HttpRequest, before: State, after: State, effects: Sequence[Effect]) -> str:
     context: dict[str, Any] = {"effects": effects, "asked": request.GET}
+    new = Rulebook(after)
+    context["actions"] = list(corporate_actions.shown(before, new))
     if effects:
         try:
-            context |= _comparison(request, Rulebook(before), Rulebook(after), effects)
+            context |= _comparison(request, Rulebook(before), new, effects)
         except ValueError as error:
             context["error"] = explain_error(error) if isinstance(error, RuleError) else str(error)
     return render_to_string("admin/strikes/impact.html", context, request)
@@ -61,7 +65,7 @@ def _comparison(request: HttpRequest, old: Rulebook, new: Rulebook, effects: Seq
     first = max(today(), *(start or rules.expiries.listed_from or date.min for start in starts or [None]))
     day = rules.expiries.exchange.on_or_after(typed_day(asked["date"]) if asked["date"] else first)
     was, now = _live(old, product, day), _live(new, product, day)
-    price = typed_price(asked["price"]) if asked["price"] else _telling_price(product, day, was, now)
+    price = typed_price(asked["price"]) if asked["price"] else _telling_price(new, product, day, was, now)
     rows = []
     for key, live in sorted((was | now).items(), key=lambda item: item[1].expiry.last_trading_day):
         a, b = (Side(side[key], side[key].term.ladder(price)) if key in side else None for side in (was, now))
@@ -77,10 +81,10 @@ def _live(book: Rulebook, product: str, day: date) -> dict[ExpiryKey, LiveExpiry
 
 
 def _telling_price(
-    product: str, day: date, was: dict[ExpiryKey, LiveExpiry], now: dict[ExpiryKey, LiveExpiry]
+    book: Rulebook, product: str, day: date, was: dict[ExpiryKey, LiveExpiry], now: dict[ExpiryKey, LiveExpiry]
 ) -> Decimal:
     """The last stored price, unless the change would not show there but does within some band."""
-    quotes = last_prices({underlying_of(product, live.expiry) for live in (was | now).values()}, before=day)
+    quotes = prices_for(book, {underlying_of(product, live.expiry) for live in (was | now).values()}, day)
     usual = min((quote.price for quote in quotes.values()), default=USUAL_PRICE)
     pairs = {(was[key].term, now[key].term) for key in was.keys() & now.keys() if was[key].term != now[key].term}
     in_bands = sorted({band.lower + band.interval for pair in pairs for term in pair for band in term.grid.bands})

@@ -3,7 +3,7 @@ from django.utils.translation import gettext
 
 from refdata.shipped import TRANSLATED
 from strikes.listing.stored_prices import held_prices
-from strikes.models import Series
+from strikes.models import Series, SeriesEnd
 
 register = template.Library()
 
@@ -11,6 +11,11 @@ register = template.Library()
 @register.filter
 def reason_label(reason: str) -> str:
     return str(Series.Reason(reason).label)
+
+
+@register.filter
+def end_label(reason: str) -> str:
+    return str(SeriesEnd.Reason(reason).label)
 
 
 @register.filter

@@ -45,6 +45,8 @@ def test_the_demo_prints_its_logins_and_has_something_to_show(installation):
     assert server.call("/api/v1/products/OGBL/series/")[1]["count"] >= 81
     assert b"made up" in server.call("/products/AXA/", **{"X-Request-ID": "mine"})[1]
     assert server.call("/api/v1/products/AXA/ladders/")[1]["ladders"][0]["price_made_up"]
+    assert b"This split never happened" in server.call("/products/UNC/")[1]
+    assert {row["version"] for row in server.call("/api/v1/products/UNC/series/?versions=all")[1]["results"]} == {0, 1}
     printed = server.log.read_text()
     assert (installation.folder / "demo-password").read_text() in printed
     assert f"{server.url}/api/v1/products/AXA/ladders/?price=16.30&date=2010-01-18" in printed

@@ -194,3 +194,17 @@ def test_a_server_outlives_its_database(installation):
     eventually(lambda: server.call("/readyz")[0] == server.call(LADDERS)[0] == 200)
     assert {server.call(LADDERS)[0] for _ in range(10)} == {200}
     cable.cut()
+
+
+def test_two_runs_at_once_adjust_a_product_once(installation):
+    (installation.folder / "prices.csv").write_text("date,product,price\n2015-06-02,AXA,23\n2015-06-03,AXA,23")
+    installation.run("load_prices", "prices.csv")
+    installation.run("list_series", "--date", "2015-06-03", "--product", "AXA")
+    installation.run(
+        "shell", "-c", "from tests.staff import *; publish(corporate_action('AXA', '2015-06-04', r_factor='0.5'))"
+    )
+    ex_date = ("-m", "strikebook", "list_series", "--date", "2015-06-04", "--product", "AXA")
+    runs = [installation.start(*ex_date, stdout=subprocess.DEVNULL) for _ in range(3)]
+    assert [run.wait() for run in runs] == [0, 0, 0]
+    count = "from strikes.models import *; print([Series.objects.filter(version=v).count() for v in range(3)])"
+    assert installation.run("shell", "-v0", "-c", count).stdout.strip() == "[196, 98, 0]"

@@ -41,7 +41,8 @@ class Command(RulesCommand):
         for row in reading.rows(book, reading.ended_by(run)):
             self.stdout.write(f"{run.date} {row['product']} {row['expiry']} {row['strike']} ended")
         for row in reading.rows(book, reading.added_by(run)):
-            self.stdout.write("{listed_on} {product} {expiry} {strike} {reason}".format_map(row))
+            version = " to version {version}, size {contract_size}".format_map(row) if row["version"] else ""
+            self.stdout.write("{listed_on} {product} {expiry} {strike} {reason}".format_map(row) + version)
 
     def _report(self, run: Run) -> None:
         counted = run.series.order_by("reason").values_list("reason").annotate(Count("id"))

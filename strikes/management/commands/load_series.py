@@ -21,7 +21,7 @@ class Command(FileCommand, RulesCommand):
             self.remark(*imported.remarks, imported.account)
             if options["dry_run"]:
                 for chain in imported.chains:
-                    self.stdout.write(f"{chain.day} {chain.product} {chain.expiry} {' '.join(chain.strikes)}")
+                    self.stdout.write(f"{chain.day} {chain.product} {chain.expiry} {' '.join(chain.shown)}")
             for warning in imported.warnings:
                 self.stdout.write(warning)
             self.stdout.write(imported.summary)

@@ -32,7 +32,7 @@ def test_a_shorter_cycle_hides_nothing(axa, listed, run, client, signed_in):
 
 def test_a_later_listing_date_hides_nothing(axa, listed, api, client):
     change = edit(kinds.PRODUCTS, "AXA", listed_from="2016-01-04")
-    assert counts(change) == {"ended": 0, "moved": 0, "outside": 98}
+    assert counts(change) == {"ended": 0, "moved": 0, "outside": 98, "adjusted": 0}
     publish(change)
     assert sum(map(len, listed("AXA", "2015-06-03").values())) == 98
     assert client.get("/products/AXA/?date=2015-06-03").status_code == 200
@@ -46,7 +46,7 @@ def test_strikes_that_a_corrected_model_leaves_off_its_grid_are_counted(ogbl):
 
 def test_a_monthly_moved_onto_a_weeklys_day_leaves_that_weekly_and_invents_none(ogbl, api, run, client):
     change = about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", last_trading_date="2015-08-28")
-    assert counts(change) == {"ended": 0, "moved": 9, "outside": 0}
+    assert counts(change) == {"ended": 0, "moved": 9, "outside": 0, "adjusted": 0}
     before = api("products/OGBL/calendar/", year=2015).json()["expiries"]
     publish(change)
     assert run("2015-06-04", "OGBL").added == 0
@@ -110,7 +110,7 @@ def test_a_retirement_says_what_it_ends_and_the_run_records_that(axa, run, liste
     request = submit(edit(kinds.PRODUCTS, "AXA", retired_on="2015-06-05"), correction="Late")
     assert "ends 98 listed series" in signed_in("checker").get(request.get_absolute_url()).text
     impact = signed_in("checker").get(f"/api/v1/change-requests/{request.pk}/").json()["impact"]
-    assert impact["series"] == {"ended": 98, "moved": 0, "outside": 0}
+    assert impact["series"] == {"ended": 98, "moved": 0, "outside": 0, "adjusted": 0}
     approve(request)
     assert [run(day, "AXA").ends.count() for day in ("2015-06-04", "2015-06-05", "2015-06-05")] == [0, 98, 0]
     assert set(SeriesEnd.objects.values_list("reason", "record", "ended_on")) == {

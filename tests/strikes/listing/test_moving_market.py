@@ -21,16 +21,12 @@ from strikes.listing import prices
 from strikes.listing.daily_run import list_series
 from strikes.listing.stored_prices import Underlying
 from strikes.models import Chain, Series
-from tests.staff import about_expiry, amendment, edit, holiday, publish, record, withdrawal
+from tests.staff import about_expiry, amendment, corporate_action, edit, holiday, publish, record, withdrawal
 
 PRODUCTS = ("AXA", "OGBL")
 UNDERLYINGS = {Underlying("AXA"): 23, **{Underlying("OGBL", month): 150 for month in ("2015-09", "2015-12", "2016-03")}}
 products = st.sampled_from(PRODUCTS)
 picks = st.integers(0, 200)
-
-
-def name_of(row):
-    return row["product"], row["contract_month"], row["week"], row["strike"]
 
 
 class Market(RuleBasedStateMachine):
@@ -40,7 +36,7 @@ class Market(RuleBasedStateMachine):
         self.client = Client()
         self.day = date(2015, 6, 3)
         self.days_run = []
-        #: What the last look found, by name, and each question ever asked with its instant and answer.
+        #: What the last look found, by id, and each question ever asked with its instant and answer.
         self.listed = {}
         self.asked = []
         self.withdrawals = []
@@ -102,6 +98,10 @@ class Market(RuleBasedStateMachine):
     def run_off(self, product, days):
         self.try_to_publish(edit(kinds.PRODUCTS, product, no_new_expiries_from=self.days_ahead(days)))
 
+    @rule(days=st.integers(-1, 3), r=st.sampled_from(["0.9", "0.97477624"]))
+    def adjust(self, days, r):
+        self.try_to_publish(corporate_action("AXA", self.days_ahead(days), r_factor=r, closing_price="23"))
+
     @rule(start=st.sampled_from([None, "2015-04-20", "2015-07-01"]))
     def correct_the_weeklies(self, start):
         self.try_to_publish(edit(kinds.PRODUCTS, "OGBL", weeklies_from=start))
@@ -144,6 +144,9 @@ class Market(RuleBasedStateMachine):
             return "retired"
         if Series.objects.filter(chain__product=row["product"], end__reason="retirement").exists():
             return "was retired"
+        if successors := Series.objects.filter(adjusted_from=row["id"]):
+            assert [each.version for each in successors] == [row["version"] + 1]
+            return "adjusted"
         if row["expiry"] < today:
             return "expired"
         for each in self.withdrawals:
@@ -159,9 +162,12 @@ class Market(RuleBasedStateMachine):
     def a_series_leaves_only_for_a_recorded_reason(self):
         rows = []
         for product in PRODUCTS:
-            rows += self.get(f"products/{product}/series/", date=self.day).get("results", [])
-        now = {name_of(row): row for row in rows}
-        assert len(now) == len(rows)
+            rows += self.get(f"products/{product}/series/", date=self.day, versions="all").get("results", [])
+        now = {row["id"]: row for row in rows}
+        standard = [
+            (row["product"], row["contract_month"], row["week"], row["strike"]) for row in rows if not row["version"]
+        ]
+        assert len(set(standard)) == len(standard)
         assert [name for name, row in self.listed.items() if name not in now and not self.reason_to_leave(row)] == []
         self.listed = now
 
@@ -170,7 +176,7 @@ class Market(RuleBasedStateMachine):
         for path, params, answer in self.asked[-4:]:
             assert self.get(path, **params) == answer
         product = PRODUCTS[len(self.asked) // 2 % 2]
-        params = {"date": self.day, "listed_on": self.day, "known_at": timezone.now().isoformat()}
+        params = {"date": self.day, "listed_on": self.day, "versions": "all", "known_at": timezone.now().isoformat()}
         other = ("series/", f"products/{product}/ladders/")[len(self.asked) // 4 % 2]
         for path in (f"products/{product}/series/", other):
             self.asked.append((path, params, self.get(path, **params)))
@@ -186,7 +192,9 @@ class Market(RuleBasedStateMachine):
     @invariant()
     def each_chain_repeats_its_series(self):
         strikes = defaultdict(list)
-        for chain, strike in Series.objects.filter(end=None).order_by("strike").values_list("chain", "strike"):
+        for chain, strike in (
+            Series.objects.filter(end=None, version=0).order_by("strike").values_list("chain", "strike")
+        ):
             strikes[chain].append(strike)
         for chain in Chain.objects.all():
             assert list(map(Decimal, chain.strikes.split())) == strikes[chain.pk]

@@ -121,7 +121,7 @@ def test_a_withdrawn_strike_is_requested_again_only_from_a_later_day(stray, run)
     publish(withdrawal("AXA", "2015-06-04", strikes="40"))
     run("2015-06-04", "AXA")
     again = about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-07", from_date="2015-06-04")
-    assert "40.00 stay withdrawn" in impact(again).warnings[0]
+    assert "40.00 are not listed again" in impact(again).warnings[0]
     publish(again)
     assert run("2015-06-05", "AXA").added == 0
     publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-07", from_date="2015-06-05"))

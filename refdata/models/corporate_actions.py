@@ -1,0 +1,98 @@
+"""A company's split, special dividend or rights issue, as it was announced."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from refdata.models.base import Document, Record, plausible_date
+from refdata.models.products import Product
+from refdata.models.strike_models import MAX_PRICE
+
+#: Eurex rounds adjusted contract sizes to whole shares from this ex-date on (circular 101/25). It is only a proposal.
+WHOLE_SHARES_FROM = date(2025, 11, 14)
+#: The ways to state an action. Each needs all of its fields, but for the regular dividend.
+WAYS = {
+    "split": ("shares_before", "shares_after"),
+    "dividend": ("special_dividend", "regular_dividend"),
+    "rights": ("rights_new", "rights_held", "rights_price"),
+    "typed": ("r_factor",),
+}
+
+
+def _amount(name: Any, help_text: Any = "", least: str = "0.00000001") -> "models.DecimalField[Any, Any]":
+    limits = [MinValueValidator(Decimal(least)), MaxValueValidator(MAX_PRICE)]
+    return models.DecimalField(
+        name, max_digits=15, decimal_places=8, null=True, blank=True, validators=limits, help_text=help_text
+    )
+
+
+def ways_of(action: Document) -> list[str]:
+    """The ways whose fields an action fills. A valid one has exactly one."""
+    return [way for way, names in WAYS.items() if any(action[name] is not None for name in names)]
+
+
+def proposed_size_decimals(ex_date: date) -> int:
+    return 0 if ex_date >= WHOLE_SHARES_FROM else 4
+
+
+class CorporateAction(Record):
+    """It adjusts the series that are listed before its ex-date. The first run from that date applies it, once."""
+
+    key_fields = ("product", "ex_date")
+
+    code = models.CharField(_("code"), primary_key=True, max_length=48, editable=False)
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+", verbose_name=_("product"))
+    ex_date = models.DateField(
+        _("ex-date"), validators=[plausible_date], help_text=_("The first day on which the share trades without it.")
+    )
+    shares_before = _amount(_("shares before"))
+    shares_after = _amount(_("shares after"), _("A split of 1 into 3 has 1 before and 3 after."))
+    special_dividend = _amount(_("special dividend"), _("For each share, in the currency of the price."))
+    regular_dividend = _amount(_("regular dividend"), _("Only if one goes ex on the same day."), least="0")
+    rights_new = _amount(_("new shares"))
+    rights_held = _amount(_("for shares held"))
+    rights_price = _amount(_("subscription price"), least="0")
+    r_factor = _amount(_("R-factor"), _("Strikes are multiplied by it, and contract sizes divided."))
+    closing_price = _amount(
+        _("closing price"),
+        _("Of the exchange day before the ex-date. Leave it empty, and the run takes the stored settlement price."),
+    )
+    size_decimals = models.PositiveSmallIntegerField(
+        _("size decimals"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(4)],
+        help_text=_("For adjusted contract sizes. Leave it empty for 0 from an ex-date of 2025-11-14, and 4 before."),
+    )
+
+    class Meta(Record.Meta):
+        verbose_name = _("corporate action")
+        verbose_name_plural = _("corporate actions")
+        constraints = [
+            *Record.Meta.constraints,
+            models.UniqueConstraint(fields=["product", "ex_date"], name="action_one_a_day"),
+        ]
+
+    @classmethod
+    def code_of(cls, document: Document) -> str:
+        return f"{document.get('product')}-{document.get('ex_date')}"
+
+    def clean(self) -> None:
+        ways = ways_of(vars(self))
+        if not ways:
+            message = gettext("Give the terms of a split, a special dividend or a rights issue, or else R.")
+            raise ValidationError({"r_factor": message})
+        if len(ways) > 1:
+            message = gettext("Give one kind of terms only. For several actions on one day, give their combined R.")
+            raise ValidationError({WAYS[ways[-1]][0]: message})
+        needed = [name for name in WAYS[ways[0]] if name != "regular_dividend"]
+        if missing := [name for name in needed if getattr(self, name) is None]:
+            raise ValidationError(dict.fromkeys(missing, gettext("This field is required.")))
+        if self.r_factor == 1 or (self.shares_before and self.shares_before == self.shares_after):
+            raise ValidationError({needed[-1]: gettext("This gives an R of 1, which adjusts nothing.")})

@@ -1,0 +1,29 @@
+"""One series, with the versions that it was adjusted from and to."""
+
+from django.http import Http404, HttpResponse
+
+from refdata import kinds
+from strikes.actions import wording
+from strikes.actions.factors import Action
+from strikes.listing import lineage
+from strikes.pages.viewpoint import Viewpoint, page
+
+
+@page
+def series(view: Viewpoint, pk: int) -> HttpResponse:
+    versions = lineage.versions_of(view.book, pk, view.known_at)
+    if not versions:
+        raise Http404
+    steps = []
+    for version in versions:
+        record = view.book.state[kinds.CORPORATE_ACTIONS].get(version.ended_by or "")
+        action = Action.of(view.book, record) if record and version.end_reason == "adjustment" else None
+        applied = action.applied() if action else None
+        step: dict[str, object] = {"version": version}
+        if record and action and applied:
+            step["title"] = wording.described(action.terms)
+            step["working"] = wording.working(action.terms, applied.closing_price, applied.r_factor)
+            step["source"] = record["source"]
+        steps.append(step)
+    first = versions[0].row
+    return view.render("series", pk=pk, first=first, steps=steps, api=view.api_url("series-detail", str(pk)))
