@@ -23,9 +23,10 @@ from strikes.listing.due_records import DueRecords
 from strikes.listing.endings import Endings, Withdrawn, withdrawn_strikes
 from strikes.listing.extra_strikes import Request, requests_due
 from strikes.listing.last_runs import last_run_days, record_run
+from strikes.listing.reading import last_trading_day
 from strikes.listing.run_notes import Notes
 from strikes.listing.stored_prices import underlying_of
-from strikes.models import Run, RunNote, Series
+from strikes.models import Chain, Run, RunNote, Series
 from strikes.snapshot import Snapshot, today
 
 Reason = Series.Reason
@@ -91,6 +92,7 @@ class _Batch:
         for product in products:
             if expiries[product] and self._list_product(product, expiries[product], prices, withdrawn):
                 done.add(product)
+        done |= self._list_requests_outside_the_rules(expiries, withdrawn)
 
         added = due.adjusted + save_chains(self.chains, self.run)
         record_run(done, self.day)
@@ -149,3 +151,22 @@ class _Batch:
             if chain.new:
                 counts_as_run = True
         return counts_as_run
+
+    def _list_requests_outside_the_rules(
+        self, expiries: Mapping[str, list[LiveExpiry]], withdrawn: Mapping[ChainKey, Withdrawn]
+    ) -> set[str]:
+        """An expiry that the rules no longer have still trades, so staff can ask for strikes in it."""
+        products = set()
+        for key in self.requests.keys() & self.chains.keys():
+            product = key[0]
+            chain = self.chains[key]
+            in_rules = {chain_key(product, live.expiry) for live in expiries.get(product, ())}
+            if not in_rules or key in in_rules or not chain.strikes:
+                continue
+            if last_trading_day(self.snapshot, Chain.objects.get(pk=chain.id or 0), self.day) >= self.day:
+                chain.contract_size = self.snapshot.contract_size(product, self.day)
+                for strike in self.requests[key].still_wanted(withdrawn[key].against_request):
+                    chain.add(strike, Reason.REQUEST.value, None)
+            if chain.new:
+                products.add(product)
+        return products

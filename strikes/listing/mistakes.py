@@ -16,7 +16,7 @@ from refdata.changes.errors import Conflict
 from refdata.documents import Change
 from refdata.models import ChangeRequest, Withdrawal
 from refdata.models.base import Document
-from refdata.notation import plain, show_date, show_number
+from refdata.notation import plain, shorten, show_date, show_number
 from strikes import snapshot
 from strikes.engine.adjustments import ex_price
 from strikes.engine.months import Month
@@ -106,5 +106,11 @@ def _withdrawal(book: snapshot.Snapshot, chain: Chain, strikes: set[Decimal], da
         return Change(kinds.WITHDRAWALS, code, before, before)
     if before:
         strikes = strikes | {Decimal(strike) for strike in before["strikes"].split()}
-    after = (before or values) | {"code": code, "strikes": " ".join(map(plain, sorted(strikes)))}
+        both = f"{before['reason']} {reason}"
+        values["reason"] = before["reason"] if reason in before["reason"] else shorten(both, 199)
+    after = (before or values) | {
+        "reason": values["reason"],
+        "code": code,
+        "strikes": " ".join(map(plain, sorted(strikes))),
+    }
     return Change(kinds.WITHDRAWALS, code, before, documents.complete(Withdrawal, after))

@@ -163,6 +163,9 @@ def _extra_strike_faults(rules: ProductRules, record: Document, before: Document
         return
     if (optional_date(record["from_date"]) or date.min) > expiry.last_trading_day:
         yield "from_date", _("The expiry ends on %(day)s.") % {"day": show_date(expiry.last_trading_day)}
+    retired_on = rules.expiries.retired_on
+    if retired_on and (optional_date(record["from_date"]) or date.min) >= retired_on:
+        yield "from_date", _("The product is listed only before %(day)s.") % {"day": show_date(retired_on)}
     terms = rules.terms_so_far(expiry, expiry.last_trading_day)
     if stray := [s for s in record["strikes"].split() if not any(Decimal(s) in term.grid for term in terms)]:
         message = _("These strikes are on no grid that the expiry has in its life: %(strikes)s.")

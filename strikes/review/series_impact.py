@@ -10,6 +10,7 @@ from typing import NamedTuple
 from refdata import kinds
 from refdata.documents import Change
 from refdata.hooks import Effect, SeriesEffect, SeriesImpact
+from refdata.models.base import Document
 from refdata.state import State
 from strikes.actions.plans import plan
 from strikes.engine.errors import RuleError
@@ -23,6 +24,7 @@ from strikes.listing.reading import last_trading_day, open_series
 from strikes.models import Chain, Series
 from strikes.review import corporate_actions, series_warnings
 from strikes.rulebook import Rulebook
+from strikes.snapshot import today
 
 
 class _Listed(NamedTuple):
@@ -59,21 +61,43 @@ def series_impact(before: State, after: State, changes: Sequence[Change], effect
 
     counted: set[int] = set()
     for change in changes:
-        if change.after and change.kind == kinds.WITHDRAWALS:
-            product = change.after["product"]
-            day = max(date.fromisoformat(change.after["effective_date"]), last_days.get(product, date.min))
-            listed = open_series(new, product, day)
-            ending = covered(change.after, listed)
-            found.extend(_withdrawn(new, [each for each in ending if each.pk not in counted], day))
-            counted.update(each.pk for each in ending)
-            warnings.extend(series_warnings.of_withdrawal(new, change.after, listed, ending, day))
-        elif change.after and change.kind == kinds.EXTRA_STRIKES:
-            warnings.extend(series_warnings.of_extra_strikes(new, change.after))
-        elif change.after and change.kind == kinds.CORPORATE_ACTIONS:
+        if change.after is None:
+            continue
+        if change.kind == kinds.WITHDRAWALS:
+            impact = _of_withdrawal(new, change.before, change.after, last_days, counted)
+            found.extend(impact.effects)
+            warnings.extend(impact.warnings)
+        elif change.kind == kinds.EXTRA_STRIKES:
+            reached = last_days.get(change.after["product"]) or today()
+            warnings.extend(series_warnings.of_extra_strikes(new, change.after, reached))
+        elif change.kind == kinds.CORPORATE_ACTIONS:
             adjusting = plan(new, change.after)
             found.extend(corporate_actions.series_effects(adjusting))
             warnings.extend(corporate_actions.warnings(new, adjusting))
+        elif change.kind == kinds.PRODUCTS and change.before and change.code in last_days:
+            if (change.after["retired_on"] or "9999") > (change.before["retired_on"] or "9999"):
+                warnings.extend(series_warnings.of_later_retirement(change.code, last_days[change.code]))
     return SeriesImpact(found, warnings)
+
+
+def _of_withdrawal(
+    book: Rulebook, before: Document | None, after: Document, last_days: dict[str, date], counted: set[int]
+) -> SeriesImpact:
+    """Only the series that it newly ends count. `counted` has those of the request's other withdrawals, and grows."""
+    product = after["product"]
+    day = max(date.fromisoformat(after["effective_date"]), last_days.get(product, date.min))
+    listed = open_series(book, product, day)
+    ending = covered(after, listed)
+    ending_before = covered(before, listed) if before else []
+    counted.update(each.pk for each in ending_before)
+    effects = list(_withdrawn(book, [each for each in ending if each.pk not in counted], day))
+    counted.update(each.pk for each in ending)
+    kept = list(set(ending_before) - set(ending))
+    warnings = [
+        *series_warnings.of_replaced_withdrawal(after["code"], kept),
+        *series_warnings.of_withdrawal(book, after, listed, ending, day),
+    ]
+    return SeriesImpact(effects, warnings)
 
 
 def _chains_by_product(products: list[str], last_days: dict[str, date]) -> Iterator[tuple[str, list[_Listed]]]:

@@ -1,6 +1,6 @@
 """Where a withdrawal or a request for extra strikes will not do what its maker may think."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -16,7 +16,7 @@ from strikes.listing.endings import withdrawn_strikes
 from strikes.listing.extra_strikes import Request
 from strikes.listing.reading import key_of
 from strikes.listing.stored_prices import underlying_of
-from strikes.models import Series
+from strikes.models import Chain, Series, SeriesEnd
 from strikes.rulebook import Rulebook, expiry_key, optional_date
 
 
@@ -25,6 +25,7 @@ def of_withdrawal(
 ) -> Iterator[str]:
     values = {"record": kinds.title(kinds.WITHDRAWALS, withdrawal["code"]), "day": show_date(day)}
     named = {Decimal(strike) for strike in withdrawal["strikes"].split()}
+    yield from _waiting_requests(book, withdrawal, listed)
     if not ending:
         yield _("%(record)s ends nothing: no such series is listed so far for %(day)s.") % values
         return
@@ -34,6 +35,45 @@ def of_withdrawal(
         yield from _listed_again(book, withdrawal["product"], listed, ending, day)
     except RuleError:  # The rules list nothing on that day, so no ladder needs anything.
         return
+
+
+def _waiting_requests(book: Rulebook, withdrawal: Document, listed: list[Series]) -> Iterator[str]:
+    """A withdrawal ends only what is listed by its day."""
+    named = {Decimal(strike) for strike in withdrawal["strikes"].split()}
+    for record in book.state[kinds.EXTRA_STRIKES].values():
+        key = (record["product"], record["contract_month"], record["week"] or 0)
+        is_covered = (
+            record["product"] == withdrawal["product"]
+            and withdrawal["contract_month"] in ("", record["contract_month"])
+            and withdrawal["week"] in (None, key[2])
+            and record["contract_month"] >= withdrawal["effective_date"][:7]
+        )
+        if not is_covered or withdrawal["version"]:
+            continue
+        waiting = set(map(Decimal, _still_wanted(book, record)))
+        waiting -= {each.strike for each in listed if key_of(each.chain) == key and each.version == 0}
+        if waiting := waiting & named if named else waiting:
+            message = _(
+                "%(record)s asks for %(strikes)s, which no run has listed yet. The withdrawal ends only what is listed "
+                "before its day, so change that request too."
+            )
+            yield message % ({"record": kinds.title(kinds.EXTRA_STRIKES, record["code"])} | _shown(waiting))
+
+
+def of_replaced_withdrawal(code: str, kept: list[Series]) -> Iterator[str]:
+    if kept:
+        message = _("%(record)s replaces the one approved before, so these are no longer withdrawn: %(strikes)s.")
+        yield message % ({"record": kinds.title(kinds.WITHDRAWALS, code)} | _shown({each.strike for each in kept}))
+
+
+def of_later_retirement(product: str, day: date) -> Iterator[str]:
+    ends = SeriesEnd.objects.filter(reason=SeriesEnd.Reason.RETIREMENT, record=product)
+    if count := ends.filter(series__chain__product=product, series__chain__expiry_date__gte=day).count():
+        message = _(
+            "%(product)s: a run has ended %(count)s series with its retirement, and they stay ended. "
+            "The next run lists new ladders. Any other strikes have to be requested again."
+        )
+        yield message % {"product": product, "count": count}
 
 
 def _listed_again(book: Rulebook, product: str, listed: list[Series], ending: list[Series], day: date) -> Iterator[str]:
@@ -65,19 +105,34 @@ def _listed_again(book: Rulebook, product: str, listed: list[Series], ending: li
             yield message % (values | _shown(needed))
 
 
-def of_extra_strikes(book: Rulebook, record: Document) -> Iterator[str]:
+def _overruled(book: Rulebook, record: Document) -> dict[str, date]:
     month, week = expiry_key(record)
-    withdrawn = withdrawn_strikes(book, [record["product"]], month.day(1))[record["product"], str(month), week or 0]
+    withdrawn = withdrawn_strikes(book, [record["product"]], month.day(1))
+    return withdrawn[record["product"], str(month), week or 0].against_request
+
+
+def _still_wanted(book: Rulebook, record: Document) -> list[str]:
     strikes = [plain(Decimal(strike)) for strike in record["strikes"].split()]
     request = Request(optional_date(record["from_date"]) or date.min, strikes)
-    blocked: Collection[str] = set(strikes) - set(request.still_wanted(withdrawn.against_request))
+    return request.still_wanted(_overruled(book, record))
+
+
+def of_extra_strikes(book: Rulebook, record: Document, reached: date) -> Iterator[str]:
+    """`reached` is the product's last day run, or else today."""
+    values = {"record": kinds.title(kinds.EXTRA_STRIKES, record["code"])}
+    blocked = {plain(Decimal(strike)) for strike in record["strikes"].split()} - set(_still_wanted(book, record))
     if blocked:
         message = _("%(record)s: %(strikes)s are not listed again, unless “list from” is after %(day)s.")
-        values = {
-            "record": kinds.title(kinds.EXTRA_STRIKES, record["code"]),
-            "day": show_date(max(withdrawn.against_request[strike] for strike in blocked)),
-        }
-        yield message % (values | _shown(map(Decimal, blocked)))
+        last_day = max(_overruled(book, record)[strike] for strike in blocked)
+        yield message % (values | {"day": show_date(last_day)} | _shown(map(Decimal, blocked)))
+    rules = book.rules(record["product"]).expiries
+    expiry = rules.expiry(*expiry_key(record))
+    chains = Chain.objects.filter(product=record["product"], contract_month=record["contract_month"])
+    has_series = chains.filter(week=record["week"] or 0).exclude(strikes="").exists()
+    wanted_on = max(optional_date(record["from_date"]) or date.min, reached)
+    if expiry and not has_series and expiry.first_listed > wanted_on:
+        message = _("%(record)s: the expiry is first listed on %(day)s, and its strikes wait until then.")
+        yield message % (values | {"day": show_date(expiry.first_listed)})
 
 
 def _shown(strikes: Iterable[Decimal]) -> dict[str, str]:

@@ -170,3 +170,25 @@ def test_extra_strikes_for_an_ended_expiry_are_refused(load, run):
         publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-06", strikes="40 41"))
     publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-06", source="A note can still be added."))
     publish(delete(kinds.EXTRA_STRIKES, "AXA-2015-06"))
+
+
+def test_extra_strikes_reach_an_expiry_outside_the_rules_and_others_say_that_they_wait(axa, run):
+    publish(edit(kinds.PRODUCTS, "AXA", cycle="EQUITY-12", retired_on="2030-01-02"))
+    outside = about_expiry(kinds.EXTRA_STRIKES, "AXA", "2018-12", strikes="40")
+    waiting = about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-10", strikes="40")
+    assert Review(draft(outside, waiting)).series_impact.warnings == [
+        "Request for extra strikes AXA-2015-10: the expiry is first listed on 2015-07-20, "
+        "and its strikes wait until then."
+    ]
+    publish(outside, waiting)
+    assert [run("2015-06-04", "AXA").added for _ in range(2)] == [1, 0]
+    with pytest.raises(Conflict, match="listed only before 2030-01-02"):
+        publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2030-03", strikes="40", from_date="2030-01-02"))
+
+
+def test_putting_off_a_retirement_says_that_ended_series_stay_ended(axa, run):
+    publish(edit(kinds.PRODUCTS, "AXA", retired_on="2015-06-04"))
+    later = edit(kinds.PRODUCTS, "AXA", retired_on=None)
+    assert Review(draft(later)).series_impact.warnings == []
+    run("2015-06-04", "AXA")
+    assert "has ended 98 series with its retirement" in Review(draft(later)).series_impact.warnings[0]

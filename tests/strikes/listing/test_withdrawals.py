@@ -194,3 +194,18 @@ def test_withdrawals_come_from_a_file_and_go_out_through_the_api(command, file, 
         ("AXA-2015-06-04-2015-07", "40.5 41"),
         ("BNP-2015-06-04", ""),
     ]
+
+
+def test_the_review_warns_of_a_request_that_is_still_waiting(axa):
+    publish(about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-07", strikes="40 41", from_date="2015-06-05"))
+    assert (
+        "asks for 40.00, which no run has listed" in impact(withdrawal("AXA", "2015-06-05", strikes="40")).warnings[0]
+    )
+    assert "asks for 40.00 41.00" in impact(withdrawal("AXA", "2015-06-05", contract_month="2015-07")).warnings[0]
+    assert "asks for" not in " ".join(impact(withdrawal("AXA", "2015-06-05", contract_month="2015-08")).warnings)
+
+
+def test_a_withdrawal_that_replaces_another_counts_only_what_is_new_and_names_what_is_kept(stray):
+    publish(withdrawal("AXA", "2015-06-05", strikes="40"))
+    assert impact(withdrawal("AXA", "2015-06-05", strikes="40 41")).counts["ended"] == 1
+    assert "no longer withdrawn: 40.00" in impact(withdrawal("AXA", "2015-06-05", strikes="41")).warnings[0]
