@@ -17,7 +17,7 @@ from refdata.files.row_lengths import Line, length_faults
 from refdata.files.sheets import OpenQuote
 from refdata.files.sources import Source
 from refdata.files.table import FileRow, Table
-from refdata.notation import shorten
+from refdata.notation import name_some, shorten
 
 _TOTALS = re.compile(
     r"\b((sub|grand)?totals?|sum|count|average|(zwischen|gesamt|end)?summe|(ins)?gesamt|(gesamt|teil)?ergebnis|anzahl"
@@ -53,7 +53,12 @@ def check_header(header: Header) -> None:
     if sum(map(bool, header.headings)) > limits.COLUMNS:
         raise BadFile([Fault(limits.too_many_columns(), header.number)])
     if twice := [name for name, count in Counter(header.names).items() if name and count > 1]:
-        raise BadFile(Fault(_("The header has this column twice."), header.number, name) for name in twice)
+        message = _("The header has this column twice: %(headings)s.")
+        faults = []
+        for name in twice:
+            headings = [heading for heading, each in zip(header.headings, header.names, strict=True) if each == name]
+            faults.append(Fault(message % {"headings": name_some([*map(shorten, headings)])}, header.number, name))
+        raise BadFile(faults)
 
 
 class Body:
@@ -97,11 +102,18 @@ class Body:
         return parts
 
     def _above_header(self, line: Line) -> None:
-        if _reads_as_record(self.table.header, line):
+        if self.source.delimiter and self._is_header_with_another_separator(line):
+            message = _("This header has another separator than the one in row %(row)s. Load the parts one by one.")
+            self._fault(line.number, message % {"row": self.table.header.number})
+        elif _reads_as_record(self.table.header, line):
             message = _("This looks like data, but stands above the header in row %(row)s.")
             self._fault(line.number, message % {"row": self.table.header.number})
         else:
             self.account.skip(line.number, Skip.ABOVE_HEADER)
+
+    def _is_header_with_another_separator(self, line: Line) -> bool:
+        headings = re.split(f"[{delimited.DELIMITERS}]", ",".join(line.texts))
+        return Header.of(self.table.header.layout, line.number, headings).fits
 
     def _further_header(self, line: Line, current: Header) -> Header | None:
         """Where files were joined. One that lacks a column is a fault, as it would be at the top."""
@@ -134,7 +146,7 @@ class Body:
     def _quotes_are_sound(self, header: Header, line: Line) -> bool:
         """A stray quotation mark that a later one closes swallows the rows in between."""
         delimiter = self.source.delimiter or ""
-        for text in line.texts:
+        for text in line.cells:
             if "\n" not in text:
                 continue
             swallowed = text.partition("\n")[2]
@@ -187,11 +199,12 @@ class Body:
 
 
 def _reads_as_record(header: Header, line: Line) -> bool:
-    """Whether the row has a fitting value in each column that the header needs, and a date or number among them."""
+    """Whether the row has a fitting value in each needed column, with a date, number or code among them."""
     required = "|".join(header.layout.required).split("|")
     needed = {name: index for name, index in header.columns.items() if name in required}
     kinds = [header.layout.columns[name] for name in needed]
-    if set(kinds) <= {Type.TEXT, Type.CODE, Type.WORD}:
+    codes = [line.text_at(index) for kind, index in zip(kinds, needed.values(), strict=True) if kind is Type.CODE]
+    if set(kinds) <= {Type.TEXT, Type.CODE, Type.WORD} and not (codes and all(map(str.isupper, codes))):
         return False
     reader = CellReader(decimal_mark=".", date_order="dmy")
     try:

@@ -2,7 +2,7 @@
 
 from refdata import kinds
 from refdata.files.part_files import BandFile, ConversionFile, HolidayFile
-from refdata.files.record_files import ProductFile, RecordFile
+from refdata.files.record_files import ProductFile, RecordFile, WithdrawalFile
 
 _EXPIRY = ("product", "contract_month")
 
@@ -25,7 +25,7 @@ FILES = {
         ),
         RecordFile("expiry-overrides", kinds.OVERRIDES, "code", (*_EXPIRY, "last_trading_date")),
         RecordFile("extra-strikes", kinds.EXTRA_STRIKES, "code", (*_EXPIRY, "strikes")),
-        RecordFile("withdrawals", kinds.WITHDRAWALS, "code", ("product", "effective_date", "reason")),
+        WithdrawalFile("withdrawals", kinds.WITHDRAWALS, "code", ("product", "effective_date", "reason")),
         RecordFile("amendments", kinds.AMENDMENTS, "code", ("product", "effective_date")),
         RecordFile("corporate-actions", kinds.CORPORATE_ACTIONS, "code", ("product", "ex_date")),
     )

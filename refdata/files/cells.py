@@ -88,7 +88,8 @@ class CellReader:
         if not text:
             return None
         if _CONTROL.search(text):
-            raise ValueError(_("The cell holds a line break or control character. Is a quotation mark left open?"))
+            message = _("The cell holds a line break or control character.")
+            raise ValueError(f"{message} " + _("Is a quotation mark left open?") if self.guarded else message)
         match kind:
             case Type.TEXT:
                 return self._text(cell, text, column)

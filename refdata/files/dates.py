@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -77,19 +78,27 @@ def _day(text: str, order: str | None, order_given: bool, epoch: date) -> date:
     if match is None:
         raise ValueError(text)
     first, second, year = int(match[1]), int(match[3]), _year(match[4])
-    is_symmetric = first == second and len(match[4]) == 4
-    if not order_given and (match[2] == "." or is_symmetric):
+    if not order_given and match[2] == ".":
         order = DAY_FIRST
-    if order is None:
-        raise AmbiguousDate(_unclear_order(text, first, second, year))
-    return date(year, second, first) if order == DAY_FIRST else date(year, first, second)
+    if order:
+        return date(year, second, first) if order == DAY_FIRST else date(year, first, second)
+    readings = [(year, second, first), (year, first, second)]
+    if len(match[1]) == len(match[4]) == 2:
+        readings.append((_year(match[1]), second, int(match[4])))
+    return _only_reading(text, readings)
 
 
-def _unclear_order(text: str, first: int, second: int, year: int) -> str:
-    if first != second and min(first, second) >= 1 and max(first, second) <= 12:
-        values = {"text": text, "one": date(year, second, first), "other": date(year, first, second)}
-        return _("%(text)s could be %(one)s or %(other)s.") % values
-    return _("In %(text)s the order of day, month and year is not clear.") % {"text": text}
+def _only_reading(text: str, readings: list[tuple[int, int, int]]) -> date:
+    days = []
+    for reading in dict.fromkeys(readings):
+        with suppress(ValueError):
+            days.append(date(*reading))
+    if len(days) > 1:
+        values = {"text": text, "one": ", ".join(map(str, days[:-1])), "other": days[-1]}
+        raise AmbiguousDate(_("%(text)s could be %(one)s or %(other)s.") % values)
+    if not days:
+        raise ValueError(text)
+    return days[0]
 
 
 class _TwoDays(ValueError):

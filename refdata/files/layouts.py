@@ -31,6 +31,8 @@ class Layout:
     only_values: re.Pattern[str] | None = None
     #: The headings that the user has matched to columns, or to nothing.
     matches: tuple[tuple[str, str], ...] = ()
+    #: For a file in which an empty value means "all", so that a heading that is passed over would widen each row.
+    refuses_unknown: bool = False
 
     def with_matches(self, matches: tuple[tuple[str, str], ...]) -> "Layout":
         return replace(self, matches=tuple((theirs, self.column(ours) or "") for theirs, ours in matches))
@@ -119,6 +121,8 @@ class Header:
     @property
     def fits(self) -> bool:
         present, layout = set(filter(None, self.names)), self.layout
+        if layout.refuses_unknown and not all(map(layout.is_ignored, self.unknown)):
+            return False
         if all(present.intersection(entry.split("|")) for entry in layout.required):
             return True
         # An unknown heading suggests another kind of file, unless the user has said what the headings are.

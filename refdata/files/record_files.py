@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.db import models
@@ -81,7 +81,9 @@ class RecordFile:
         return column_types(self.model, self.key)
 
     def aliases(self) -> dict[str, str]:
-        return {"code": self.key, f"{self.key}_id": self.key} if self.key != "code" else {}
+        if self.key != "code":
+            return {"code": self.key, f"{self.key}_id": self.key}
+        return {"strike": "strikes"} if "strikes" in documents.fields(self.model) else {}
 
     def partial_keys(self) -> tuple[str, ...]:
         return self.keys
@@ -119,6 +121,14 @@ class RecordFile:
                 document[name] = given[name]
             elif name in given and not model_field.has_default() and not table.header.layout.foreign:
                 document[name] = model_field.get_default()
+
+
+class WithdrawalFile(RecordFile):
+    """A column that is missing means all, so no heading may be passed over unless the user says so."""
+
+    def __init__(self, name: str, kind: str, key: str, required: tuple[str, ...]) -> None:
+        super().__init__(name, kind, key, required)
+        self.layout = replace(self.layout, refuses_unknown=True)
 
 
 class ProductFile(RecordFile):

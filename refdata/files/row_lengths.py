@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from refdata.files import numbers
 from refdata.files.account import Account
 from refdata.files.cells import Type
 from refdata.files.layouts import Header
@@ -32,13 +33,14 @@ class Line(NamedTuple):
 def length_faults(header: Header, width: int, lines: list[Line], delimiter: str, account: Account) -> dict[int, str]:
     """By row. `width` is the header's length. Rows that are short but look sound are noted in the account."""
     lengths = Counter(len(line.texts) for line in lines)
-    if not lines or (set(lengths) == {width} and width == len(header.headings)):
+    if not lines or (delimiter != "," and set(lengths) == {width} and width == len(header.headings)):
         return {}
     usual = min(lengths, key=lambda length: (-lengths[length], length))
     full = min(max(lengths), len(header.headings))
     splits = {line.number: _split_number(header, line) for line in lines} if delimiter == "," else {}
     # Rows without a split number show that a length is simply this file's.
-    proven = {len(line.texts) for line in lines if not splits.get(line.number)} & {usual, width}
+    unsplit = _Values([line for line in lines if not splits.get(line.number)])
+    proven = {len(line.texts) for line in unsplit.lines} & {usual}
     seen = _Values(lines)
 
     faults = {}
@@ -48,11 +50,10 @@ def length_faults(header: Header, width: int, lines: list[Line], delimiter: str,
             pass
         elif any(line.texts[width:]) or (length > max(width, usual) and _may_hold_split_text(header, line)):
             faults[line.number] = _too_long()
-        elif split := splits.get(line.number):
-            index, text = split
-            is_odd = length > min(width, usual) and length not in proven
-            if is_odd or not header.has_heading(index + 1):
-                faults[line.number] = f"{_too_long()} " + _("Is %(text)s one number?") % {"text": shorten(text)}
+        elif (split := splits.get(line.number)) and (
+            (length > width and length not in proven) or _spills_into_spare_column(header, line, split[0], unsplit)
+        ):
+            faults[line.number] = f"{_too_long()} " + _("Is %(text)s one number?") % {"text": shorten(split[1])}
         if length < full and line.number not in faults:
             if _has_slipped_left(header, line, seen):
                 message = _("The row is shorter than the others, and %(text)s looks like a value of %(column)s.")
@@ -77,6 +78,18 @@ def _split_number(header: Header, line: Line) -> tuple[int, str] | None:
     return None
 
 
+def _spills_into_spare_column(header: Header, line: Line, index: int, unsplit: "_Values") -> bool:
+    """A column that is read as a number or date has its own checks. One for notes would swallow the decimals."""
+    if not header.has_heading(index + 1):
+        return True
+    name = header.names[index + 1]
+    if (name and header.layout.columns[name] is not Type.TEXT) or len(line.texts[index + 1].partition(".")[0]) > 3:
+        return False
+    if not unsplit.lines:
+        return name is not None
+    return not unsplit.has_numbers(index + 1)
+
+
 def _may_hold_split_text(header: Header, line: Line) -> bool:
     """Whether a text has a neighbour that could be its second half. A stray separator at the end does no harm."""
     for index, (left, right) in enumerate(pairwise(line.texts)):
@@ -92,11 +105,17 @@ class _Values:
     def __init__(self, lines: list[Line]) -> None:
         self.lines = lines
         self.counted: dict[int, Counter[str]] = {}
+        self.numeric: dict[int, bool] = {}
 
     def count(self, index: int, text: str) -> int:
         if index not in self.counted:
             self.counted[index] = Counter(line.text_at(index) for line in self.lines)
         return self.counted[index][text]
+
+    def has_numbers(self, index: int) -> bool:
+        if index not in self.numeric:
+            self.numeric[index] = any(numbers.readings(line.text_at(index)) for line in self.lines)
+        return self.numeric[index]
 
 
 def _has_slipped_left(header: Header, line: Line, seen: _Values) -> bool:

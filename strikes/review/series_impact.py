@@ -74,10 +74,14 @@ def series_impact(before: State, after: State, changes: Sequence[Change], effect
             adjusting = plan(new, change.after)
             found.extend(corporate_actions.series_effects(adjusting))
             warnings.extend(corporate_actions.warnings(new, adjusting))
-        elif change.kind == kinds.PRODUCTS and change.before and change.code in last_days:
-            if (change.after["retired_on"] or "9999") > (change.before["retired_on"] or "9999"):
-                warnings.extend(series_warnings.of_later_retirement(change.code, last_days[change.code]))
+        elif change.kind == kinds.PRODUCTS and change.code in last_days and _puts_off_retirement(change):
+            warnings.extend(series_warnings.of_later_retirement(change.code, last_days[change.code]))
     return SeriesImpact(found, warnings)
+
+
+def _puts_off_retirement(change: Change) -> bool:
+    was, now = ((side and side["retired_on"]) or "9999" for side in (change.before, change.after))
+    return now > was
 
 
 def _of_withdrawal(

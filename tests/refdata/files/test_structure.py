@@ -94,6 +94,8 @@ def test_a_company_may_be_called_total():
         ("note\n{d},AXA,22.88\n{d},ACR,49,20\n", "Row 3: The row is longer"),
         ("note\n{d},AXA,22,88,\n{d},ACR,49,20,\n", "Is 22,88 one number?"),
         ("note\n{d},AXA,22.88,\n{d},ACR,1,803.60,\n", "Is 1,803.60 one number?"),
+        ('note\n{d},AXA,22.88,"\n{d},ACR,49.2,"\n{d},AFR,7,\n', 'Row 2: A quotation mark (")'),
+        ("note\n{d},AXA,22.88,\n{d},ACR,49,20\n{d},AFR,7.25,ok\n", "Is 49,20 one number?"),
         ("\n{d},AXA,22.88,\n{d},ACR,49,20\n", "Row 3: The row is longer"),
     ],
 )
@@ -193,3 +195,29 @@ def test_every_row_and_cell_is_accounted_for(above, below, indent, as_sheet):
                 assert any(remark.startswith("These columns") and heading in remark for remark in table.remarks)
             elif cell:
                 assert row.number in account.unheaded[index]
+
+
+def test_rows_that_leave_out_their_last_cells_are_no_split_numbers():
+    bands = "model,term_months,strikes_each_side,from,to,interval,name\nZM,,3,0,5,0.1,Mine\nZM,,3,5,,0.2"
+    assert len(table_of(bands, FILES["bands"].layout).rows) == 2
+    assert prices_of(f"date,product,price,volume\n{DAY},AXA,22.88\n{DAY},ACR,49,1500")["ACR"] == 49
+    assert prices_of(f"date,product,price,volume\n{DAY},AXA,22.88,7\n{DAY},ACR,49,15")["ACR"] == 49
+    assert "Is 12,50 one number" in refusal("product,tick_value,source\nOGBL,12,50", FILES["products"].layout)
+
+
+def test_nothing_that_looks_like_data_is_taken_for_a_title():
+    joined = f"date;product;price\n{DAY};ACR;49,2\ndate,product,price\n{DAY},AXA,22.88"
+    assert "Row 1: This header has another separator" in refusal(joined)
+    assert "Row 1: This looks like data" in refusal(
+        "XAAA,Alpha\ncash_market,name\nXBBB,B", FILES["cash-markets"].layout
+    )
+
+
+def test_a_withdrawal_is_not_widened_by_a_heading_that_is_passed_over():
+    layout = FILES["withdrawals"].layout
+    text = "product,effective_date,reason,{}\nAXA,2027-01-14,Wrong,22"
+    assert table_of(text.format("Strike"), layout).rows[0].values["strikes"] == [22]
+    assert "--column" in refusal(text.format("Exercise price"), layout)
+    assert table_of(text.format("Ticket"), layout, columns=(("Ticket", ""),)).remarks == [
+        "These columns were ignored: Ticket."
+    ]
