@@ -196,7 +196,18 @@ class ExpiryRules:
         last = self.last_day_once_listed(*key)
         return last.day if last else None
 
+    @cached_property
+    def _monthly_last_days(self) -> dict[Month, LastDay]:
+        """Those that have been worked out. The calendar's years bound their number."""
+        return {}
+
     def _monthly_last_day(self, month: Month) -> LastDay:
+        last = self._monthly_last_days.get(month)
+        if last is None:
+            last = self._monthly_last_days[month] = self._work_out_monthly_last_day(month)
+        return last
+
+    def _work_out_monthly_last_day(self, month: Month) -> LastDay:
         if override := self.overrides.get((month, None)):
             return LastDay(override, Why.OVERRIDE)
         if self.family is Family.BOND:

@@ -3,6 +3,7 @@
 from calendar import FRIDAY, monthrange
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Self
 
 
@@ -41,12 +42,18 @@ class Month:
 
     @property
     def fridays(self) -> list[date]:
-        first = 1 + (FRIDAY - self.day(1).weekday()) % 7
-        return [date(self.year, self.month, number) for number in range(first, self._length + 1, 7)]
+        return list(_fridays(self.year, self.month))
 
     @property
     def _length(self) -> int:
         return monthrange(self.year, self.month)[1]
+
+
+@lru_cache(maxsize=2048)
+def _fridays(year: int, month: int) -> tuple[date, ...]:
+    first_weekday, length = monthrange(year, month)
+    first = 1 + (FRIDAY - first_weekday) % 7
+    return tuple(date(year, month, number) for number in range(first, length + 1, 7))
 
 
 def add_months(day: date, months: int) -> date:

@@ -12,8 +12,9 @@ from refdata.state import State
 from strikes.engine.differences import Verdicts, first_ladder_difference, first_model_difference
 from strikes.listing.last_runs import last_run_days
 from strikes.review.announcements import without_todays_news
+from strikes.review.books import old_and_new
 from strikes.review.moved_expiries import MovedExpiries
-from strikes.rulebook import Profile, Rulebook
+from strikes.rulebook import Profile
 
 _APPLIED_BY_A_RUN = {
     "withdrawn": (kinds.WITHDRAWALS, "effective_date"),
@@ -41,8 +42,7 @@ def effects(before: State, after: State) -> list[Effect]:
 
 class _Comparison:
     def __init__(self, before: State, after: State) -> None:
-        self.old = Rulebook(before)
-        self.new = Rulebook(after, like=self.old)
+        self.old, self.new = old_and_new(before, after)
         self.moves = MovedExpiries(self.old, self.new)
         self.outcomes: dict[tuple[Profile, Profile], _Outcome | None] = {}
         self.verdicts: dict[tuple[Profile, Profile], Verdicts] = defaultdict(dict)

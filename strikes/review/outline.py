@@ -16,12 +16,12 @@ from strikes.engine.conversions import ModelTimeline
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import ExpiryKey, ExpiryRules
 from strikes.engine.products import LiveExpiry, ProductRules
-from strikes.rulebook import Profile, Rulebook
+from strikes.review.books import old_and_new
+from strikes.rulebook import Profile
 
 
 def outline(before: State, after: State, effects: Sequence[Effect]) -> dict[str, list[object]]:
-    old = Rulebook(before)
-    new = Rulebook(after, like=old)
+    old, new = old_and_new(before, after)
 
     @cache
     def changed(was: Profile, now: Profile, first_day: date | None) -> object:

@@ -23,8 +23,12 @@ from strikes.listing.last_runs import last_run_days
 from strikes.listing.reading import last_trading_day, open_series
 from strikes.models import Chain, Series
 from strikes.review import corporate_actions, series_warnings
-from strikes.rulebook import Rulebook
+from strikes.review.books import old_and_new
+from strikes.rulebook import Profile, Rulebook
 from strikes.snapshot import today
+
+#: For the products that share their expiry rules: each chain's last trading day under the old and the new rules.
+_Dates = dict[tuple[Profile, Profile], dict[tuple[str, int, date], tuple[date, date]]]
 
 
 class _Listed(NamedTuple):
@@ -44,8 +48,7 @@ class _Listed(NamedTuple):
 
 def series_impact(before: State, after: State, changes: Sequence[Change], effects: Sequence[Effect]) -> SeriesImpact:
     """Each product is judged on the last day that it has been run for."""
-    old = Rulebook(before)
-    new = Rulebook(after, like=old)
+    old, new = old_and_new(before, after)
     last_days = last_run_days()
     found: list[SeriesEffect] = []
     warnings: list[str] = []
@@ -54,8 +57,9 @@ def series_impact(before: State, after: State, changes: Sequence[Change], effect
     for effect in effects:
         if effect.action == "changed":
             first_changes |= {product: effect.ladders_from for product in effect.products if product in last_days}
+    dates: _Dates = {}
     for product, chains in _chains_by_product(sorted(first_changes), last_days):
-        comparison = _Comparison(old, new, product, last_days[product], first_changes[product])
+        comparison = _Comparison(old, new, product, last_days[product], first_changes[product], dates)
         for chain in chains:
             found.extend(comparison.effects_on(chain))
 
@@ -145,8 +149,11 @@ class _Comparison:
     day: date
     #: The first day on which an expiry or a ladder differs.
     differs_from: date | None
+    all_dates: _Dates
 
     def __post_init__(self) -> None:
+        alike = (self.old.profile(self.product).of_expiries, self.new.profile(self.product).of_expiries)
+        self.dates = self.all_dates.setdefault(alike, {})
         self.old_rules = self.old.rules(self.product)
         self.new_rules = self.new.rules(self.product)
         reaches_back = self.differs_from is not None and self.differs_from <= self.day
@@ -155,8 +162,10 @@ class _Comparison:
 
     def effects_on(self, listed: _Listed) -> Iterator[SeriesEffect]:
         chain = listed.chain
-        was = last_trading_day(self.old, chain)
-        now = last_trading_day(self.new, chain)
+        key = (chain.contract_month, chain.week, chain.expiry_date)
+        if key not in self.dates:
+            self.dates[key] = (last_trading_day(self.old, chain), last_trading_day(self.new, chain))
+        was, now = self.dates[key]
         was_retired_on = self.old_rules.expiries.retired_on or date.max
         retired_on = self.new_rules.expiries.retired_on or date.max
         if was < self.day <= now:
