@@ -73,6 +73,7 @@ def add_revisions(total: int, products: int) -> None:
             write_live_tables([change], revision, None)
             stamp = {"recorded_at": revision.approved_at, "outcome": "approved", "revision": revision}
             AuditEntry.objects.create(**stamp, **people, **vars(change))
+            decisions.record_in_ledger(request, None, revision)
             last = state.Version(number, revision.digest)
     _as_autovacuum_would()
 

@@ -103,6 +103,9 @@ class Reviewer(Protocol):
     def outline(self, before: State, after: State, effects: Sequence[Effect]) -> dict[str, list[object]]:
         """For each affected product, values that are equal exactly if the change does the same to it."""
 
+    def chain_faults(self) -> Iterable[str]:
+        """For the audit: where what is stored for speed differs from the series."""
+
     def preview(self, request: HttpRequest, before: State, after: State, effects: Sequence[Effect]) -> str:
         """HTML that shows an affected product's ladders before and after."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from enum import IntEnum
 
 from django.db import connection, transaction
@@ -16,6 +17,12 @@ class Lock(IntEnum):
     REVISIONS = 0x5B01
     PRICES = 0x5B02
     SERIES = 0x5B03
+    #: Always taken last.
+    LEDGER = 0x5B04
+    VERIFICATION = 0x5B05
+
+
+_rehearsing: ContextVar[bool] = ContextVar("rehearsing", default=False)
 
 
 @contextmanager
@@ -32,9 +39,17 @@ def exclusive(lock: Lock) -> Iterator[None]:
 @contextmanager
 def rehearsal() -> Iterator[None]:
     """Whatever is written inside is taken back, so that a preview is made by the very code that stores."""
-    with transaction.atomic():
-        yield
-        transaction.set_rollback(True)
+    token = _rehearsing.set(True)
+    try:
+        with transaction.atomic():
+            yield
+            transaction.set_rollback(True)
+    finally:
+        _rehearsing.reset(token)
+
+
+def is_rehearsal() -> bool:
+    return _rehearsing.get()
 
 
 @contextmanager

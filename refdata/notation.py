@@ -1,8 +1,9 @@
 """How numbers and dates are spelled: one way for programs, and the reader's way on pages."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
+from django.utils import formats, timezone
 from django.utils.formats import date_format
 from django.utils.translation import get_language
 
@@ -42,6 +43,11 @@ def shorten(text: str, length: int = 40) -> str:
     """User input, cut to a length that a message can quote."""
     text = "".join(char if char.isprintable() else "?" for char in text[: length + 1])
     return text if len(text) <= length else text[:length] + "…"
+
+
+def show_instant(instant: datetime) -> str:
+    """In Frankfurt time, with its zone, as the admin shows it and the pages read it."""
+    return formats.date_format(timezone.localtime(instant), "DATETIME_FORMAT")
 
 
 def name_some(names: list[str], most: int = 12) -> str:

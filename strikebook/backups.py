@@ -6,6 +6,7 @@ on, so a backup made by any earlier version stays usable.
 
 import gzip
 import zlib
+from base64 import b64encode
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -20,6 +21,8 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from refdata.bulk import insert_rows
+from refdata.ledger import keys
+from refdata.ledger.writing import NewEntry, Type
 from refdata.locks import consistent_read
 from refdata.migrated import known_migrations
 from refdata.paths import replacing
@@ -28,9 +31,16 @@ from refdata.progress import track
 FORMAT = {"strikebook_backup": 1}
 END = {"end": True}
 _APPS = ("auth", "knox", "refdata", "strikes")
-#: Django's own permissions, which roles don't use, and uploads that wait for their preview.
-_LEFT_OUT = ("auth_permission", "auth_group_permissions", "auth_user_user_permissions", "refdata_upload")
+#: Django's own permissions, which roles don't use, uploads that wait for their preview, and the page's checks.
+_LEFT_OUT = (
+    "auth_permission",
+    "auth_group_permissions",
+    "auth_user_user_permissions",
+    "refdata_upload",
+    "refdata_verification",
+)
 BATCH = 5000
+_LARGE_ROWS = {"refdata_attachment": 1, "refdata_ledgerentry": 50}
 
 
 def _models(registry: Any) -> dict[str, Any]:
@@ -42,15 +52,20 @@ def write(path: Path) -> None:
     with replacing(path, 0o600) as file, gzip.open(file, "wb", 5) as out, consistent_read():
 
         def line(value: object) -> None:
-            out.write(orjson.dumps(value, default=str, option=orjson.OPT_APPEND_NEWLINE))
+            out.write(orjson.dumps(value, default=_as_text, option=orjson.OPT_APPEND_NEWLINE))
 
         line(FORMAT | {"migrations": MigrationExecutor(connection).loader.graph.leaf_nodes()})
         for table, model in track(_models(apps).items(), "Backing up"):
             names = [field.attname for field in model._meta.fields]
-            rows = model._base_manager.order_by("pk").values_list(*names).iterator(BATCH)
-            while batch := list(islice(rows, BATCH)):
+            size = _LARGE_ROWS.get(table, BATCH)
+            rows = model._base_manager.order_by("pk").values_list(*names).iterator(size)
+            while batch := list(islice(rows, size)):
                 line({"table": table, "fields": names, "rows": batch})
         line(END)
+
+
+def _as_text(value: object) -> str:
+    return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 
 def restore(path: Path) -> None:
@@ -62,6 +77,7 @@ def restore(path: Path) -> None:
     targets = [(app, name) for app, name in header["migrations"]]
     if not known_migrations().issuperset(targets):
         raise CommandError(f"{path} was made by a later version of Strikebook. Upgrade first.")
+    keys.signing_key()  # A bad key must stop the restore before it has written anything.
     existing = connection.introspection.table_names()
     if any(model._base_manager.exists() for table, model in _models(apps).items() if table in existing):
         raise CommandError("The database holds data already. Restore into a new one, without running setup first.")
@@ -78,6 +94,7 @@ def restore(path: Path) -> None:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
     call_command("migrate", verbosity=0, interactive=False)
+    NewEntry(Type.RESTORE, "(command)").append()
 
 
 def _lines(path: Path) -> Iterator[dict[str, Any]]:

@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from refdata import shipped, state
 from refdata.access.roles import Role, create_roles
+from refdata.ledger import keys
 from refdata.locks import Lock
 from strikebook import demo
 
@@ -35,6 +36,7 @@ def install(*, with_demo: bool, empty: bool, to_serve: bool = False) -> list[str
     A database that was set up empty stays so when it is served. Its roles show that it has been set up.
     """
     told = []
+    keys.signing_key()  # A bad key stops the start, and not the first write.
     with only_installer():
         call_command("migrate", verbosity=0, interactive=False)
         if with_demo:

@@ -27,6 +27,7 @@ STRIKEBOOK_PRICE_MOVE_LIMIT = Decimal(
     env.matching("STRIKEBOOK_PRICE_MOVE_LIMIT", "0.25", r"[0-9]+(\.[0-9]+)?", "a share such as 0.25")
 )
 STRIKEBOOK_RATE_LIMITS = {"anonymous": env.rate("STRIKEBOOK_RATE_ANONYMOUS"), "user": env.rate("STRIKEBOOK_RATE_USER")}
+STRIKEBOOK_SIGNING_KEY = env.text("STRIKEBOOK_SIGNING_KEY")
 STRIKEBOOK_REVIEWER = "strikes.review"
 
 DEBUG = False
@@ -154,6 +155,7 @@ AXES_FAILURE_LIMIT = env.count("STRIKEBOOK_LOGIN_ATTEMPTS", 5)
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
+AXES_ENABLE_ACCESS_FAILURE_LOG = True
 AXES_LOCKOUT_TEMPLATE = "locked_out.html"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

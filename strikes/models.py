@@ -47,6 +47,11 @@ class SettlementPrice(models.Model):
 class Run(models.Model):
     """One listing run for one exchange day, or one load of existing chains. A killed run has no end."""
 
+    frozen_when = (
+        "OLD.finished_at IS NOT NULL OR OLD.id <> NEW.id OR OLD.date <> NEW.date OR OLD.is_import <> NEW.is_import OR "
+        "OLD.revision_id <> NEW.revision_id OR OLD.started_by <> NEW.started_by OR OLD.started_at <> NEW.started_at"
+    )
+
     date = models.DateField(_("exchange day"), db_index=True)
     is_import = models.BooleanField(_("import"), default=False)
     revision = models.ForeignKey(Revision, models.PROTECT, related_name="+", verbose_name=_("revision"))
@@ -67,6 +72,8 @@ class Run(models.Model):
 
 class RunNote(models.Model):
     """Something that a run held back, and why."""
+
+    append_only = True
 
     class Why(models.TextChoices):
         NO_PRICE = "no_price", _("No settlement price is stored")
@@ -107,6 +114,11 @@ class RunNote(models.Model):
 
 class Chain(models.Model):
     """One expiry of one product, known by its contract month and week because its date can move."""
+
+    frozen_when = (
+        "OLD.id <> NEW.id OR OLD.product_id <> NEW.product_id OR OLD.contract_month <> NEW.contract_month OR "
+        "OLD.week <> NEW.week"
+    )
 
     product = models.ForeignKey(Product, models.PROTECT, related_name="+", db_index=False)
     contract_month = models.CharField(max_length=7)
@@ -220,6 +232,8 @@ class AppliedRecord(models.Model):
 
 class LastRun(models.Model):
     """The latest day that a product has been run for. It gets nothing for an earlier one."""
+
+    frozen_when = "OLD.product_id <> NEW.product_id OR OLD.date > NEW.date"
 
     product = models.OneToOneField(Product, models.PROTECT, related_name="+", primary_key=True)
     date = models.DateField()

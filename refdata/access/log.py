@@ -5,14 +5,18 @@ from contextvars import ContextVar
 from typing import Any
 
 from django.contrib.auth.models import Group, User
+from django.db import transaction
 from django.db.models import signals
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from knox.models import AuthToken
 
-from refdata.documents import encode
-from refdata.models import AuditEntry
+from refdata.documents import Change, encode
+from refdata.ledger import tables
+from refdata.ledger.tables import Table
+from refdata.ledger.writing import NewEntry, Type
+from refdata.models import AuditEntry, ExternalIdentity
 from refdata.models.base import Document
 
 ACCESS_KINDS = {"users": _("user"), "roles": _("role"), "tokens": _("token")}
@@ -29,7 +33,8 @@ ACCESS_FIELDS = {
     "name": _("Name"),
     "expires_at": _("Expires at"),
 }
-_USER_FIELDS = ("username", "first_name", "last_name", "email", "is_active", "is_staff", "is_superuser")
+USER_FIELDS = ("username", "first_name", "last_name", "email", "is_active", "is_staff", "is_superuser")
+_CREDENTIALS = {User: tables.PASSWORDS, AuthToken: tables.TOKENS}
 
 _request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
 
@@ -47,18 +52,32 @@ def actor_middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Cal
     return middleware
 
 
-def _record(kind: str, code: str, before: Document | None, after: Document | None) -> None:
-    if before != after:
-        request = _request.get()
-        actor = (request.user.get_username() or "(sign-in)") if request else "(command)"
-        AuditEntry.objects.create(
-            recorded_at=timezone.now(), outcome="access", kind=kind, code=code, before=before, after=after, makers=actor
-        )
+def _actor() -> str:
+    request = _request.get()
+    return (request.user.get_username() or "(sign-in)") if request else "(command)"
+
+
+def _record(change: Change | None, table: Table | None = None, key: object = None) -> None:
+    """`table` and `key` name the credential that has changed, of which the ledger keeps a hash."""
+    if change and change.before == change.after:
+        change = None
+    if change is None and table is None:
+        return
+    with transaction.atomic():
+        entry = NewEntry(Type.ACCESS, _actor())
+        if change:
+            stored = AuditEntry.objects.create(
+                recorded_at=timezone.now(), outcome="access", makers=entry.by, **vars(change)
+            )
+            entry.cover(tables.CHANGES, "id = %s", stored.pk)
+        if table:
+            entry.note(table, [key])
+        entry.append()
 
 
 def _describe(row: Any) -> tuple[str, str, Document]:
     if isinstance(row, User):
-        return "users", row.username, {name: getattr(row, name) for name in _USER_FIELDS}
+        return "users", row.username, {name: getattr(row, name) for name in USER_FIELDS}
     if isinstance(row, Group):
         return "roles", row.name, {"name": row.name}
     return "tokens", token_label(row), {"username": row.user.username, "expires_at": encode(row.expiry)}
@@ -76,13 +95,26 @@ def _before_save(sender: Any, instance: Any, **kwargs: Any) -> None:
 def _after_save(sender: Any, instance: Any, **kwargs: Any) -> None:
     old, new = instance._as_stored, sender.objects.get(pk=instance.pk)
     kind, code, after = _describe(new)
-    if sender is User and new.has_usable_password() and (old is None or old.password != new.password):
-        after["password_set"] = True
-    _record(kind, code, _describe(old)[2] if old else None, after)
+    before = _describe(old)[2] if old else None
+    if sender is User:
+        has_new_credential = old is None or old.password != new.password
+        if has_new_credential and new.has_usable_password():
+            after["password_set"] = True
+    else:
+        has_new_credential = before != after
+    _record(Change(kind, code, before, after), _CREDENTIALS.get(sender) if has_new_credential else None, new.pk)
 
 
 def _before_delete(instance: Any, **kwargs: Any) -> None:
-    _record(*_describe(instance), None)
+    instance._deletion = Change(*_describe(instance), None)
+
+
+def _after_delete(sender: Any, instance: Any, **kwargs: Any) -> None:
+    _record(instance._deletion, _CREDENTIALS.get(sender), instance.pk)
+
+
+def _identity_changed(instance: ExternalIdentity, **kwargs: Any) -> None:
+    _record(None, tables.IDENTITIES, instance.pk)
 
 
 def _membership(instance: Any, action: str, reverse: bool, pk_set: set[int] | None, **kwargs: Any) -> None:
@@ -91,7 +123,7 @@ def _membership(instance: Any, action: str, reverse: bool, pk_set: set[int] | No
         instance._memberships = [(user, _roles(user)) for user in users]
     else:
         for user, before in instance._memberships:
-            _record("users", user.username, before, _roles(user))
+            _record(Change("users", user.username, before, _roles(user)))
 
 
 def _roles(user: User) -> Document:
@@ -103,4 +135,7 @@ def connect() -> None:
         signals.pre_save.connect(_before_save, sender=model)
         signals.post_save.connect(_after_save, sender=model)
         signals.pre_delete.connect(_before_delete, sender=model)
+        signals.post_delete.connect(_after_delete, sender=model)
+    signals.post_save.connect(_identity_changed, sender=ExternalIdentity)
+    signals.post_delete.connect(_identity_changed, sender=ExternalIdentity)
     signals.m2m_changed.connect(_membership, sender=User.groups.through)

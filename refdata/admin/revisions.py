@@ -14,12 +14,14 @@ from refdata import kinds, state
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, ViewOnlyAdmin, download, page_of
 from refdata.admin.record_files import known_format
-from refdata.audit.verify import verify
+from refdata.admin.verification import AnchorForm, verification_page
 from refdata.changes.diff import Diff
 from refdata.documents import Change
 from refdata.files.catalogue import FILE_OF_KIND
 from refdata.models import Revision
 from refdata.search import search
+
+__all__ = ["AnchorForm", "CompareForm", "RevisionAdmin"]
 
 
 class CompareForm(forms.Form):
@@ -32,16 +34,6 @@ class CompareForm(forms.Form):
                 self.cleaned_data[name] = state.resolve(number)
             except state.NoSuchRevision as error:
                 self.add_error(name, str(error))
-
-
-class AnchorForm(forms.Form):
-    anchor = forms.CharField(
-        label=gettext_lazy("Anchor"),
-        required=False,
-        max_length=100,
-        help_text=gettext_lazy("A digest that you kept elsewhere. Only this can show a rewritten or shortened chain."),
-        widget=forms.TextInput({"class": "wide"}),
-    )
 
 
 @admin.register(Revision)
@@ -106,8 +98,4 @@ class RevisionAdmin(ViewOnlyAdmin):
         return self.render(request, "admin/refdata/compare.html", _("Compare revisions"), **context)
 
     def verify(self, request: HttpRequest) -> HttpResponse:
-        form = AnchorForm(request.POST if request.method == "POST" else None)
-        verdict = verify(form.cleaned_data["anchor"]) if form.is_valid() else None
-        return self.render(
-            request, "admin/refdata/verify.html", _("Verify the audit chain"), form=form, verdict=verdict
-        )
+        return verification_page(self, request)

@@ -1,24 +1,33 @@
-"""Checking that the chain is whole, that history tells the same story, and that the live rows equal it."""
+"""Checking that the chains are whole, that history tells the same story, and that the live rows equal it."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, groupby, islice, pairwise
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from refdata import documents, kinds, state
+from refdata import documents, hooks, kinds, state
+from refdata.access import people
 from refdata.audit import triggers
 from refdata.audit.digests import content_digest, revision_digest
 from refdata.audit.rows import ALL_MODELS, Tables, column_names
 from refdata.documents import Change
+from refdata.ledger import checking
+from refdata.ledger.chain import Signers
 from refdata.locks import consistent_read
-from refdata.models import AuditEntry, ChangeRequest, Revision, Row
-from refdata.notation import name_some, shorten
+from refdata.models import AuditEntry, ChangeRequest, LedgerEntry, Revision, Row
+from refdata.notation import name_some, shorten, show_instant
 from refdata.progress import track
 
 _STAMP = ("revision_id", "history_type", "history_date", "history_user_id")
 HistoryRow = tuple[type[Row], dict[str, Any]]
+
+
+MOST_FAULTS = 1000
+_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -27,27 +36,73 @@ class Verdict:
     faults: list[str]
     #: The revision whose digest the anchor is.
     anchored: int | None = None
+    #: Or the ledger entry.
+    anchored_entry: int | None = None
+    #: On the ledger: its last digest, its keys, and where it begins.
+    remarks: list[str] = field(default_factory=list)
 
 
-def verify(anchor: str = "") -> Verdict:
+def verify(anchor: str = "", public_keys: Collection[str] | None = None) -> Verdict:
+    signers = Signers(public_keys)
     with consistent_read():
-        revisions = list(Revision.objects.order_by("number"))
-        faults = [*_chain(revisions), *_replay(revisions)]
+        checks = (_chain(), _replay(), checking.faults(signers), people.faults(), hooks.reviewer().chain_faults())
+        faults = list(islice(chain(*checks), MOST_FAULTS))
         if absent := triggers.missing():
-            faults.append(_("These protective triggers are missing: %(names)s.") % {"names": name_some(absent)})
-        anchored = next((r.number for r in revisions if r.digest == anchor.strip().lower()), None)
-        if anchor and anchored is None:
-            message = _("No revision has the anchor digest %(digest)s: the chain was rewritten or shortened.")
-            faults.append(message % {"digest": shorten(anchor, 64)})
-        return Verdict(state.latest(), faults, anchored)
+            message = _("These protective triggers are missing or altered: %(names)s.")
+            faults.append(message % {"names": name_some(absent)})
+        digest = anchor.strip().lower()
+        anchored = Revision.objects.filter(digest=digest).values_list("number", flat=True).first()
+        anchored_entry = LedgerEntry.objects.filter(digest=digest).values_list("number", flat=True).first()
+        if anchor and anchored is None and anchored_entry is None:
+            message = _("No revision or entry has the anchor digest %(digest)s: the chain was rewritten or shortened.")
+            faults.insert(0, message % {"digest": shorten(anchor, 64)})
+        return Verdict(state.latest(), faults, anchored, anchored_entry, list(_remarks(signers)))
+
+
+def _remarks(signers: Signers) -> Iterator[str]:
+    entries = LedgerEntry.objects.defer("private")
+    if last := entries.first():
+        message = _("Keep the digest of ledger entry %(number)s somewhere else, as your next anchor: %(digest)s")
+        yield message % {"number": last.number, "digest": last.digest}
+    if seal := entries.filter(type=LedgerEntry.Type.SEAL).first():
+        message = _("Data from before the upgrade at %(time)s is proved unchanged since then, not before.")
+        yield message % {"time": show_instant(seal.at)}
+    names = name_some([key[:16] for key in signers.seen])
+    if signers.trusted is not None:
+        yield _("It is signed only by the keys given and their successors: %(keys)s.") % {"keys": names}
+    elif names:
+        yield _("It is signed by %(keys)s. No public key was given, so whose that is was not checked.") % {
+            "keys": names
+        }
+
+
+class _ByRevision:
+    """Rows in the order of their revisions, taken one revision at a time so that history is never in memory whole."""
+
+    def __init__(self, rows: Iterable[Any], revision_of: Callable[[Any], int]) -> None:
+        self.groups = groupby(rows, revision_of)
+        self.next = next(self.groups, None)
+        #: The revisions that rows refer to, and that nobody asked for.
+        self.passed_over: set[int] = set()
+
+    def take(self, number: float) -> list[Any]:
+        found: list[Any] = []
+        while self.next and self.next[0] <= number:
+            if self.next[0] == number:
+                found = list(self.next[1])
+            else:
+                self.passed_over.add(self.next[0])
+            self.next = next(self.groups, None)
+        return found
 
 
 def _at(number: int, message: str) -> str:
     return _("Revision %(number)s: %(fault)s") % {"number": number, "fault": message}
 
 
-def _chain(revisions: Sequence[Revision]) -> Iterator[str]:
+def _chain() -> Iterator[str]:
     previous = state.NOTHING_APPROVED
+    revisions = Revision.objects.order_by("number").iterator(_AT_ONCE)
     for revision in revisions:
         if revision.number != previous.number + 1:
             yield _at(previous.number + 1, _("it is missing."))
@@ -58,26 +113,33 @@ def _chain(revisions: Sequence[Revision]) -> Iterator[str]:
         previous = state.Version(revision.number, revision.digest)
 
 
-def _replay(revisions: Sequence[Revision]) -> Iterator[str]:
-    requests = {request.pk: request for request in ChangeRequest.objects.filter(status="approved")}
-    entries: dict[int | None, list[AuditEntry]] = defaultdict(list)
-    for entry in AuditEntry.objects.filter(revision__isnull=False).order_by("id"):
-        entries[entry.revision_id].append(entry)
-    history: dict[int | None, list[HistoryRow]] = defaultdict(list)
-    for model in ALL_MODELS:
-        for row in model.history.order_by("history_id").values(*_STAMP, *column_names(model)):
-            history[row["revision_id"]].append((model, row))
-
-    if list(entries) != sorted(entries, key=lambda number: number or 0):
+def _replay() -> Iterator[str]:
+    approved = AuditEntry.objects.filter(revision__isnull=False)
+    numbers = approved.order_by("id").values_list("revision", flat=True).iterator(_AT_ONCE)
+    if any((earlier or 0) > (later or 0) for earlier, later in pairwise(numbers)):
         yield _("The audit entries are not in the order of their revisions.")
+    entries = _ByRevision(approved.order_by("revision_id", "id").iterator(_AT_ONCE), attrgetter("revision_id"))
+    history = {}
+    for model in ALL_MODELS:
+        rows = model.history.order_by("revision_id", "history_id").values(*_STAMP, *column_names(model))
+        history[model] = _ByRevision(rows.iterator(_AT_ONCE), itemgetter("revision_id"))
+
     tables = Tables()
-    for revision in track(revisions, "Verifying"):
-        request = requests.pop(revision.request_id, None)
-        found = _check(revision, request, entries.pop(revision.number, []), history.pop(revision.number, []), tables)
-        yield from (_at(revision.number, message) for message in found)
-    for number in sorted(filter(None, entries.keys() | history.keys())):
+    revisions = Revision.objects.select_related("request").order_by("number")
+    for revision in track(revisions.iterator(_AT_ONCE), "Verifying the revisions", revisions.count()):
+        number = revision.number
+        request = revision.request if revision.request.status == ChangeRequest.Status.APPROVED else None
+        changed = [(model, row) for model, of_model in history.items() for row in of_model.take(number)]
+        for message in _check(revision, request, entries.take(number), changed, tables):
+            yield _at(number, message)
+
+    strays: set[int] = set()
+    for source in (entries, *history.values()):
+        source.take(math.inf)
+        strays |= source.passed_over
+    for number in sorted(strays):
         yield _at(number, _("it is missing, but history refers to it."))
-    for pk in requests:
+    for pk in ChangeRequest.objects.filter(status="approved", revision=None).values_list("pk", flat=True):
         yield _("Request %(id)s is marked as approved but has no revision.") % {"id": pk}
     yield from _live_rows(tables)
 

@@ -17,6 +17,8 @@ from refdata.changes.content import Review, stored_changes
 from refdata.changes.errors import Conflict, Incomplete, WrongPerson
 from refdata.changes.reviewed_impact import require_same_impact
 from refdata.documents import Change
+from refdata.ledger import tables
+from refdata.ledger.writing import NewEntry, Type
 from refdata.locks import Lock, exclusive
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
 from refdata.notation import show_date
@@ -24,6 +26,11 @@ from refdata.notation import show_date
 Status = ChangeRequest.Status
 #: No user can have this name, because it holds characters that user names may not.
 SYSTEM = "(system)"
+_ENTRY_TYPES: dict[str, str] = {
+    Status.APPROVED: Type.REVISION,
+    Status.REJECTED: Type.REJECTED,
+    Status.WITHDRAWN: Type.WITHDRAWN,
+}
 
 
 @transaction.atomic
@@ -178,3 +185,17 @@ def _close(
     }
     AuditEntry.objects.bulk_create((AuditEntry(**shared, **vars(change)) for change in changes), batch_size=1000)
     request.items.all().delete()
+    record_in_ledger(request, user, revision)
+
+
+def record_in_ledger(request: ChangeRequest, user: User | None, revision: Revision | None) -> None:
+    entry = NewEntry(_ENTRY_TYPES[request.status], user.username if user else SYSTEM)
+    if revision:
+        entry.data = {"revision": revision.number, "revision_digest": revision.digest}
+        entry.cover(tables.REVISIONS, "number = %s", revision.number)
+        entry.cover(tables.IMPACTS, "revision_id = %s", revision.number)
+    entry.cover(tables.REQUESTS, "id = %s", request.pk)
+    entry.cover(tables.AUTHORS, "changerequest_id = %s", request.pk)
+    entry.cover(tables.ATTACHMENTS, "request_id = %s", request.pk)
+    entry.cover(tables.CHANGES, "request_id = %s", request.pk)
+    entry.append()

@@ -3,15 +3,17 @@ from refdata.models.amendments import Amendment
 from refdata.models.audit import AuditEntry, Impact, Revision
 from refdata.models.base import Part, Record, Row
 from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
-from refdata.models.changes import ChangeItem, ChangeRequest, Upload
+from refdata.models.changes import Attachment, ChangeItem, ChangeRequest, Upload
 from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
 from refdata.models.corporate_actions import CorporateAction
+from refdata.models.ledger import LedgerEntry, Verification
 from refdata.models.products import CashMarket, EarlierDate, ExpiryOverride, ExtraStrikes, Product, ProductGroup
 from refdata.models.strike_models import Band, StrikeModel, Term
 from refdata.models.withdrawals import Withdrawal
 
 __all__ = [
     "Amendment",
+    "Attachment",
     "AuditEntry",
     "Band",
     "Calendar",
@@ -30,6 +32,7 @@ __all__ = [
     "ExtraStrikes",
     "Holiday",
     "Impact",
+    "LedgerEntry",
     "Part",
     "Product",
     "ProductGroup",
@@ -39,5 +42,6 @@ __all__ = [
     "StrikeModel",
     "Term",
     "Upload",
+    "Verification",
     "Withdrawal",
 ]

@@ -83,6 +83,23 @@ class ChangeItem(models.Model):
         return f"{self.kind} {self.code}"
 
 
+class Attachment(models.Model):
+    """A document that a request rests on, such as the circular."""
+
+    request = models.ForeignKey(ChangeRequest, models.PROTECT, related_name="attachments")
+    name = models.CharField(max_length=200)
+    size = models.PositiveIntegerField()
+    content = models.BinaryField()
+    added_at = models.DateTimeField()
+    added_by = models.CharField(max_length=150)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Upload(models.Model):
     """A file between its preview and its staging."""
 

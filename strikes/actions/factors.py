@@ -5,6 +5,8 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from refdata import kinds
+from refdata.ledger.reading import last_key_known
+from refdata.ledger.tables import APPLIED
 from refdata.models.base import Document
 from refdata.models.corporate_actions import proposed_size_decimals, ways_of
 from strikes.engine.adjustments import ActionTerms, Adjustment, Rights, SpecialDividend, Split, TypedFactor, r_factor
@@ -63,7 +65,7 @@ class Action:
         if revision is not None:
             found = found.filter(run__revision__lte=revision)
         if known_at is not None:
-            found = found.filter(run__started_at__lte=known_at)
+            found = found.filter(run__started_at__lte=known_at, id__lte=last_key_known(APPLIED, known_at))
         return found.first()
 
 

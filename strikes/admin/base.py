@@ -19,6 +19,7 @@ from refdata.changes.errors import Refused
 from refdata.files.errors import BadFile
 from refdata.files.layouts import Layout, UnknownHeadings
 from refdata.files.reader import ReadOptions
+from refdata.locks import rehearsal
 from refdata.models import Upload
 from strikes.listing.mistakes import Mistake, draft_withdrawals
 
@@ -94,7 +95,7 @@ class MarketAdmin(ViewOnlyAdmin):
         content = bytes(upload.content)
         options = form.read_options()
         try:
-            with transaction.atomic():
+            with transaction.atomic() if request.method == "POST" else rehearsal():
                 outcome = store(content, options)
                 confirmed = request.POST.get("digest") == outcome.digest and upload.delete()[0]
                 transaction.set_rollback(not confirmed)

@@ -128,6 +128,11 @@ def save_chains(chains: dict[ChainKey, OpenChain], run: Run) -> int:
     return len(rows)
 
 
+def changed_ids(chains: dict[ChainKey, OpenChain]) -> list[int]:
+    """Of chains that have been saved, those that are new or may have another date or term."""
+    return [chain.id for chain in chains.values() if chain.id and chain.changed]
+
+
 def _state(chain: OpenChain, day: date) -> tuple[object, ...]:
     strikes = " ".join(sorted(chain.strikes, key=Decimal))
     last_listed_on = max(chain.last_listed_on, day)

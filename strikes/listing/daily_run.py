@@ -8,15 +8,17 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 
+from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from refdata.ledger import tables
+from refdata.ledger.writing import NewEntry, Type, recording
 from refdata.locks import Lock, exclusive
-from refdata.migrated import refuse_newer_database
 from refdata.progress import track
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.engine.products import LiveExpiry
-from strikes.listing.chain_store import BATCH, ChainKey, OpenChain, chain_key, load_chains, save_chains
+from strikes.listing.chain_store import BATCH, ChainKey, OpenChain, chain_key, changed_ids, load_chains, save_chains
 from strikes.listing.completion import Completer
 from strikes.listing.day_prices import DayPrices
 from strikes.listing.due_records import DueRecords
@@ -55,22 +57,32 @@ def _furthest_next_day(snapshot: Snapshot) -> date:
 
 
 def list_series(snapshot: Snapshot, day: date, *, by: str, products: Collection[str] | None = None) -> Run:
-    refuse_newer_database()
-    run = Run.objects.create(date=day, revision_id=snapshot.revision, started_by=by, started_at=timezone.now())
+    with exclusive(Lock.SERIES), recording(Type.RUN_STARTED, by, tables.RUNS) as entry:
+        run = Run.objects.create(date=day, revision_id=snapshot.revision, started_by=by, started_at=timezone.now())
+        entry.data = _about(run)
+        entry.note(tables.RUN_RESULTS, [run.pk])
     codes = sorted(snapshot.products if products is None else products)
     requests = requests_due(snapshot, day)
     for start in track(range(0, len(codes), BATCH), f"Listing {day}"):
-        with exclusive(Lock.SERIES):
-            _Batch(snapshot, run, requests).run_products(codes[start : start + BATCH])
-    Run.objects.filter(pk=run.pk).update(finished_at=timezone.now())
-    run.refresh_from_db()
+        with exclusive(Lock.SERIES), recording(Type.SERIES, by, *tables.OF_RUNS) as entry:
+            _Batch(snapshot, run, requests, entry).run_products(codes[start : start + BATCH])
+    with transaction.atomic(), recording(Type.RUN_FINISHED, by) as entry:
+        Run.objects.filter(pk=run.pk).update(finished_at=timezone.now())
+        run.refresh_from_db()
+        entry.data = _about(run) | {"listed": run.added, "problems": run.problems}
+        entry.note(tables.RUN_RESULTS, [run.pk])
     return run
+
+
+def _about(run: Run) -> dict[str, object]:
+    return {"run": run.pk, "date": run.date.isoformat(), "revision": run.revision_id}
 
 
 class _Batch:
     """The part of a run that is committed together."""
 
-    def __init__(self, snapshot: Snapshot, run: Run, requests: Mapping[ChainKey, Request]) -> None:
+    def __init__(self, snapshot: Snapshot, run: Run, requests: Mapping[ChainKey, Request], entry: NewEntry) -> None:
+        self.entry = entry
         self.snapshot = snapshot
         self.run = run
         self.day = run.date
@@ -100,6 +112,10 @@ class _Batch:
         Run.objects.filter(pk=self.run.pk).update(
             added=F("added") + added, problems=F("problems") + self.notes.problems
         )
+        self.entry.data = _about(self.run) | {"listed": added}
+        self.entry.note(tables.CHAIN_TERMS, changed_ids(self.chains))
+        self.entry.note(tables.LAST_RUNS, done)
+        self.entry.note(tables.RUN_RESULTS, [self.run.pk])
 
     def _not_run_later(self, codes: Sequence[str]) -> list[str]:
         last_days = last_run_days(codes)

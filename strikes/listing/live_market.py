@@ -13,6 +13,8 @@ from django.utils.translation import gettext as _
 from refdata import kinds
 from refdata.files.errors import BadFile
 from refdata.files.reader import ReadOptions, Table
+from refdata.ledger import tables
+from refdata.ledger.writing import NewEntry, Type, recording
 from refdata.locks import Lock, exclusive
 from refdata.notation import name_some, plain
 from refdata.progress import track
@@ -22,7 +24,16 @@ from strikes.actions.stored_versions import Adjusted, adjusted_series, is_stored
 from strikes.engine.errors import RuleError
 from strikes.engine.products import LiveExpiry
 from strikes.listing.chain_files import FileChain, FileSeries, read_chains
-from strikes.listing.chain_store import BATCH, ChainKey, NewSeries, OpenChain, chain_key, load_chains, save_chains
+from strikes.listing.chain_store import (
+    BATCH,
+    ChainKey,
+    NewSeries,
+    OpenChain,
+    chain_key,
+    changed_ids,
+    load_chains,
+    save_chains,
+)
 from strikes.listing.daily_run import run_days
 from strikes.listing.doubtful_strikes import doubts
 from strikes.listing.due_records import due_records
@@ -84,15 +95,17 @@ def load_series(snapshot: Snapshot, content: bytes, options: ReadOptions | None 
     chains, table = read_chains(content, options, known=snapshot.products)
     by_day = _match_expiries(snapshot, chains, table)
     table.raise_faults()
-    with exclusive(Lock.SERIES):
-        loader = _Loader(snapshot, by)
+    with exclusive(Lock.SERIES), recording(Type.IMPORT, by, *tables.OF_RUNS) as entry:
+        loader = _Loader(snapshot, by, entry)
         for day in sorted(by_day):
             loader.store(day, by_day[day])
         skipped = list(loader.skipped_remarks())
         if skipped and not loader.has_taken_any:
             raise BadFile(" ".join(skipped))
+        added = sum(len(chain.strikes) for chain in loader.chains)
+        entry.data = {"listed": added, "revision": snapshot.revision}
     return Imported(
-        added=sum(len(chain.strikes) for chain in loader.chains),
+        added=added,
         known=loader.known,
         remarks=[*table.remarks, *skipped],
         account=table.summary,
@@ -124,8 +137,9 @@ def _match_expiries(snapshot: Snapshot, chains: list[FileChain], table: Table) -
 class _Loader:
     """Stores a file day by day, under the series lock."""
 
-    def __init__(self, snapshot: Snapshot, by: str) -> None:
+    def __init__(self, snapshot: Snapshot, by: str, entry: NewEntry) -> None:
         self.snapshot = snapshot
+        self.entry = entry
         self.by = by
         self.last_days = last_run_days()
         self.closed_to_loads: set[str] = set()
@@ -157,9 +171,13 @@ class _Loader:
                 if self._may_take(product, day, news, chains, product in waiting):
                     self._add(product, day, news, chains)
             run.added += save_chains(chains, run)
-            record_run({product for (product, _month, _week), chain in chains.items() if chain.new}, day)
+            loaded = {product for (product, _month, _week), chain in chains.items() if chain.new}
+            record_run(loaded, day)
+            self.entry.note(tables.CHAIN_TERMS, changed_ids(chains))
+            self.entry.note(tables.LAST_RUNS, loaded)
         run.finished_at = timezone.now()
         run.save()
+        self.entry.note(tables.RUN_RESULTS, [run.pk])
 
     def _may_take(
         self, product: str, day: date, news: list[_News], chains: dict[ChainKey, OpenChain], has_action_due: bool

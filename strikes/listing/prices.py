@@ -19,7 +19,10 @@ from refdata.files.cells import Type
 from refdata.files.errors import Fault
 from refdata.files.layouts import Layout
 from refdata.files.reader import ReadOptions, read
+from refdata.ledger.tables import PRICES
+from refdata.ledger.writing import recording
 from refdata.locks import Lock, exclusive
+from refdata.models import LedgerEntry
 from refdata.notation import name_some, plain, shorten, show_date
 from refdata.progress import track
 from strikes import snapshot
@@ -157,12 +160,13 @@ def read_price_file(
 def store(prices: Sequence[NewPrice], *, by: str, made_up: bool = False) -> Loaded:
     """Store checked prices, all or none. Days go oldest first, so that each is held against the one before it."""
     loaded = Loaded()
-    with exclusive(Lock.PRICES):
+    with exclusive(Lock.PRICES), recording(LedgerEntry.Type.PRICES, by, PRICES) as entry:
         stamp = (made_up, timezone.now(), by)
         days = [list(group) for _day, group in groupby(sorted(prices), key=lambda price: price.date)]
         for of_day in track(days, "Storing"):
             rows = [(*row, *stamp) for row in _new_rows(of_day, loaded)]
             insert_rows(SettlementPrice, (*_COLUMNS, "made_up", "recorded_at", "recorded_by"), rows)
+        entry.data = {"stored": len(loaded.stored), "held": len(loaded.held)}
     return loaded
 
 
@@ -212,8 +216,9 @@ def _too_far(price: Decimal, reference: Quote) -> bool:
 
 def decide(ids: Collection[int], *, confirm: bool, by: str, reason: str = "") -> int:
     """Confirm or discard held prices, all or none, and return how many were still waiting."""
-    with exclusive(Lock.PRICES):
+    with exclusive(Lock.PRICES), recording(LedgerEntry.Type.PRICE_DECISION, by, PRICES) as entry:
         waiting = list(held_prices().filter(id__in=ids))
+        entry.data = {"confirmed" if confirm else "discarded": len(waiting)}
         if confirm and waiting and settings.STRIKEBOOK_SECOND_PERSON:
             _require_second_person(waiting, by, reason)
         for price in waiting:

@@ -8,6 +8,8 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from refdata.ledger.reading import last_key_known
+from refdata.ledger.tables import SERIES, SERIES_ENDS, Table
 from refdata.notation import plain
 from strikes import answers
 from strikes.engine.errors import RuleError
@@ -40,10 +42,10 @@ def last_trading_day(book: Rulebook, chain: Chain, day: date = date.max) -> date
     return last or chain.expiry_date
 
 
-def _by_known_runs(revision: int, known_at: datetime | None) -> Q:
+def _by_known_runs(table: Table, revision: int, known_at: datetime | None) -> Q:
     runs = Q(run__revision__lte=revision)
     if known_at:
-        runs &= Q(run__started_at__lte=known_at)
+        runs &= Q(run__started_at__lte=known_at, id__lte=last_key_known(table, known_at))
     return runs
 
 
@@ -52,12 +54,12 @@ def _all_series() -> QuerySet[Series]:
 
 
 def known_series(revision: int, known_at: datetime | None = None) -> QuerySet[Series]:
-    """The series of runs that used this revision or an earlier one, and had begun by that instant."""
-    return _all_series().filter(_by_known_runs(revision, known_at))
+    """The series of runs that used this revision or an earlier one, and that were stored by that instant."""
+    return _all_series().filter(_by_known_runs(SERIES, revision, known_at))
 
 
 def known_ends(revision: int, known_at: datetime | None) -> QuerySet[SeriesEnd]:
-    return SeriesEnd.objects.filter(_by_known_runs(revision, known_at))
+    return SeriesEnd.objects.filter(_by_known_runs(SERIES_ENDS, revision, known_at))
 
 
 def standing_series(revision: int, known_at: datetime | None, day: date) -> QuerySet[Series]:

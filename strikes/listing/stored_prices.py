@@ -9,6 +9,8 @@ from django.db import connection
 from django.db.models import Exists, OuterRef, QuerySet
 
 from refdata.bulk import adapted
+from refdata.ledger.reading import last_key_known
+from refdata.ledger.tables import PRICES
 from strikes.engine.expiries import Expiry
 from strikes.models import SettlementPrice
 
@@ -55,13 +57,15 @@ def last_prices(
 ) -> dict[Underlying, Quote]:
     """Each underlying's last accepted price before a day, in its latest version or the one known at an instant."""
     found, keys = {}, list(wanted)
-    limits = [adapted(before), *([adapted(known_at)] if known_at else [])]
+    limits = [adapted(before)]
+    known = ""
+    if known_at:
+        limits += [adapted(known_at), last_key_known(PRICES, known_at)]
+        known = "AND recorded_at <= %s AND id <= %s"
     with connection.cursor() as cursor:
         for start in range(0, len(keys), BATCH):
             batch = keys[start : start + BATCH]
-            sql = _LAST_PRICES.format(
-                wanted=", ".join(["(%s, %s)"] * len(batch)), known="AND recorded_at <= %s" if known_at else ""
-            )
+            sql = _LAST_PRICES.format(wanted=", ".join(["(%s, %s)"] * len(batch)), known=known)
             cursor.execute(sql, [*(value for key in batch for value in key), *limits])
             # SQLite hands back a float. A price has at most 15 digits, so its shortest spelling is the exact value.
             for product, month, day, price, made_up in cursor.fetchall():

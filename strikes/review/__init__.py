@@ -1,5 +1,6 @@
 """What the listing rules add to the review of a change request: this package is `refdata.hooks.Reviewer`."""
 
+from strikes.listing.chain_faults import chain_faults
 from strikes.review.announcements import next_exchange_day, proposed
 from strikes.review.checks import problems
 from strikes.review.impact import corrects_from, effects
@@ -8,6 +9,7 @@ from strikes.review.series_impact import series_impact
 from strikes.review.side_by_side import preview
 
 __all__ = [
+    "chain_faults",
     "corrects_from",
     "effects",
     "next_exchange_day",

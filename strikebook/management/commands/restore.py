@@ -19,4 +19,4 @@ class Command(StrikebookCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         with only_installer():
             backups.restore(options["file"])
-        call_command("verify_audit", stdout=self.stdout)
+        call_command("verify_audit", stdout=self.stdout, stderr=self.stderr)

@@ -1,37 +1,15 @@
 import pytest
 from django.core.management.base import CommandError
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, transaction
 
 from refdata import kinds
-from refdata.audit import triggers
 from refdata.audit.digests import revision_digest
 from refdata.audit.rows import ALL_MODELS
 from refdata.models import Revision
+from tests.refdata.audit.tampering import drop_triggers, execute, tamper
 from tests.staff import about_expiry, every_kind, publish, rename
 
 pytestmark = pytest.mark.django_db
-
-
-def execute(*statements):
-    with connection.cursor() as cursor:
-        for statement in statements:
-            cursor.execute(statement)
-
-
-def drop_triggers():
-    connection.check_constraints()
-    for name in triggers.statements():
-        execute(
-            f"DROP TRIGGER {name}" + (f" ON {name.rpartition('_no_')[0]}" if connection.vendor == "postgresql" else "")
-        )
-
-
-def tamper(*statements):
-    """What someone with the database's own password could do, covering their tracks."""
-    drop_triggers()
-    execute(*statements)
-    connection.check_constraints()
-    triggers.install_after_migration()
 
 
 def test_triggers_refuse_updates_and_deletes():
@@ -83,7 +61,7 @@ def test_tampering_is_found_and_located(command, statement, found):
 
 def test_missing_triggers_are_a_fault(command):
     drop_triggers()
-    with pytest.raises(CommandError, match="triggers are missing"):
+    with pytest.raises(CommandError, match="triggers are missing or altered"):
         command("verify_audit")
 
 
@@ -93,7 +71,9 @@ def test_only_an_anchor_shows_a_shortened_chain(command):
     tamper(
         "DELETE FROM refdata_historicalproduct WHERE revision_id = 4",
         "DELETE FROM refdata_auditentry WHERE revision_id = 4",
+        "DELETE FROM refdata_impact WHERE revision_id = 4",
         "DELETE FROM refdata_revision WHERE number = 4",
+        "DELETE FROM refdata_ledgerentry WHERE number = (SELECT MAX(number) FROM refdata_ledgerentry)",
         "UPDATE refdata_changerequest SET status = 'draft' WHERE owner_id IS NOT NULL",
         "UPDATE refdata_product SET name = 'AXA' WHERE code = 'AXA'",
     )
@@ -102,13 +82,14 @@ def test_only_an_anchor_shows_a_shortened_chain(command):
         command("verify_audit", "--anchor", newest)
 
 
-def test_only_an_anchor_shows_a_rewritten_chain(command):
+def test_the_ledger_and_an_anchor_each_show_a_rewritten_chain(command):
     revision = publish(rename("One"))
     revision.makers = "other"
     tamper(
         f"UPDATE refdata_revision SET makers = 'other', digest = '{revision_digest(revision)}' WHERE number = 4",
         "UPDATE refdata_auditentry SET makers = 'other' WHERE revision_id = 4",
     )
-    assert "History is whole" in command("verify_audit")
+    with pytest.raises(CommandError, match="rows were altered in refdata_revision, among 4 to 4"):
+        command("verify_audit")
     with pytest.raises(CommandError, match="rewritten or shortened"):
         command("verify_audit", "--anchor", revision.digest)

@@ -1,0 +1,1 @@
+"""One signed chain of everything that happens. docs/ledger.md describes its format."""

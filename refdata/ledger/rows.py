@@ -1,0 +1,120 @@
+"""Reading covered rows in their one spelling, a page at a time. The database does the spelling, which is fastest."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import orjson
+from django.db import connection
+
+from refdata.ledger.format import Part, Values, line
+from refdata.ledger.tables import Kind, Table
+
+_SPELLINGS = {
+    "sqlite": {
+        Kind.DATE: "CAST({0} AS TEXT)",
+        Kind.INSTANT: "replace(substr({0} || '.000000', 1, 26), ' ', 'T') || 'Z'",
+        Kind.DECIMAL_4: "CASE WHEN {0} IS NOT NULL THEN printf('%%.4f', {0}) END",
+        Kind.DECIMAL_8: "CASE WHEN {0} IS NOT NULL THEN printf('%%.8f', {0}) END",
+        Kind.FLAG: "+{0}",
+    },
+    "postgresql": {
+        Kind.DATE: "to_char({0}::timestamp, 'YYYY-MM-DD')",
+        Kind.INSTANT: """to_char({0} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')""",
+        Kind.DECIMAL_4: "{0}::text",
+        Kind.DECIMAL_8: "{0}::text",
+        Kind.FLAG: "{0}::integer",
+        Kind.JSON: "{0}::text",
+    },
+}
+_KEYS_AT_ONCE = 500
+
+
+def pages(table: Table, condition: str = "1 = 1", *values: Any) -> Iterator[Sequence[Sequence[Any]]]:
+    """The rows that meet an SQL condition, by rising key."""
+    spellings = _SPELLINGS[connection.vendor]
+    quote = connection.ops.quote_name
+    columns = ", ".join(spellings.get(kind, "{0}").format(quote(name)) for name, kind in table.columns.items())
+    needs_more = not {Kind.JSON, Kind.HASHED}.isdisjoint(table.columns.values())
+    after: list[Any] = []
+    while True:
+        following = f"{table.key} > %s AND " if after else ""
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"SELECT {columns} FROM {table.db_table} WHERE {following}({condition}) "
+                f"ORDER BY {table.key} LIMIT {table.page}",
+                [*after, *values],
+            )
+            page = cursor.fetchall()
+        if page:
+            yield [_finished(table, row) for row in page] if needs_more else page
+        if len(page) < table.page:
+            return
+        after = [page[-1][0]]
+
+
+def _finished(table: Table, row: Sequence[Any]) -> Values:
+    values = []
+    for kind, value in zip(table.columns.values(), row, strict=True):
+        if kind is Kind.JSON and value is not None:
+            value = orjson.loads(str(value))
+        elif kind is Kind.HASHED:
+            value = hashlib.sha256(value.encode() if isinstance(value, str) else value).hexdigest()
+        values.append(value)
+    return values
+
+
+def pages_of(table: Table, part: Part) -> Iterator[Sequence[Sequence[Any]]]:
+    """What the table now holds under a part's keys."""
+    for first, last in part["keys"]:
+        for start in range(first, last + 1, table.page):
+            yield from pages(table, f"{table.key} BETWEEN %s AND %s", start, min(last, start + table.page - 1))
+
+
+def as_lines(page: Iterable[Sequence[Any]]) -> bytes:
+    return b"".join(map(line, page))
+
+
+def part_of(table: Table, found: Iterable[Sequence[Sequence[Any]]]) -> Part:
+    keys: list[list[int]] = []
+    digest = hashlib.sha256()
+    for page in found:
+        digest.update(as_lines(page))
+        for first, last in _ranges(page):
+            if keys and keys[-1][1] + 1 == first:
+                keys[-1][1] = last
+            else:
+                keys.append([first, last])
+    return Part(table=table.name, keys=keys, hash=digest.hexdigest())
+
+
+def _ranges(page: Sequence[Sequence[Any]]) -> list[tuple[int, int]]:
+    first, last = page[0][0], page[-1][0]
+    if last - first + 1 == len(page):
+        return [(first, last)]
+    return [(row[0], row[0]) for row in page]
+
+
+def states_of(table: Table, keys: Iterable[Any]) -> list[Values]:
+    """The rows with these keys. One that is not there is given as its key alone."""
+    wanted = sorted(set(keys))
+    found: dict[Any, Values] = {}
+    for start in range(0, len(wanted), _KEYS_AT_ONCE):
+        batch = wanted[start : start + _KEYS_AT_ONCE]
+        for page in pages(table, f"{table.key} IN ({', '.join(['%s'] * len(batch))})", *batch):
+            found |= {row[0]: list(row) for row in page}
+    return [found.get(key, [key]) for key in wanted]
+
+
+def highest_key(table: Table) -> int:
+    return _one_number(f"SELECT MAX({table.key}) FROM {table.db_table}")
+
+
+def count(table: Table) -> int:
+    return _one_number(f"SELECT COUNT(*) FROM {table.db_table} WHERE {table.scope}")
+
+
+def _one_number(query: str) -> int:
+    with connection.cursor() as cursor:
+        cursor.execute(query)
+        return int(cursor.fetchone()[0] or 0)
