@@ -8,6 +8,7 @@ from django.contrib import admin, messages
 from django.contrib.auth.models import User
 from django.core.exceptions import BadRequest
 from django.db import transaction
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
@@ -21,7 +22,8 @@ from refdata.changes import decisions, drafts, reverting
 from refdata.changes.content import Review
 from refdata.changes.diff import ACTIONS, Diff
 from refdata.changes.errors import Incomplete, Refused, WrongPerson
-from refdata.models import ChangeRequest, Revision
+from refdata.changes.product_history import history_if_product
+from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
 from refdata.notation import shorten
 from refdata.state import NoSuchRevision
 
@@ -76,6 +78,16 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
             self.route("<int:pk>/change/", self.show, "change"),
             self.route("<int:pk>/<slug:step>/", self.take_step, "step", POST),
         ]
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        """Also the requests that change a record with this code, or anything that a product with it uses."""
+        found, _has_duplicates = super().get_search_results(request, queryset, search_term)
+        if code := search_term.strip().upper():
+            in_closed = AuditEntry.objects.filter(code=code, request__isnull=False).values("request")
+            in_open = ChangeItem.objects.filter(code=code).values("request")
+            found |= queryset.filter(Q(pk__in=in_closed) | Q(pk__in=in_open))
+            found |= queryset.filter(pk__in=history_if_product(code).requests)
+        return found, False
 
     def start(self, request: HttpRequest) -> HttpResponse:
         return redirect(drafts.start(user=signed_in(request)))

@@ -17,6 +17,7 @@ from refdata.admin.trail import with_diffs
 from refdata.changes import validation
 from refdata.changes.diff import Diff
 from refdata.changes.errors import Refused
+from refdata.changes.product_history import history_of
 from refdata.documents import Change
 from refdata.models import AuditEntry, ChangeItem
 
@@ -34,11 +35,18 @@ class HistoryPages(RecordAdmin):
         return AuditEntry.objects.filter(kind=self.kind, code=unquote(object_id)).select_related("request")
 
     def history(self, request: HttpRequest, object_id: str) -> HttpResponse:
-        code, page = unquote(object_id), page_of(request, self._entries(object_id))
+        code = unquote(object_id)
+        entries = self._entries(object_id)
+        effective = None
+        if self.kind == kinds.PRODUCTS:
+            effective = history_of(code).entries
+            entries |= AuditEntry.objects.filter(pk__in=effective, revision__isnull=False)
+        page = page_of(request, entries)
         if not page.paginator.count and not ChangeItem.objects.filter(kind=self.kind, code=code).exists():
             raise Http404
         title = _("History of %(record)s") % {"record": kinds.title(self.kind, code)}
-        return self.render(request, "admin/refdata/record_history.html", title, page=page, rows=with_diffs(page))
+        context = {"page": page, "rows": with_diffs(page), "effective": effective}
+        return self.render(request, "admin/refdata/record_history.html", title, **context)
 
     def version(self, request: HttpRequest, object_id: str, revision: int) -> HttpResponse:
         entry = get_object_or_404(self._entries(object_id), revision__number=revision)

@@ -23,6 +23,7 @@ from refdata.admin.base import ViewOnlyAdmin, page_of
 from refdata.admin.fields import DayField
 from refdata.batches import in_batches
 from refdata.changes.diff import Diff
+from refdata.changes.product_history import history_if_product
 from refdata.documents import Change
 from refdata.files import writer
 from refdata.models import AuditEntry
@@ -76,7 +77,7 @@ class TrailFilter(forms.Form):
             entries = entries.filter(among_makers | Q(checker__iexact=name))
         if text := data["record"]:
             named = Q(before__name__icontains=text) | Q(after__name__icontains=text)
-            entries = entries.filter(Q(code__icontains=text) | named)
+            entries = entries.filter(Q(code__icontains=text) | named | Q(pk__in=history_if_product(text).entries))
         if data["since"]:
             entries = entries.filter(recorded_at__gte=_start_of(data["since"]))
         if data["until"]:

@@ -7,6 +7,7 @@ from django import template
 from django.contrib.admin.utils import quote
 from django.contrib.auth.models import User
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from refdata import kinds, notation
 from refdata.access.roles import Role, has_role
@@ -30,6 +31,12 @@ def day(value: date | str | None) -> str:
 @register.filter
 def long_day(value: date) -> str:
     return notation.show_long_date(value)
+
+
+@register.filter
+def effective_days(by_entry: dict[int, list[date]], entry: int) -> str:
+    days = [notation.show_date(each) for each in by_entry.get(entry, ())]
+    return notation.name_some(days, 4) or _("for all days")
 
 
 @register.filter

@@ -1,0 +1,131 @@
+"""Every change that bears on a product's answers, whichever record it was made in."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from operator import attrgetter
+
+from django.db.models import Q
+
+from refdata import documents, kinds
+from refdata.documents import Change
+from refdata.models import AuditEntry, ChangeItem
+from refdata.models.base import Document
+from refdata.state import State, overlay
+
+#: The kinds whose records name one product, with the field that has their effective date.
+DATED_KINDS = {
+    kinds.AMENDMENTS: "effective_date",
+    kinds.OVERRIDES: "last_trading_date",
+    kinds.EXTRA_STRIKES: "from_date",
+    kinds.WITHDRAWALS: "effective_date",
+    kinds.CORPORATE_ACTIONS: "ex_date",
+}
+_SHARED_KINDS = (kinds.GROUPS, kinds.SCHEDULES, kinds.STRIKE_MODELS, kinds.CYCLES, kinds.CALENDARS)
+_PRODUCT_DATES = ("listed_from", "retired_on", "no_new_expiries_from", "weeklies_from")
+
+
+@dataclass(frozen=True)
+class History:
+    #: By audit entry, the days on which it takes effect. None at all means that it holds for every day.
+    entries: dict[int, list[date]]
+    #: The requests that hold any of them, and the open ones that would add to them.
+    requests: set[int]
+
+
+def history_of(product: str) -> History:
+    """A shared record counts while the product uses it, and a schedule only where it converts the product."""
+    candidates = Q(kind=kinds.PRODUCTS, code=product) | Q(kind__in=_SHARED_KINDS)
+    candidates |= Q(kind__in=DATED_KINDS) & (Q(before__product=product) | Q(after__product=product))
+    closed = AuditEntry.objects.filter(candidates).order_by("recorded_at", "request", "id")
+    history = History({}, set())
+    state: State = {kind: {} for kind in kinds.MODELS}
+    for request, group in groupby(closed, attrgetter("request_id")):
+        entries = list(group)
+        changes = _changes(entries)
+        after = overlay(state, changes)
+        for index, days in _bearing(product, changes, state, after):
+            history.entries[entries[index].pk] = days
+            history.requests.add(request)
+        if entries[0].revision_id:
+            state = after
+    for request, items in groupby(ChangeItem.objects.filter(candidates).order_by("request"), attrgetter("request_id")):
+        changes = _changes(items)
+        if any(_bearing(product, changes, state, overlay(state, changes))):
+            history.requests.add(request)
+    return history
+
+
+def history_if_product(text: str) -> History:
+    """For a search. It is empty unless the text is the code of a product, even a deleted one."""
+    code = text.strip().upper()
+    if "\x00" not in code and AuditEntry.objects.filter(kind=kinds.PRODUCTS, code=code).exists():
+        return history_of(code)
+    return History({}, set())
+
+
+def _changes(rows: Iterable[AuditEntry | ChangeItem]) -> list[Change]:
+    reopen = documents.reopen
+    return [Change(row.kind, row.code, reopen(row.kind, row.before), reopen(row.kind, row.after)) for row in rows]
+
+
+def _bearing(product: str, changes: list[Change], before: State, after: State) -> Iterator[tuple[int, list[date]]]:
+    """The positions of the changes that bear on the product, each with its days."""
+    used = _records_used(product, before) | _records_used(product, after)
+    groups = {code for kind, code in used if kind == kinds.GROUPS}
+    for index, change in enumerate(changes):
+        if change.kind == kinds.SCHEDULES:
+            was = _conversions(change.before, product, groups)
+            now = _conversions(change.after, product, groups)
+            if was != now and used:
+                yield index, _days(day for day, _model, _reaches_existing in was ^ now)
+        elif change.kind not in _SHARED_KINDS or (change.kind, change.code) in used:
+            yield index, _days(_effective_dates(change))
+
+
+def _records_used(product: str, state: State) -> set[tuple[str, str]]:
+    if product not in state[kinds.PRODUCTS]:
+        return set()
+    own = [state[kinds.PRODUCTS][product], *state[kinds.AMENDMENTS].values()]
+    groups = _named(own, "group")
+    cycles = _named(own, "cycle")
+    of_groups = [state[kinds.GROUPS].get(code, {}) for code in groups]
+    of_cycles = [state[kinds.CYCLES].get(code, {}) for code in cycles]
+    models = _named([*own, *of_groups], "starting_model")
+    for schedule in state[kinds.SCHEDULES].values():
+        models |= {model for _day, model, _reaches_existing in _conversions(schedule, product, groups)}
+    calendars = _named([*of_cycles, *of_groups], "calendar") | _named(of_cycles, "second_calendar")
+    by_kind = {kinds.GROUPS: groups, kinds.CYCLES: cycles, kinds.STRIKE_MODELS: models, kinds.CALENDARS: calendars}
+    used = set()
+    for kind, codes in by_kind.items():
+        used.update((kind, code) for code in codes)
+    return used
+
+
+def _named(records: list[Document], field: str) -> set[str]:
+    return {record[field] for record in records if record.get(field)}
+
+
+def _conversions(schedule: Document | None, product: str, groups: set[str]) -> set[tuple[str, str, bool]]:
+    found = set()
+    for conversion in schedule["conversions"] if schedule else ():
+        if product in conversion["products"] or not groups.isdisjoint(conversion["groups"]):
+            found.add((conversion["effective_date"], conversion["model"], conversion["reaches_existing"]))
+    return found
+
+
+def _effective_dates(change: Change) -> list[str | None]:
+    was = change.before or {}
+    now = change.after or {}
+    if change.kind in DATED_KINDS:
+        return [(now or was)[DATED_KINDS[change.kind]]]
+    if change.kind == kinds.PRODUCTS:
+        return [now.get(name) or was.get(name) for name in _PRODUCT_DATES if was.get(name) != now.get(name)]
+    if change.kind == kinds.CALENDARS and was and now:
+        return list({each["date"] for each in was["holidays"]} ^ {each["date"] for each in now["holidays"]})
+    return []
+
+
+def _days(texts: Iterable[str | None]) -> list[date]:
+    return sorted({date.fromisoformat(text) for text in texts if text})
