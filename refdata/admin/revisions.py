@@ -77,6 +77,7 @@ class RevisionAdmin(ViewOnlyAdmin):
             "admin/refdata/revision.html",
             _("Revision %(number)s") % {"number": number},
             revision=revision,
+            latest=state.latest().number,
             kind=kind,
             kinds=[(each, model._meta.verbose_name_plural, len(data[each])) for each, model in kinds.MODELS.items()],
             page=page,

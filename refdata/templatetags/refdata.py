@@ -1,5 +1,5 @@
 import re
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -7,6 +7,7 @@ from django import template
 from django.contrib.admin.utils import quote
 from django.contrib.auth.models import User
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from refdata import kinds, notation
@@ -31,6 +32,14 @@ def day(value: date | str | None) -> str:
 @register.filter
 def long_day(value: date) -> str:
     return notation.show_long_date(value)
+
+
+@register.filter
+def exact_instant(value: datetime | None) -> str:
+    """For a form, which must give back the very instant. A time to the second stands for that second's end."""
+    if value is None:
+        return ""
+    return notation.show_instant(value) if value.microsecond == 999_999 else timezone.localtime(value).isoformat()
 
 
 @register.filter

@@ -17,7 +17,7 @@ from refdata.api import params
 from refdata.models.base import Document
 from strikes import snapshot
 from strikes.engine.errors import RuleError
-from strikes.pages.typed import typed_day
+from strikes.pages.typed import typed_day, typed_instant
 from strikes.wording import explain_error
 
 T = TypeVar("T")
@@ -50,7 +50,7 @@ class Viewpoint:
     @classmethod
     def of(cls, request: HttpRequest) -> "Viewpoint":
         day, revision = asked(request, "date", typed_day), asked(request, "revision", params.revision_number)
-        known_at = None if revision else asked(request, "known_at", params.instant)
+        known_at = None if revision else asked(request, "known_at", typed_instant)
         version = state.resolve(revision, known_at)
         pinned = {"revision": str(revision)} if revision else {"known_at": known_at.isoformat()} if known_at else {}
         latest = state.latest().number if pinned else version.number
@@ -68,6 +68,10 @@ class Viewpoint:
     @property
     def is_old_revision(self) -> bool:
         return self.book.revision != self.latest or self.known_at is not None
+
+    @property
+    def has_ignored_instant(self) -> bool:
+        return "revision" in self.version and bool(self.request.GET.get("known_at", "").strip())
 
     @property
     def query(self) -> str:
