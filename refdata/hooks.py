@@ -1,6 +1,6 @@
 """The one place where the code that computes strikes plugs into the review of reference data."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,6 +11,7 @@ from django.conf import settings
 from django.http import HttpRequest
 
 from refdata.documents import Change, Path
+from refdata.evidence.period import Period
 from refdata.state import State
 
 
@@ -79,6 +80,14 @@ class SeriesImpact:
         return [effect for effect in self.effects if effect.action != "adjusted"]
 
 
+class EvidenceTable(NamedTuple):
+    """A CSV file in an evidence pack."""
+
+    name: str
+    columns: Sequence[str]
+    rows: Iterable[Mapping[str, object]]
+
+
 class Reviewer(Protocol):
     def proposed(self, change: Change) -> Change:
         """The change with what the maker need not type filled in."""
@@ -105,6 +114,9 @@ class Reviewer(Protocol):
 
     def chain_faults(self) -> Iterable[str]:
         """For the audit: where what is stored for speed differs from the series."""
+
+    def evidence(self, period: Period) -> Iterable[EvidenceTable]:
+        """For the audit: the period's prices, runs and series."""
 
     def preview(self, request: HttpRequest, before: State, after: State, effects: Sequence[Effect]) -> str:
         """HTML that shows an affected product's ladders before and after."""

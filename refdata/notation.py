@@ -1,6 +1,6 @@
 """How numbers and dates are spelled: one way for programs, and the reader's way on pages."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 
 from django.utils import formats, timezone
@@ -43,6 +43,11 @@ def shorten(text: str, length: int = 40) -> str:
     """User input, cut to a length that a message can quote."""
     text = "".join(char if char.isprintable() else "?" for char in text[: length + 1])
     return text if len(text) <= length else text[:length] + "…"
+
+
+def start_of(day: date) -> datetime:
+    """In Frankfurt."""
+    return datetime.combine(day, time(), timezone.get_default_timezone())
 
 
 def show_instant(instant: datetime) -> str:

@@ -12,7 +12,12 @@ from django.utils.translation import gettext_lazy as _
 from refdata.migrated import NewerDatabase, refuse_newer_database
 
 _OWN_APPS = ("refdata", "strikes")
-_NAMES = {"AuthToken": _("API tokens")}
+_NAMES = {
+    "AuthToken": _("API tokens"),
+    "AccessLog": _("Sign-ins"),
+    "AccessFailureLog": _("Failed sign-ins"),
+    "AccessAttempt": _("Lockouts"),
+}
 
 
 class Site(AdminSite):

@@ -13,7 +13,7 @@ from refdata.access.log import ACCESS_FIELDS, USER_FIELDS
 from refdata.models import AuditEntry
 from refdata.models.base import Document
 
-_CHANGES = AuditEntry.objects.filter(outcome=AuditEntry.Outcome.ACCESS, kind__in=("users", "roles")).order_by("id")
+CHANGES = AuditEntry.objects.filter(outcome=AuditEntry.Outcome.ACCESS, kind__in=("users", "roles")).order_by("id")
 
 
 @dataclass
@@ -56,7 +56,7 @@ class People:
 
 def recorded(before: datetime | None = None) -> People:
     people = People()
-    changes = _CHANGES.filter(recorded_at__lt=before) if before else _CHANGES
+    changes = CHANGES.filter(recorded_at__lt=before) if before else CHANGES
     for change in changes.values_list("kind", "code", "before", "after"):
         people.apply(*change)
     return people

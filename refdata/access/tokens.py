@@ -5,6 +5,8 @@ from datetime import timedelta
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
 from knox.models import AuthToken
 
 MAX_DAYS = 3650
@@ -15,3 +17,8 @@ def issue(*, user: User, days: int | None = None) -> str:
     """A new token. This is the only time that its text is known."""
     _, token = AuthToken.objects.create(user=user, expiry=timedelta(days=days or settings.STRIKEBOOK_TOKEN_DAYS))
     return str(token)
+
+
+def valid(user: User) -> QuerySet[AuthToken]:
+    found: QuerySet[AuthToken] = AuthToken.objects.filter(Q(expiry=None) | Q(expiry__gt=timezone.now()), user=user)
+    return found

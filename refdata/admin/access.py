@@ -6,6 +6,7 @@ from django import forms
 from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.auth.admin import UserAdmin
+from django.contrib.auth.forms import UserChangeForm
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import PermissionDenied
 from django.db.models import ManyToManyField, QuerySet
@@ -25,11 +26,23 @@ from refdata.admin.base import BOTH, ViewOnlyAdmin
 admin.site.unregister([User, Group, knox_admin.models.AuthToken])
 
 
+class PersonForm(UserChangeForm):
+    revoke_tokens = forms.BooleanField(
+        label=_("Revoke this user's API tokens"),
+        required=False,
+        help_text=_(
+            "This user has tokens that are still valid. They keep working after a new password, and without "
+            "“Staff status”, until they expire or the user is deactivated."
+        ),
+    )
+
+
 @admin.register(User)
 class PeopleAdmin(UserAdmin):
     """Users are deactivated, never deleted, so that history keeps naming them."""
 
     actions = None
+    form = PersonForm
     # Four roles need no two-pane picker, and Django's mislabels its search field for screen readers.
     filter_horizontal = ()
     formfield_overrides = {ManyToManyField: {"widget": forms.CheckboxSelectMultiple}}
@@ -46,10 +59,32 @@ class PeopleAdmin(UserAdmin):
         if obj is None:
             return self.add_fieldsets
         secret = ("password",) if self.has_change_permission(request) else ()
-        return (
+        fieldsets = [
             (None, {"fields": ("username", *secret, "first_name", "last_name", "email")}),
             (_("Roles"), {"fields": ("is_active", "is_staff", "groups", "is_superuser")}),
-        )
+        ]
+        if self.has_change_permission(request) and tokens.valid(obj).exists():
+            fieldsets.append((_("API tokens"), {"fields": ("revoke_tokens",)}))
+        return fieldsets
+
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if form.cleaned_data.get("revoke_tokens"):
+            AuthToken.objects.filter(user=obj).delete()
+            messages.success(request, _("The user's tokens were revoked."))
+        elif "is_staff" in form.changed_data and not obj.is_staff:
+            self._warn_of_tokens(request, obj)
+
+    def user_change_password(self, request: HttpRequest, id: str, form_url: str = "") -> HttpResponse:
+        response = super().user_change_password(request, id, form_url)
+        if response.status_code == 302 and (user := self.get_object(request, id)):
+            self._warn_of_tokens(request, user)
+        return response
+
+    def _warn_of_tokens(self, request: HttpRequest, user: User) -> None:
+        if user.is_active and tokens.valid(user).exists():
+            message = _("The API tokens of %(user)s still work. You can revoke them on the user's form.")
+            messages.warning(request, message % {"user": user})
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return self.has_view_permission(request)

@@ -16,8 +16,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata import hooks, kinds
+from refdata.access.names import Names
 from refdata.access.roles import Role, has_role, signed_in
-from refdata.admin.base import POST, ViewOnlyAdmin, page_of, report
+from refdata.admin.attachments import AttachmentPages
+from refdata.admin.base import POST, page_of, report
 from refdata.changes import decisions, drafts, reverting
 from refdata.changes.content import Review
 from refdata.changes.diff import ACTIONS, Diff
@@ -64,8 +66,8 @@ class RejectionForm(forms.Form):
 
 
 @admin.register(ChangeRequest)
-class ChangeRequestAdmin(ViewOnlyAdmin):
-    list_display = ("__str__", "status", "reference", "owner", "submitted_at", "decided_by", "decided_at")
+class ChangeRequestAdmin(AttachmentPages):
+    list_display = ("__str__", "status", "reference", "maker", "submitted_at", "decider", "decided_at")
     list_filter = ("status", ("owner", admin.RelatedOnlyFieldListFilter))
     list_select_related = ("owner", "decided_by")
     search_fields = ("title", "reference", "reason")
@@ -78,6 +80,21 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
             self.route("<int:pk>/change/", self.show, "change"),
             self.route("<int:pk>/<slug:step>/", self.take_step, "step", POST),
         ]
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        changelist = super().get_changelist_instance(request)
+        names = Names()
+        for row in changelist.result_list:
+            row.names = names
+        return changelist
+
+    @admin.display(description=gettext_lazy("maker"), ordering="owner")
+    def maker(self, row: Any) -> Any:
+        return row.names.owner(row)
+
+    @admin.display(description=gettext_lazy("decided by"), ordering="decided_by")
+    def decider(self, row: Any) -> Any:
+        return row.names.decider(row)
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         """Also the requests that change a record with this code, or anything that a product with it uses."""
@@ -97,11 +114,13 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
         review = Review(found)
         page, counts = page_of(request, review.changes), Counter((c.kind, c.action) for c in review.changes)
         is_maker = has_role(user, Role.MAKER)
+        names = Names()
         initial = {name: getattr(found, name) for name in drafts.DESCRIPTION}
         context = {
             "change_request": found,
             "review": review,
-            "authors": sorted(author.username for author in found.authors.all()),
+            "authors": names.makers(found),
+            "decided_by": names.decider(found),
             "page": page,
             "diffs": [Diff(change) for change in page],
             "counts": [(kinds.MODELS[k]._meta.verbose_name_plural, ACTIONS[a], n) for (k, a), n in counts.items()],
@@ -109,6 +128,8 @@ class ChangeRequestAdmin(ViewOnlyAdmin):
             and hooks.reviewer().preview(request, review.before, review.after, review.effects),
             "is_maker": is_maker,
             "is_own": is_maker and found.owner_id == user.pk,
+            "attachments": found.attachments.defer("content"),
+            "may_attach": is_maker and found.owner_id == user.pk and found.status == ChangeRequest.Status.DRAFT,
             "is_abandoned": found.is_open and decisions.may_close_abandoned(user, found),
             "is_current": found == drafts.current_draft(user),
             "cannot_decide": self._why_not_decide(user, found),

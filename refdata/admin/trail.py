@@ -1,7 +1,7 @@
 """One trail across all models, for auditors."""
 
-from collections.abc import Iterable, Iterator
-from datetime import date, datetime, time, timedelta
+from collections.abc import Iterable
+from datetime import timedelta
 from itertools import chain
 from typing import Any
 
@@ -9,33 +9,33 @@ from django import forms
 from django.contrib import admin
 from django.contrib.admin.utils import quote
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, reverse
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from refdata import kinds
+from refdata.access.holders import SUPERUSER, holdings
 from refdata.access.log import ACCESS_KINDS
 from refdata.access.roles import Role
-from refdata.admin.base import ViewOnlyAdmin, page_of
+from refdata.admin.base import BOTH, ViewOnlyAdmin, page_of
+from refdata.admin.evidence import evidence_page
 from refdata.admin.fields import DayField
+from refdata.audit.trail_rows import TRAIL_COLUMNS, diff_of, trail_row
 from refdata.batches import in_batches
 from refdata.changes.diff import Diff
 from refdata.changes.product_history import history_if_product
-from refdata.documents import Change
+from refdata.downloads import spooled
 from refdata.files import writer
 from refdata.models import AuditEntry
 from refdata.models.base import plausible_date
+from refdata.notation import start_of
 
 _ANY = ("", _("All"))
-_OF_REQUEST = ("title", "reference", "reason", "correction_reason", "comment")
-_COLUMNS = ("recorded_at", "outcome", "revision", "request", "kind", "record", "action", "makers", "checker")
 
-
-def diff_of(entry: AuditEntry) -> Diff:
-    return Diff(Change(entry.kind, entry.code, entry.before, entry.after))
+__all__ = ["TrailAdmin", "TrailFilter", "diff_of", "history_url", "with_diffs"]
 
 
 def with_diffs(entries: Iterable[AuditEntry]) -> list[tuple[AuditEntry, Diff, str]]:
@@ -53,8 +53,8 @@ def _kind_choices() -> list[tuple[str, Any]]:
     return [_ANY, *((kind, capfirst(label)) for kind, label in labels.items())]
 
 
-def _start_of(day: date) -> datetime:
-    return datetime.combine(day, time(), timezone.get_default_timezone())
+class DayForm(forms.Form):
+    date = DayField(label=_("Date"), validators=[plausible_date])
 
 
 class TrailFilter(forms.Form):
@@ -79,9 +79,9 @@ class TrailFilter(forms.Form):
             named = Q(before__name__icontains=text) | Q(after__name__icontains=text)
             entries = entries.filter(Q(code__icontains=text) | named | Q(pk__in=history_if_product(text).entries))
         if data["since"]:
-            entries = entries.filter(recorded_at__gte=_start_of(data["since"]))
+            entries = entries.filter(recorded_at__gte=start_of(data["since"]))
         if data["until"]:
-            entries = entries.filter(recorded_at__lt=_start_of(data["until"] + timedelta(days=1)))
+            entries = entries.filter(recorded_at__lt=start_of(data["until"] + timedelta(days=1)))
         return entries
 
 
@@ -93,6 +93,8 @@ class TrailAdmin(ViewOnlyAdmin):
         return [
             *super().get_urls(),
             self.route("export.csv", self.export, "export"),
+            self.route("evidence/", self.evidence, "evidence", BOTH),
+            self.route("roles/", self.roles, "roles"),
             self.route("<int:pk>/change/", self.show, "change"),
         ]
 
@@ -110,18 +112,17 @@ class TrailAdmin(ViewOnlyAdmin):
     def export(self, request: HttpRequest) -> HttpResponseBase:
         if not (form := TrailFilter(request.GET)).is_valid():
             return self.changelist_view(request)
-        chunks = writer.csv_chunks([*_COLUMNS, *_OF_REQUEST, "diff"], _csv_rows(form.entries()))
-        response = StreamingHttpResponse(chain("\ufeff", chunks), content_type=writer.CONTENT_TYPES["csv"])
-        response["Content-Disposition"] = 'attachment; filename="audit-trail.csv"'
-        return response
+        chunks = writer.csv_chunks(TRAIL_COLUMNS, map(trail_row, in_batches(form.entries())))
+        return spooled(chain("\ufeff", chunks), writer.CONTENT_TYPES["csv"], "audit-trail.csv")
 
+    def evidence(self, request: HttpRequest) -> HttpResponseBase:
+        return evidence_page(self, request)
 
-def _csv_rows(entries: QuerySet[AuditEntry]) -> Iterator[dict[str, Any]]:
-    for entry in in_batches(entries):
-        diff = diff_of(entry)
-        with translation.override("en"):
-            lines = "\n".join(map(str, diff.lines))
-        values = (entry.recorded_at.isoformat(), entry.outcome, entry.revision_id, entry.request_id, entry.kind)
-        people = (entry.code, diff.change.action, entry.makers, entry.checker)
-        row = dict(zip(_COLUMNS, (*values, *people), strict=True))
-        yield row | {name: getattr(entry.request, name, "") for name in _OF_REQUEST} | {"diff": lines}
+    def roles(self, request: HttpRequest) -> HttpResponse:
+        form = DayForm(request.GET if "date" in request.GET else {"date": timezone.localdate().isoformat()})
+        rows = []
+        if form.is_valid():
+            day = form.cleaned_data["date"]
+            labels = dict(Role.choices) | {SUPERUSER: _("Superuser")}
+            rows = [(labels[each.role], each) for each in holdings(start_of(day), start_of(day + timedelta(days=1)))]
+        return self.render(request, "admin/refdata/roles.html", _("Roles on a day"), form=form, holdings=rows)

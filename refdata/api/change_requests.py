@@ -9,6 +9,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
+from refdata.access.names import Names
 from refdata.access.roles import signed_in
 from refdata.api import schema as s
 from refdata.api.base import ApiView
@@ -56,11 +57,12 @@ _REQUESTS = ChangeRequest.objects.select_related("decided_by", "revision").prefe
 
 def _present(requests: list[ChangeRequest]) -> list[dict[str, Any]]:
     changes = stored_changes_of(requests)
+    names = Names()
     return [
         {
             **{name: getattr(request, name) for name in ("id", "status", *drafts.DESCRIPTION, "comment")},
-            "makers": sorted(author.username for author in request.authors.all()),
-            "decided_by": request.decided_by and request.decided_by.username,
+            "makers": names.makers(request),
+            "decided_by": names.decider(request),
             "submitted_at": request.submitted_at,
             "decided_at": request.decided_at,
             "revision": request.revision.number if hasattr(request, "revision") else None,

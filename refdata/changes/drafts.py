@@ -117,6 +117,10 @@ def rework(*, user: User, request: ChangeRequest) -> ChangeRequest:
         draft = start(user=user, **{name: getattr(request, name) for name in DESCRIPTION})
         draft.reworks = request
         draft.authors.add(*request.authors.all())
+        for attachment in request.attachments.all():
+            attachment.pk = None
+            attachment.request = draft
+            attachment.save()
         _replace_items(draft, [], _rebased(changes_of(request)))
     return draft
 

@@ -97,7 +97,7 @@ def _records_used(product: str, state: State) -> set[tuple[str, str]]:
         models |= {model for _day, model, _reaches_existing in _conversions(schedule, product, groups)}
     calendars = _named([*of_cycles, *of_groups], "calendar") | _named(of_cycles, "second_calendar")
     by_kind = {kinds.GROUPS: groups, kinds.CYCLES: cycles, kinds.STRIKE_MODELS: models, kinds.CALENDARS: calendars}
-    used = set()
+    used: set[tuple[str, str]] = set()
     for kind, codes in by_kind.items():
         used.update((kind, code) for code in codes)
     return used

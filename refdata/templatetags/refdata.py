@@ -37,7 +37,7 @@ def long_day(value: date) -> str:
 @register.filter
 def exact_instant(value: datetime | None) -> str:
     """For a form, which must give back the very instant. A time to the second stands for that second's end."""
-    if value is None:
+    if not value:
         return ""
     return notation.show_instant(value) if value.microsecond == 999_999 else timezone.localtime(value).isoformat()
 

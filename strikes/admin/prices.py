@@ -1,11 +1,14 @@
 """The operators' pages for settlement prices: loading, correcting, and deciding on held ones."""
 
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from django.conf import settings
 from django.contrib import admin, messages
-from django.http import HttpRequest, HttpResponse
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
@@ -13,13 +16,17 @@ from django.utils.translation import gettext_lazy
 
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, POST, page_of
+from refdata.batches import in_batches
 from refdata.changes.errors import Refused
+from refdata.downloads import spooled
+from refdata.files import writer
 from refdata.files.reader import ReadOptions
 from refdata.notation import show_number
 from strikes import snapshot
 from strikes.admin.base import MarketAdmin, Outcome
 from strikes.admin.price_forms import DecisionForm, PriceForm, PriceOptionsForm, PriceUploadForm
 from strikes.listing import mistakes, prices, reading
+from strikes.listing.price_rows import STAFF_COLUMNS, staff_row
 from strikes.listing.stored_prices import held_prices
 from strikes.models import SettlementPrice
 
@@ -44,6 +51,7 @@ class PriceAdmin(MarketAdmin):
             self.route("upload/", self.upload, "upload", BOTH, Role.OPERATOR),
             self.route("upload/<int:upload_id>/", self.preview, "preview", BOTH, Role.OPERATOR),
             self.route("enter/", self.enter, "enter", BOTH, Role.OPERATOR),
+            self.route("export.csv", self.export, "export"),
             self.route("held/", self.held, "held"),
             self.route("held/decide/", self.decide, "decide", POST, Role.OPERATOR),
             self.route("<int:pk>/change/", self.show, "change"),
@@ -52,6 +60,15 @@ class PriceAdmin(MarketAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         return super().changelist_view(request, {"held": held_prices().count()})
+
+    def export(self, request: HttpRequest) -> HttpResponseBase:
+        """Every version of the prices that the list's search and filters find."""
+        try:
+            found = self.get_changelist_instance(request).queryset
+        except IncorrectLookupParameters as error:
+            raise BadRequest from error
+        chunks = writer.csv_chunks(STAFF_COLUMNS, map(staff_row, in_batches(found)))
+        return spooled(chain("\ufeff", chunks), writer.CONTENT_TYPES["csv"], "prices.csv")
 
     def upload(self, request: HttpRequest) -> HttpResponse:
         note = _("You see a preview first. A price for a day that has one already corrects it.")

@@ -1,6 +1,7 @@
 """What the listing rules add to the review of a change request: this package is `refdata.hooks.Reviewer`."""
 
 from strikes.listing.chain_faults import chain_faults
+from strikes.listing.evidence import evidence
 from strikes.review.announcements import next_exchange_day, proposed
 from strikes.review.checks import problems
 from strikes.review.impact import corrects_from, effects
@@ -12,6 +13,7 @@ __all__ = [
     "chain_faults",
     "corrects_from",
     "effects",
+    "evidence",
     "next_exchange_day",
     "outline",
     "preview",

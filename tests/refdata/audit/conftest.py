@@ -1,0 +1,44 @@
+from datetime import date
+
+import pytest
+from django.utils import timezone
+
+from refdata.access import tokens
+from refdata.changes import attachments, decisions
+from refdata.models import ExternalIdentity
+from strikes import snapshot
+from strikes.listing import prices
+from strikes.listing.daily_run import list_series
+from strikes.listing.stored_prices import held_prices
+from tests.staff import corporate_action, draft, publish, rename, user
+
+PDF = b"%PDF-1.4\n\xff\x00 a circular"
+
+
+@pytest.fixture
+def busy(command, file):
+    """Something in every covered table."""
+    request = draft(rename("Rejected"))
+    attachments.attach(user=user("maker"), draft=request, name="../Rundschreiben ü.pdf", content=PDF)
+    decisions.submit(user=user("maker"), request=request, title="<b>No</b>", reason="=1+1", correction_reason="A test")
+    decisions.reject(user=user("checker"), request=request, comment="Wrong")
+    publish(corporate_action("AXA", "2015-06-04", shares_before="1", shares_after="2"))
+    rows = "2015-06-02,AXA,23.12345678\n2015-06-03,AXA,23\n2015-06-02,BNP,50\n2015-06-03,BNP,500"
+    command("load_prices", file(f"date,product,price\n{rows}"))
+    command("load_series", file("date,product,expiry,strikes\n2015-06-03,BNP,2015-06-19,48 50"))
+    for day in (3, 4):
+        list_series(snapshot.current(), date(2015, 6, day), by="operator", products=["AXA", "BNP"])
+    prices.decide(held_prices().values_list("id", flat=True), confirm=False, by="operator")
+    tokens.issue(user=user("checker"))
+    ExternalIdentity.objects.create(user=user("maker"), issuer="https://id.example.com", subject="1")
+
+
+@pytest.fixture
+def public_key(command, file):
+    return file(command("public_key"), "key.pem")
+
+
+@pytest.fixture
+def pack(busy, command, tmp_path):
+    command("export_evidence", "--from", "2020-01-01", "--to", timezone.localdate(), "--output", tmp_path / "pack.zip")
+    return tmp_path / "pack.zip"

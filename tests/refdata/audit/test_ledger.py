@@ -1,0 +1,202 @@
+import shutil
+from datetime import date
+
+import pytest
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from django.apps import apps
+from django.contrib.auth.models import Group, User
+from django.core.management.base import CommandError
+from django.db import IntegrityError, connection, transaction
+
+from refdata.audit import background
+from refdata.audit.rows import ALL_MODELS
+from refdata.ledger import keys, rows, sealing, tables
+from refdata.models import LedgerEntry, Verification
+from strikes import snapshot
+from strikes.listing.daily_run import list_series
+from tests.refdata.audit.tampering import execute, tamper
+from tests.staff import publish, rename, user
+
+pytestmark = pytest.mark.django_db
+
+COVERED = [*tables.FIXED.values(), *tables.CHANGING.values()]
+CHECKED_OTHERWISE = {
+    "refdata_ledgerentry": "the ledger itself",
+    "auth_group": "replayed from the access changes",
+    "auth_user_groups": "replayed from the access changes",
+    **{table._meta.db_table: "replayed from the changes" for m in ALL_MODELS for table in (m, m.history.model)},
+}
+OUTSIDE = {
+    "refdata_changeitem": "an open request is work in progress",
+    "refdata_upload": "a file that waits for its preview",
+    "refdata_verification": "the page's last result",
+    **dict.fromkeys(("auth_permission", "auth_group_permissions", "auth_user_user_permissions"), "roles use none"),
+    **dict.fromkeys(("django_session", "django_content_type", "django_admin_log", "django_migrations"), "Django's"),
+}
+COLUMNS_OUTSIDE = {
+    "strikes_chain": {"strikes", "last_listed_on"},  # The first is held against the series; the second is not read.
+    "knox_authtoken": {"token_key", "created"},
+    "auth_user": {"username", "first_name", "last_name", "email", "is_active", "is_staff", "is_superuser"}  # Replayed.
+    | {"last_login", "date_joined"},
+}
+
+
+def test_every_table_and_column_is_covered_or_deliberately_outside():
+    covered = {table.db_table for table in COVERED}
+    sign_in_log = {name for name in connection.introspection.table_names() if name.startswith("axes_")}
+    assert set(connection.introspection.table_names()) == covered | {*CHECKED_OTHERWISE, *OUTSIDE, *sign_in_log}
+    for model in apps.get_models(include_auto_created=True):
+        if (name := model._meta.db_table) in covered:
+            columns = {column for table in COVERED if table.db_table == name for column in table.columns}
+            assert {field.column for field in model._meta.fields} == columns | COLUMNS_OUTSIDE.get(name, set()), name
+
+
+def test_each_transaction_is_one_entry_and_a_dry_run_none(busy, command, file):
+    types = list(LedgerEntry.objects.order_by("number").values_list("type", flat=True))
+    run = ["run_started", "series", "run_finished"]
+    assert types[-13:-3] == ["request_rejected", "revision", "prices", "series_loaded", *run, *run]
+    assert types[-3:] == ["price_decision", "access", "access"]
+    command("load_prices", file("date,product,price\n2015-06-04,AXA,12"), "--dry-run")
+    assert LedgerEntry.objects.count() == len(types) == LedgerEntry.objects.first().number
+    assert all(rows.count(table) for table in COVERED)
+    assert "History is whole" in command("verify_audit")
+
+
+def test_tampering_with_any_table_is_found(busy, command):
+    for statement, found in [
+        ("UPDATE strikes_settlementprice SET price = 23.12345679 WHERE price > 23.1 AND price < 24", "altered in s"),
+        ("DELETE FROM strikes_settlementprice WHERE status = 'discarded'", "deleted from strikes_settlementprice"),
+        (
+            "INSERT INTO strikes_settlementprice (product_id, underlying_month, date, price, status, made_up, "
+            "recorded_at, recorded_by) VALUES ('AXA', '', '2015-06-05', 1, 'accepted', false, '2015-06-05', 'x')",
+            "No ledger entry covers these rows of strikes_settlementprice",
+        ),
+        ("UPDATE strikes_series SET contract_size = 7 WHERE version = 1", "altered in strikes_series"),
+        ("UPDATE strikes_seriesend SET ended_on = '2016-01-01'", "altered in strikes_seriesend"),
+        ("UPDATE strikes_appliedrecord SET r_factor = 0.4", "altered in strikes_appliedrecord"),
+        ("UPDATE strikes_run SET started_by = 'x'", "altered in strikes_run,"),
+        ("UPDATE strikes_run SET problems = 7", "of strikes_run was altered"),
+        ("DELETE FROM strikes_runnote", "deleted from strikes_runnote"),
+        ("UPDATE strikes_chain SET strikes = strikes || ' 99'", r"strikes of chain \d+ \(BNP 2015-06\) differ"),
+        ("UPDATE strikes_chain SET contract_month = '2031-01' WHERE contract_month = '2015-07'", "in strikes_chain"),
+        ("UPDATE strikes_chain SET expiry_date = '2031-01-01'", "of strikes_chain was altered"),
+        ("DELETE FROM strikes_lastrun", "AXA of strikes_lastrun was deleted"),
+        ("UPDATE refdata_changerequest SET comment = '' WHERE status = 'rejected'", "in refdata_changerequest,"),
+        ("DELETE FROM refdata_changerequest_authors", "deleted from refdata_changerequest_authors"),
+        ("DELETE FROM refdata_attachment", "deleted from refdata_attachment"),
+        ("UPDATE refdata_impact SET effects = '[]'", "altered in refdata_impact"),
+        ("UPDATE refdata_auditentry SET makers = 'x' WHERE outcome = 'access'", "altered in refdata_auditentry"),
+        ("UPDATE auth_user SET is_superuser = true WHERE username = 'maker'", "user maker differs .* Superuser"),
+        ("UPDATE auth_user SET password = 'x' WHERE username = 'checker'", "of auth_user was altered"),
+        ("DELETE FROM auth_user_groups", "user auditor differs .* Roles"),
+        ("UPDATE knox_authtoken SET expiry = NULL", "of knox_authtoken was altered"),
+        ("UPDATE refdata_externalidentity SET subject = '2'", "of refdata_externalidentity was altered"),
+        ("UPDATE refdata_ledgerentry SET data = '{}' WHERE type = 'prices'", "it was altered, or its signature"),
+        ("UPDATE refdata_ledgerentry SET reached = '{}' WHERE type = 'prices'", "its private part was altered"),
+        ("DELETE FROM refdata_ledgerentry WHERE number = 2", "Ledger entry 2: it is missing"),
+    ]:
+        with transaction.atomic():
+            tamper(statement)
+            with pytest.raises(CommandError, match=found):
+                command("verify_audit")
+            transaction.set_rollback(True)
+
+
+def test_later_work_does_not_sign_what_was_smuggled_in(busy, command):
+    maker, checkers = user("maker"), Group.objects.get(name="checker")
+    User.groups.through.objects.create(user=maker, group=checkers)
+    maker.groups.add(Group.objects.get(name="operator"))
+    with pytest.raises(CommandError, match="user maker differs"):
+        command("verify_audit")
+    maker.groups.remove(checkers)
+    command("verify_audit")
+    execute(
+        "INSERT INTO strikes_runnote (run_id, product, why, detail) "
+        "SELECT MAX(id), 'AXA', 'no_price', '' FROM strikes_run"
+    )
+    list_series(snapshot.current(), date(2015, 6, 5), by="operator", products=["AXA"])
+    with pytest.raises(CommandError, match="No ledger entry covers these rows of strikes_runnote"):
+        command("verify_audit")
+
+
+def test_chains_runs_and_authors_have_triggers(busy):
+    for statement in (
+        "UPDATE strikes_chain SET week = 3",
+        "UPDATE strikes_run SET added = 0",
+        "UPDATE strikes_lastrun SET date = '2001-01-01'",
+        "UPDATE refdata_attachment SET name = 'x'",
+        *(
+            f"DELETE FROM {table}"
+            for table in ("strikes_runnote", "refdata_changerequest_authors", "refdata_ledgerentry")
+        ),
+    ):
+        with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+            execute(statement)
+
+
+def test_a_trigger_that_was_emptied_under_its_old_name_is_found(command):
+    if connection.vendor == "postgresql":
+        execute(
+            "CREATE OR REPLACE FUNCTION strikebook_refuse() RETURNS trigger LANGUAGE plpgsql "
+            "AS $$BEGIN RETURN NEW; END$$"
+        )
+    else:
+        execute("DROP TRIGGER strikes_series_no_update")
+        execute("CREATE TRIGGER strikes_series_no_update BEFORE update ON strikes_series BEGIN SELECT 1; END")
+    with pytest.raises(CommandError, match="triggers are missing or altered"):
+        command("verify_audit")
+
+
+def another_key():
+    return keys.private_pem(Ed25519PrivateKey.generate()).decode()
+
+
+def test_only_the_public_key_shows_a_ledger_rebuilt_without_the_key(busy, command, public_key, settings):
+    command("verify_audit", "--public-key", public_key)
+    tamper("UPDATE strikes_settlementprice SET price = 1", "DELETE FROM refdata_ledgerentry")
+    settings.STRIKEBOOK_SIGNING_KEY = another_key()
+    sealing.seal(list(tables.FIXED), list(tables.CHANGING))
+    command("verify_audit")
+    with pytest.raises(CommandError, match=r"Ledger entry 1: it is signed by the key .* not among the keys given"):
+        command("verify_audit", "--public-key", public_key)
+
+
+def test_the_old_public_key_vouches_for_a_rotated_one_which_alone_signs_on(command, public_key, settings, tmp_path):
+    old = keys.generated_key_path()
+    shutil.copy(old, tmp_path)
+    settings.STRIKEBOOK_DATA_DIR = tmp_path
+    assert command("rotate_key") == command("public_key", "--own") != public_key.read_text()
+    publish(rename("New"))
+    head = LedgerEntry.objects.first()
+    assert f"ledger entry {head}." in command("verify_audit", "--public-key", public_key, "--anchor", head.digest)
+    settings.STRIKEBOOK_SIGNING_KEY = str(old)
+    with pytest.raises(keys.BadKey, match="has been replaced"):
+        publish(rename("Newer"))
+    assert snapshot.current().revision == 4
+
+
+def test_servers_may_have_keys_of_their_own(command, file, public_key, settings):
+    settings.STRIKEBOOK_SIGNING_KEY = another_key()
+    publish(rename("New"))
+    with pytest.raises(CommandError, match="not among the keys given"):
+        command("verify_audit", "--public-key", public_key)
+    command("verify_audit", "--public-key", file(public_key.read_text() + command("public_key", "--own")))
+    assert command("public_key").count("BEGIN PUBLIC KEY") == 2
+
+
+@pytest.mark.parametrize("value", ["a secret", "-----BEGIN PRIVATE KEY-----\nsecret"])
+def test_a_bad_key_is_named_but_not_shown(command, settings, value):
+    settings.STRIKEBOOK_SIGNING_KEY = value
+    with pytest.raises(CommandError, match="STRIKEBOOK_SIGNING_KEY") as refusal:
+        command("public_key")
+    assert "secret" not in str(refusal.value)
+
+
+def test_the_page_hands_a_large_database_to_another_process(signed_in, monkeypatch, command):
+    client, url = signed_in("auditor"), "/admin/refdata/revision/verify/"
+    monkeypatch.setattr(background, "SMALL", 0)
+    monkeypatch.setattr(background, "_in_own_process", lambda pk, language: None)
+    assert "The check is running" in client.post(url, follow=True).text
+    assert "running already" in client.post(url, follow=True).text
+    command("verify_audit", "--for-page", Verification.objects.get().pk, "--language", "en")
+    assert "History is whole" in client.get(url).text
