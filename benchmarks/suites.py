@@ -147,15 +147,19 @@ def changes(new: New) -> Figures:
                 yield f"{count} products, a {what}", f"{figures}, {megabytes} MB"
 
 
-def _daily_run(installation: Installation, count: int, day: str) -> str:
-    """The whole command, start-up included. It exits with 1, because the shipped products have no prices here."""
-    _step(installation, "trade", count, day, day, False)
+def _command(installation: Installation, *args: str, check: bool = True) -> tuple[str, str]:
+    """The time and memory of a whole command, start-up included, and its output."""
     started = time.perf_counter()
-    done = installation.python(
-        "-c", f"{_PEAK}; from strikebook.cli import main; main()", "list_series", "--date", day, check=False
-    )
-    seconds, added = time.perf_counter() - started, re.findall(r"(\d+) strikes added", done.stdout)[0]
-    return f"{seconds:.2f} s, {int(done.stderr.split()[-1]) // 1024} MB, {added} strikes added"
+    done = installation.python("-c", f"{_PEAK}; from strikebook.cli import main; main()", *args, check=check)
+    return f"{time.perf_counter() - started:.2f} s, {int(done.stderr.split()[-1]) // 1024} MB", done.stdout
+
+
+def _daily_run(installation: Installation, count: int, day: str) -> str:
+    """The run exits with 1, because the shipped products have no prices here."""
+    _step(installation, "trade", count, day, day, False)
+    figures, output = _command(installation, "list_series", "--date", day, check=False)
+    added = re.findall(r"(\d+) strikes added", output)[0]
+    return f"{figures}, {added} strikes added"
 
 
 def listing(new: New) -> Figures:
@@ -167,6 +171,9 @@ def listing(new: New) -> Figures:
             _set_up(installation, count)
             yield f"{count} products, first listing", _daily_run(installation, count, "2015-06-03")
             yield f"{count} products, an ordinary day", _daily_run(installation, count, "2015-06-04")
+            if count == 10_000:
+                series, _ = _step(installation, "trade", count, "2015-06-05", "2015-06-23", True)
+                yield f"verify_audit with {series} series", _command(installation, "verify_audit")[0]
             if count == 1000:
                 series, _ = _step(installation, "trade", count, "2015-06-05", "2016-06-02", True)
                 yield (

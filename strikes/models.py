@@ -85,6 +85,7 @@ class RunNote(models.Model):
         NO_CLOSING_PRICE = "no_closing_price", _("A corporate action needs the closing price, which is missing or held")
         CANNOT_ADJUST = "cannot_adjust", _("A corporate action cannot be applied as it stands")
         ACTION_CHANGED = "action_changed", _("A corporate action was changed during the run, so run the day again")
+        REQUEST_OUTDATED = "request_outdated", _("These strikes were asked for before an ex-date, so ask for them anew")
 
     #: The reasons that need an operator, as opposed to rules doing their work.
     PROBLEMS = (

@@ -37,6 +37,8 @@ def _faults(state: State, amendment: Document, product: Document) -> Iterator[tu
         message = _("The product is retired on %(day)s, so it cannot be amended from then on.")
         yield "effective_date", "retired_on", message % {"day": show_date(product["retired_on"])}
     cycles = state[kinds.CYCLES]
+    if amendment["group"] and not product["group"] and cycles[product["cycle"]]["family"] == "bond":
+        yield "group", "group", _("An option on a bond future that has no group cannot join one.")
     if amendment["cycle"] and cycles[amendment["cycle"]]["family"] != cycles[product["cycle"]]["family"]:
         message = _("Cycle %(cycle)s is of another family, and a product's family never changes.")
         yield "cycle", "cycle", message % {"cycle": amendment["cycle"]}

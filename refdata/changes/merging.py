@@ -1,17 +1,27 @@
 """Bringing a maker's change up to date: what they changed stays theirs, and the rest is the approved value."""
 
 from refdata import documents, kinds
+from refdata.amendments.in_force import stated
 from refdata.documents import Change
-from refdata.models import Part, Record, Row
+from refdata.models import Amendment, Part, Record, Row
 from refdata.models.base import Document
 from refdata.state import State
 
 
 def rebased(change: Change, approved: State) -> Change:
     model, now, after = kinds.MODELS[change.kind], approved[change.kind].get(change.code), change.after
-    if now and after and change.before:
+    if now and change.kind == kinds.AMENDMENTS:
+        after = _merged_amendment(change, now)
+    elif now and after and change.before:
         after = documents.complete(model, _merge(model, change.before, after, now))
     return Change(change.kind, change.code, now, after)
+
+
+def _merged_amendment(change: Change, now: Document) -> Document | None:
+    """Unrelated changes for one day share an amendment, so adding or deleting it means only one's own values."""
+    blank = documents.complete(Amendment, {name: now[name] for name in ("code", *Amendment.key_fields)})
+    merged = _merge(Amendment, change.before or blank, change.after or blank, now)
+    return merged if stated(merged) else None
 
 
 def _merge(model: type[Row], base: Document, mine: Document, theirs: Document) -> Document:

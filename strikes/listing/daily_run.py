@@ -27,7 +27,7 @@ from strikes.listing.extra_strikes import Request, requests_due
 from strikes.listing.last_runs import last_run_days, record_run
 from strikes.listing.reading import last_trading_day
 from strikes.listing.run_notes import Notes
-from strikes.listing.stored_prices import underlying_of
+from strikes.listing.stored_prices import Quote, underlying_of
 from strikes.models import Chain, Run, RunNote, Series
 from strikes.snapshot import Snapshot, today
 
@@ -162,11 +162,20 @@ class _Batch:
                 if too_late:
                     self.notes.add(product, Why.CLOSE_TO_EXPIRY, " ".join(too_late), chain.expiry_date)
             if key in self.requests:
-                for strike in self.requests[key].still_wanted(withdrawn[key].against_request):
-                    chain.add(strike, Reason.REQUEST.value, quote)
+                self._list_request(key, quote, withdrawn[key])
             if chain.new:
                 counts_as_run = True
         return counts_as_run
+
+    def _list_request(self, key: ChainKey, quote: Quote | None, withdrawn: Withdrawn) -> None:
+        request = self.requests[key]
+        chain = self.chains[key]
+        wanted = [strike for strike in request.still_wanted(withdrawn.against_request) if strike not in chain.strikes]
+        if wanted and request.is_outdated:
+            self.notes.add(key[0], Why.REQUEST_OUTDATED, " ".join(wanted), chain.expiry_date)
+            return
+        for strike in wanted:
+            chain.add(strike, Reason.REQUEST.value, quote)
 
     def _list_requests_outside_the_rules(
         self, expiries: Mapping[str, list[LiveExpiry]], withdrawn: Mapping[ChainKey, Withdrawn]
@@ -181,8 +190,7 @@ class _Batch:
                 continue
             if last_trading_day(self.snapshot, Chain.objects.get(pk=chain.id or 0), self.day) >= self.day:
                 chain.contract_size = self.snapshot.contract_size(product, self.day)
-                for strike in self.requests[key].still_wanted(withdrawn[key].against_request):
-                    chain.add(strike, Reason.REQUEST.value, None)
+                self._list_request(key, None, withdrawn[key])
             if chain.new:
                 products.add(product)
         return products

@@ -14,6 +14,8 @@ from strikes.rulebook import Rulebook, optional_date
 class Request(NamedTuple):
     from_date: date
     strikes: Collection[str]
+    #: Whether the share has gone ex since the request's date, so that these strikes are on other terms.
+    is_outdated: bool = False
 
     def still_wanted(self, overruled: Mapping[str, date]) -> list[str]:
         """A strike that was withdrawn against this request stays so, unless it is asked for from a later day."""
@@ -26,5 +28,8 @@ def requests_due(book: Rulebook, day: date) -> dict[ChainKey, Request]:
         from_date = optional_date(record["from_date"]) or date.min
         if from_date <= day:
             strikes = [plain(Decimal(strike)) for strike in record["strikes"].split()]
-            found[record["product"], record["contract_month"], record["week"] or 0] = Request(from_date, strikes)
+            actions = book.dated_records(kinds.CORPORATE_ACTIONS, record["product"])
+            is_outdated = any(date.min < from_date < ex_date <= day for ex_date, _action in actions)
+            key = (record["product"], record["contract_month"], record["week"] or 0)
+            found[key] = Request(from_date, strikes, is_outdated)
     return found

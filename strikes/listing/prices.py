@@ -12,6 +12,7 @@ from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from refdata import kinds
 from refdata.api import params
 from refdata.bulk import insert_rows
 from refdata.changes.errors import Incomplete, WrongPerson
@@ -27,6 +28,7 @@ from refdata.notation import name_some, plain, shorten, show_date
 from refdata.progress import track
 from strikes import snapshot
 from strikes.actions.ex_prices import prices_for
+from strikes.actions.factors import Action
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Family
 from strikes.engine.months import Month
@@ -43,6 +45,7 @@ LAYOUT = Layout(
     ("date", "product", "price"),
     {"product_id": "product", "settlement_price": "price"},
 )
+_LONGEST_CLOSURE = timedelta(days=14)
 _COLUMNS = ("product_id", "underlying_month", "date", "price", "status", "previous_price")
 
 
@@ -113,7 +116,27 @@ def faults(book: Rulebook, prices: Sequence[NewPrice]) -> Iterator[tuple[int, st
 
 
 def remarks(prices: Sequence[NewPrice]) -> list[str]:
-    """On checked prices that can be stored, but look like a mistake."""
+    """On checked prices that can be stored, but look like a mistake or do not mend one."""
+    return [*_of_expired_futures(prices), *_of_applied_actions(prices)]
+
+
+def _of_applied_actions(prices: Sequence[NewPrice]) -> Iterator[str]:
+    book = snapshot.current()
+    for day, underlying, price in prices:
+        for ex_date, record in book.dated_records(kinds.CORPORATE_ACTIONS, underlying.product):
+            if record["closing_price"] or not day < ex_date <= day + _LONGEST_CLOSURE:
+                continue
+            action = Action.of(book, record)
+            applied = action.applied()
+            if action.eve == day and applied and applied.closing_price not in (None, price):
+                message = _(
+                    "Corporate action %(code)s was applied with the closing price %(price)s. "
+                    "Another price does not adjust its series anew: that needs a further action."
+                )
+                yield message % {"code": action.code, "price": plain(applied.closing_price or price)}
+
+
+def _of_expired_futures(prices: Sequence[NewPrice]) -> list[str]:
     expired = set()
     for day, underlying, _price in prices:
         if underlying.month and Month.parse(underlying.month) <= Month.of(day):
@@ -180,8 +203,8 @@ def _new_rows(prices: list[NewPrice], loaded: Loaded) -> Iterator[tuple[object, 
         reference = earlier.get(new.underlying, standing)
         is_too_far = reference is not None and _too_far(new.price, reference) and standing != Quote(day, new.price)
         version = newest.get(new.underlying)
-        # A price that was held before its corporate action had been approved is accepted when it is loaded again.
-        is_explained = reference is not None and reference.factor is not None and not is_too_far
+        # A held price is accepted when it is loaded again, if an action or an accepted price now explains it.
+        is_explained = reference is not None and not is_too_far
         if version == (new.price, Status.ACCEPTED) or (version == (new.price, Status.HELD) and not is_explained):
             loaded.counts["unchanged"] += 1
             continue

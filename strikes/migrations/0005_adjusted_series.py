@@ -55,6 +55,7 @@ class Migration(migrations.Migration):
                     ("no_closing_price", "A corporate action needs the closing price, which is missing or held"),
                     ("cannot_adjust", "A corporate action cannot be applied as it stands"),
                     ("action_changed", "A corporate action was changed during the run, so run the day again"),
+                    ("request_outdated", "These strikes were asked for before an ex-date, so ask for them anew"),
                 ],
                 max_length=20,
             ),

@@ -58,7 +58,7 @@ def _named(products: list[str]) -> str:
 
 
 def _amendments(changes: Sequence[Change], after: State) -> Iterator[str]:
-    """Products that change alike share a sentence."""
+    """Products that change alike share a paragraph."""
     products = Products(after)
     alike = defaultdict(list)
     for change in changes:
@@ -71,8 +71,11 @@ def _amendments(changes: Sequence[Change], after: State) -> Iterator[str]:
                     alike[change.after["effective_date"], sentence].append(change.after["product"])
         if change.before and stated(change.before).keys() - stated(change.after or _UNSTATED).keys():
             alike[change.before["effective_date"], _cancelled(change)].append(change.before["product"])
-    for (day, sentence), codes in sorted(alike.items()):
-        values = {"products": _named(codes), "day": _day(day), "change": sentence}
+    paragraphs = defaultdict(list)
+    for (day, sentence), codes in alike.items():
+        paragraphs[day, _named(codes)].append(sentence)
+    for (day, named), sentences in sorted(paragraphs.items()):
+        values = {"products": named, "day": _day(day), "change": " ".join(sentences)}
         yield _("%(products)s, from %(day)s: %(change)s") % values
 
 
@@ -137,10 +140,10 @@ def _closures(changes: Sequence[Change]) -> Iterator[str]:
         for day in sorted(day for day in was ^ now.keys() if int(day[:4]) in years):
             values = {"calendar": change.after["name"] or change.code, "day": _day(day)}
             if day in was:
-                yield _("%(calendar)s is open on %(day)s.") % values
+                yield _("%(calendar)s: %(day)s is a trading day.") % values
             else:
                 values["day"] += f" ({now[day]})" if now[day] else ""
-                yield _("%(calendar)s is closed on %(day)s.") % values
+                yield _("%(calendar)s: there is no trading on %(day)s.") % values
 
 
 def _expiry_name(contract_month: str, week: int | None) -> str:

@@ -78,8 +78,11 @@ def series_impact(before: State, after: State, changes: Sequence[Change], effect
             adjusting = plan(new, change.after)
             found.extend(corporate_actions.series_effects(adjusting))
             warnings.extend(corporate_actions.warnings(new, adjusting))
-        elif change.kind == kinds.PRODUCTS and change.code in last_days and _puts_off_retirement(change):
-            warnings.extend(series_warnings.of_later_retirement(change.code, last_days[change.code]))
+        elif change.kind == kinds.PRODUCTS:
+            warnings.extend(series_warnings.of_actions_after_retirement(new, change.after))
+            if change.code in last_days and _puts_off_retirement(change):
+                warnings.extend(series_warnings.of_later_retirement(change.code, last_days[change.code]))
+    warnings.extend(series_warnings.of_amendments_already_run(changes, last_days))
     return SeriesImpact(found, warnings)
 
 

@@ -1,14 +1,15 @@
 """Where a withdrawal or a request for extra strikes will not do what its maker may think."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from refdata import kinds
+from refdata.documents import Change
 from refdata.models.base import Document
-from refdata.notation import plain, show_date, show_number
+from refdata.notation import name_some, plain, show_date, show_number
 from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError
 from strikes.listing.chain_store import chain_key
@@ -18,6 +19,8 @@ from strikes.listing.reading import key_of
 from strikes.listing.stored_prices import underlying_of
 from strikes.models import Chain, Series, SeriesEnd
 from strikes.rulebook import Rulebook, expiry_key, optional_date
+
+_OF_SERIES = ("group", "cycle", "contract_size")
 
 
 def of_withdrawal(
@@ -137,3 +140,25 @@ def of_extra_strikes(book: Rulebook, record: Document, reached: date) -> Iterato
 
 def _shown(strikes: Iterable[Decimal]) -> dict[str, str]:
     return {"strikes": " ".join(show_number(strike, 2) for strike in sorted(strikes))}
+
+
+def of_actions_after_retirement(book: Rulebook, product: Document) -> Iterator[str]:
+    for _ex_date, action in book.dated_records(kinds.CORPORATE_ACTIONS, product["code"]):
+        if product["retired_on"] and product["retired_on"] <= action["ex_date"]:
+            message = _("Corporate action %(code)s will never be applied, because the product is retired by then.")
+            yield message % {"code": action["code"]}
+
+
+def of_amendments_already_run(changes: Sequence[Change], last_days: Mapping[str, date]) -> Iterator[str]:
+    products = set()
+    for change in changes:
+        record = change.after
+        affects_series = change.kind == kinds.AMENDMENTS and record and any(record[name] for name in _OF_SERIES)
+        if record and affects_series and record["effective_date"] <= str(last_days.get(record["product"], "")):
+            products.add(record["product"])
+    if products:
+        message = _(
+            "These products have been run for their amendment's day already: %(codes)s. "
+            "What that listed on the old terms stays. A later date avoids this."
+        )
+        yield message % {"codes": name_some(sorted(products))}

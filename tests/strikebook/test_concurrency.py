@@ -208,3 +208,22 @@ def test_two_runs_at_once_adjust_a_product_once(installation):
     assert [run.wait() for run in runs] == [0, 0, 0]
     count = "from strikes.models import *; print([Series.objects.filter(version=v).count() for v in range(3)])"
     assert installation.run("shell", "-v0", "-c", count).stdout.strip() == "[196, 98, 0]"
+
+
+def test_racing_writers_of_every_kind_leave_no_gap_or_fork_in_the_ledger(installation):
+    with_prices(installation)
+    requests = submitted(installation, 'rename("One")', 'rename("Two", "BNP")')
+    server = installation.serve().wait()
+
+    def load(day):
+        prices = [{"date": f"2015-05-{day}", "product": "AXA", "price": "50"}]
+        assert server.call("/api/v1/prices/", prices, installation.tokens["operator"])[0] == 200
+
+    with ThreadPoolExecutor(12) as pool:
+        jobs = [pool.submit(installation.python, *RUN), pool.submit(installation.run, "token", "maker")]
+        jobs += [pool.submit(load, day) for day in (18, 19, 20, 21, 22, 26, 27, 28)]
+        jobs += [pool.submit(approve, installation, server, request) for request in requests]
+        for job in jobs:
+            job.result()
+    (installation.folder / "key.pem").write_text(installation.run("public_key").stdout)
+    assert "Revision 5" in installation.run("verify_audit", "--public-key", "key.pem").stdout

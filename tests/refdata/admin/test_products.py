@@ -116,7 +116,7 @@ def test_one_closure_is_a_forward_change_and_its_notice_names_the_moved_expiry(m
     save(maker, record_url(kinds.CALENDARS, "EUREX"), source="The table keeps the announcement.")
     notice = f"/notices/{publish_draft().number}/"
     text = client.get(notice).text
-    assert f"is closed on {day.day} {day:%B %Y} (A state funeral)" in text
+    assert f"there is no trading on {day.day} {day:%B %Y} (A state funeral)" in text
     assert f"moves from {day.day} {day:%B %Y} to {day.day - 1} {day:%B %Y} for: " in text and "AXA" in text
     assert "correction" not in text and "differ from the rules" not in text
     assert f"auf den {day.day - 1}. " in client.get(f"{notice}?lang=de").text

@@ -28,7 +28,7 @@ def bearing_on(product, revision):
 
 
 def test_a_products_history_has_all_that_changed_its_answers_and_nothing_else(signed_in):
-    assert bearing_on("AXA", 2)["234/09"] == ["2010-01-18"]
+    assert bearing_on("AXA", 3)["234/09"] == ["2010-01-18"]
     assert {"AXA", "FR12", "EUREX"} <= bearing_on("AXA", 1).keys()
     publish(convert("1/99", groups=["FR12"]), convert("2/99", products=["OGBL"], model="STEP-010"), rename("B", "BNP"))
     assert bearing_on("AXA", 4) == {"1/99": [SOON]}
@@ -46,7 +46,7 @@ def test_a_products_history_has_all_that_changed_its_answers_and_nothing_else(si
     assert "234/09" in client.get("/admin/refdata/auditentry/?record=axa").text
     waiting = submit(edit(kinds.GROUPS, "FR12", name="Paris"))
     found = client.get("/admin/refdata/changerequest/?q=AXA").context["cl"].result_list
-    assert [each.revision.number for each in found if each != waiting] == [6, 5, 4, 2, 1]
+    assert [each.revision.number for each in found if each != waiting] == [6, 5, 4, 3, 1]
     assert waiting in found
 
 

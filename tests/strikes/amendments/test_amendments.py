@@ -3,6 +3,8 @@
 import pytest
 
 from refdata import kinds, state
+from refdata.changes import reverting
+from refdata.changes.content import Review, changes_of
 from refdata.changes.errors import Incomplete
 from refdata.changes.validation import describe, problems
 from refdata.files.catalogue import FILES
@@ -10,7 +12,7 @@ from refdata.files.errors import BadFile
 from refdata.files.importing import plan_import
 from strikes import snapshot
 from strikes.listing.daily_run import list_series, run_days
-from tests.staff import SOON, amendment, convert, edit, holiday, new_product, publish, record, submit
+from tests.staff import SOON, amendment, convert, draft, edit, holiday, new_product, publish, record, submit, user
 
 pytestmark = pytest.mark.django_db
 
@@ -186,3 +188,14 @@ def test_a_closure_shows_from_its_announcement(expiries):
     publish(holiday("EUREX", "2015-07-17", announced_on="2015-06-10"))
     assert [expiries("AXA", day)[1] for day in ("2015-06-09", "2015-06-10")] == ["2015-07-17", "2015-07-16"]
     assert record(kinds.CALENDARS, "EUREX")["holidays"][0]["announced_on"] is None
+
+
+def test_reverting_takes_back_only_its_own_values_of_a_shared_amendment(db):
+    first = publish(amendment("BNP", SOON, name="New")).request
+    publish(amendment("BNP", SOON, contract_size="10"))
+    (change,) = changes_of(reverting.revert(user=user("maker"), request=first).draft)
+    assert (change.after["name"], change.after["contract_size"]) == ("", "10")
+
+
+def test_a_bond_option_cannot_join_a_group(db):
+    assert "cannot join one" in Review(draft(amendment("OGBL", SOON, group="FR12"))).problems[0]

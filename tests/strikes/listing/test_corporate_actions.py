@@ -2,6 +2,8 @@
 
 import html
 import json
+from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.core.management.base import CommandError
@@ -11,9 +13,22 @@ from refdata import kinds
 from refdata.changes.content import Review
 from refdata.changes.errors import Conflict, Incomplete
 from strikes.listing import daily_run
-from strikes.listing.stored_prices import held_prices
+from strikes.listing.prices import NewPrice, remarks
+from strikes.listing.stored_prices import Underlying, held_prices
 from strikes.models import AppliedRecord, Series, SeriesEnd
-from tests.staff import about_expiry, approve, corporate_action, delete, draft, edit, publish, submit, withdrawal
+from tests.staff import (
+    SOON,
+    about_expiry,
+    amendment,
+    approve,
+    corporate_action,
+    delete,
+    draft,
+    edit,
+    publish,
+    submit,
+    withdrawal,
+)
 
 HALVED = ["10.50", "10.75", "11.00", "11.25", "11.50", "11.75", "12.00", "12.25", "12.50"]
 FRESH = ["9.80", "10.00", "10.50", "11.00", "11.50", "12.00", "12.50", "13.00", "13.50"]
@@ -226,3 +241,36 @@ def test_the_notice(share, load, run, client):
     load("2015-06-03,AXA,17.3")
     run("2015-06-04", "AXA")
     assert "(2 × 17,30 + 1 × 11,65) / (3 × 17,30) = 0,89113680" in client.get(f"/notices/{number}/?lang=de").text
+
+
+def test_all_prices_held_for_a_late_split_are_accepted_when_loaded_again(load):
+    lines = ("2015-06-03,AXA,40", "2015-06-04,AXA,20", "2015-06-05,AXA,20")
+    assert "2 held" in load(*lines)
+    publish(corporate_action("AXA", "2015-06-04", shares_before="1", shares_after="2"))
+    assert "2 corrected, 1 unchanged, 0 held" in load(*lines)
+
+
+def test_correcting_the_closing_price_of_an_applied_action_says_so(axa, run):
+    publish(corporate_action("AXA", "2015-06-04", special_dividend="2"))
+    run("2015-06-04", "AXA")
+    same, other = (NewPrice(date(2015, 6, 3), Underlying("AXA"), Decimal(price)) for price in ("23", "22"))
+    assert remarks([same]) == []
+    assert "AXA-2015-06-04 was applied with the closing price 23." in remarks([other])[0]
+
+
+def test_strikes_asked_for_before_the_ex_date_are_not_listed_after_it(load, run, listed):
+    load("2015-06-01,AXA,40", "2015-06-03,AXA,40")
+    run("2015-06-02", "AXA")
+    publish(
+        about_expiry(kinds.EXTRA_STRIKES, "AXA", "2015-07", strikes="60", from_date="2015-06-03"),
+        corporate_action("AXA", "2015-06-04", shares_before="1", shares_after="2"),
+    )
+    assert [(note.why, note.detail) for note in run("2015-06-04", "AXA").notes.all()] == [("request_outdated", "60")]
+    assert "60.00" not in listed("AXA", "2015-06-04")["2015-07-17"]
+
+
+def test_the_review_warns_of_an_action_that_retirement_cuts_off_and_of_a_day_already_run(axa):
+    publish(corporate_action("BNP", SOON, r_factor="0.5"))
+    changes = (edit(kinds.PRODUCTS, "BNP", retired_on=SOON), amendment("AXA", "2015-06-03", contract_size="10"))
+    first, second = Review(draft(*changes)).series_impact.warnings
+    assert "will never be applied" in first and "amendment's day already: AXA" in second
