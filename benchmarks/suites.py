@@ -115,10 +115,7 @@ def history(new: New) -> Figures:
                 asked = f"price={rng.uniform(1, 99999):.2f}&date={day}&revision={revision}"
                 _seconds(server, f"/api/v1/products/{product_code(rng.randrange(size))}/ladders/?{asked}")
         yield "an old revision: median, slowest", f"{median(times):.2f} s, {max(times):.2f} s"
-        pid = server.process.pid
-        children = [p for task in Path(f"/proc/{pid}/task").iterdir() for p in (task / "children").read_text().split()]
-        peaks = [re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{child}/status").read_text())[0] for child in children]
-        yield "worker after 25 revisions, each with 1,200 dates and a batch", f"{max(map(int, peaks)) // 1024} MB"
+        yield "worker after 25 revisions, each with 1,200 dates and a batch", f"{_worker_megabytes(server)} MB"
         started = time.perf_counter()
         installation.run("verify_audit")
         yield "verify_audit", f"{time.perf_counter() - started:.1f} s"
@@ -162,6 +159,22 @@ def _daily_run(installation: Installation, count: int, day: str) -> str:
     return f"{figures}, {added} strikes added"
 
 
+def _download(installation: Installation, path: str) -> str:
+    server = _serve(installation)
+    started = time.perf_counter()
+    status, content = server.call(path)
+    seconds = time.perf_counter() - started
+    assert status == 200
+    return f"{seconds:.1f} s, {len(content.splitlines()) - 1} series, worker {_worker_megabytes(server)} MB"
+
+
+def _worker_megabytes(server: Server) -> int:
+    tasks = Path(f"/proc/{server.process.pid}/task").iterdir()
+    children = [pid for task in tasks for pid in (task / "children").read_text().split()]
+    peaks = [re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{child}/status").read_text())[0] for child in children]
+    return max(map(int, peaks)) // 1024
+
+
 def listing(new: New) -> Figures:
     with new() as installation:
         _set_up(installation, 0)
@@ -172,8 +185,12 @@ def listing(new: New) -> Figures:
             yield f"{count} products, first listing", _daily_run(installation, count, "2015-06-03")
             yield f"{count} products, an ordinary day", _daily_run(installation, count, "2015-06-04")
             if count == 10_000:
-                series, _ = _step(installation, "trade", count, "2015-06-05", "2015-06-23", True)
+                series, _ = _step(installation, "trade", count, "2015-06-05", "2015-06-24", True)
                 yield f"verify_audit with {series} series", _command(installation, "verify_audit")[0]
+                yield (
+                    "the live series as CSV",
+                    _download(installation, "/api/v1/series/live/?date=2015-06-24&format=csv"),
+                )
             if count == 1000:
                 series, _ = _step(installation, "trade", count, "2015-06-05", "2016-06-02", True)
                 yield (

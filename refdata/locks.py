@@ -20,6 +20,7 @@ class Lock(IntEnum):
     #: Always taken last.
     LEDGER = 0x5B04
     VERIFICATION = 0x5B05
+    IDEMPOTENCY = 0x5B06
 
 
 _rehearsing: ContextVar[bool] = ContextVar("rehearsing", default=False)

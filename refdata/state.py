@@ -9,6 +9,7 @@ import orjson
 from django.db import connection
 from django.db.models import Max, TextField
 from django.db.models.functions import Cast
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from refdata import documents, kinds
@@ -62,7 +63,9 @@ def resolve(revision: int | None = None, known_at: datetime | None = None) -> Ve
             return version
         first = Revision.objects.filter(number=1).first()
         message = _("Nothing had been approved by then. The first revision dates from %(time)s.")
-        raise NoSuchRevision("known_at", message % {"time": first.approved_at.isoformat() if first else "–"})
+        raise NoSuchRevision(
+            "known_at", message % {"time": timezone.localtime(first.approved_at).isoformat() if first else "–"}
+        )
     return latest()
 
 

@@ -93,6 +93,10 @@ def restore(path: Path) -> None:
             insert_rows(model, [field.column for field in fields], rows)
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
+        if subscriptions := models.get("refdata_subscription"):
+            # Or a copy that was restored for a test would call the real subscribers.
+            paused = {"is_active": False, "last_result": "Paused by a restore", "lease": "", "leased_until": None}
+            subscriptions.objects.filter(is_active=True).update(**paused)
     call_command("migrate", verbosity=0, interactive=False)
     NewEntry(Type.RESTORE, "(command)").append()
 

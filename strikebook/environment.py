@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.util import find_spec
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -60,6 +61,13 @@ def count(name: str, default: int) -> int:
 
 def rate(name: str) -> str | None:
     return matching(name, "", "[1-9][0-9]*/(s|sec|second|m|min|minute|h|hour|d|day)", "a rate such as 600/min") or None
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    def read(value: str) -> list[IPv4Network | IPv6Network]:
+        return [ip_network(word) for word in value.replace(",", " ").split()]
+
+    return setting(name, [], read, "addresses or networks such as 10.1.0.0/16, separated by commas")
 
 
 def kept_secret(path: Path, length: int) -> str:

@@ -28,6 +28,7 @@ STRIKEBOOK_PRICE_MOVE_LIMIT = Decimal(
 )
 STRIKEBOOK_RATE_LIMITS = {"anonymous": env.rate("STRIKEBOOK_RATE_ANONYMOUS"), "user": env.rate("STRIKEBOOK_RATE_USER")}
 STRIKEBOOK_SIGNING_KEY = env.text("STRIKEBOOK_SIGNING_KEY")
+STRIKEBOOK_WEBHOOK_NETWORKS = env.networks("STRIKEBOOK_WEBHOOK_NETWORKS")
 STRIKEBOOK_REVIEWER = "strikes.review"
 
 DEBUG = False
@@ -137,7 +138,7 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": REST_FRAMEWORK["DEFAULT_PERMISSION_CLASSES"],
-    "POSTPROCESSING_HOOKS": ["refdata.api.schema.mark_public_routes"],
+    "POSTPROCESSING_HOOKS": ["refdata.api.schema.mark_public_routes", "refdata.api.schema.name_components"],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": f"{STATIC_URL}icon.svg",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from refdata.notation import plain, shorten
 from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.listing.stored_prices import Quote, Underlying, underlying_of
 from strikes.rulebook import decimals_needed
-from strikes.snapshot import Listed, Snapshot, current, today
+from strikes.snapshot import ExpiryFields, Listed, Snapshot, StrikeRow, current, today
 
+#: A row of a table.
 Answer = dict[str, Any]
 
 EXPIRY_COLUMNS = (
@@ -20,6 +21,42 @@ EXPIRY_COLUMNS = (
 )
 STRIKE_COLUMNS = ("strike", "call", "put")
 LADDER_COLUMNS = (*EXPIRY_COLUMNS, "price", "price_date", "atm", "lepo", *STRIKE_COLUMNS)
+
+
+class About(TypedDict):
+    product: str
+    date: str
+    revision: int
+
+
+class Expiries(About):
+    expiries: list[ExpiryFields]
+
+
+class Ladder(ExpiryFields):
+    price: str
+    atm: str
+    lepo: str | None
+    strikes: list[StrikeRow]
+    #: These three are only for a stored price.
+    price_date: NotRequired[str]
+    price_made_up: NotRequired[bool]
+    price_factor: NotRequired[str]
+
+
+class Ladders(About):
+    ladders: list[Ladder]
+
+
+class ModelLadder(TypedDict):
+    model: str
+    term_months: int | None
+    price: str
+    atm: str
+    strikes: list[StrikeRow]
+    date: str
+    expiry: str
+    revision: int
 
 
 class UnknownProduct(LookupError):
@@ -52,9 +89,9 @@ def listed_on(
     )
 
 
-def expiries(snapshot: Snapshot, product: str, day: date | None) -> Answer:
+def expiries(snapshot: Snapshot, product: str, day: date | None) -> Expiries:
     day, listed = listed_on(snapshot, product, day)
-    return _about(snapshot, product, day) | {"expiries": [each.fields for each in listed]}
+    return {**_about(snapshot, product, day), "expiries": [each.fields for each in listed]}
 
 
 def ladders(
@@ -64,7 +101,7 @@ def ladders(
     day: date | None,
     expiry: date | None = None,
     known_at: datetime | None = None,
-) -> Answer:
+) -> Ladders:
     """With no price, each expiry takes the last stored price of its own underlying."""
     day, listed = listed_on(snapshot, product, day, expiry)
     decimals = snapshot.profile(product).strike_decimals
@@ -73,12 +110,11 @@ def ladders(
     else:
         quotes = stored_quotes(product, listed, day, known_at, snapshot)
         _require_all(product, listed, quotes, day)
-        found = [
-            _ladders(snapshot, [each], quote.price, decimals)[0] | _origin(quote)
-            for each in listed
-            for quote in [quotes[underlying_of(product, each.live.expiry)]]
-        ]
-    return _about(snapshot, product, day) | {"ladders": found}
+        found = []
+        for each in listed:
+            quote = quotes[underlying_of(product, each.live.expiry)]
+            found.append(_with_origin(_ladders(snapshot, [each], quote.price, decimals)[0], quote))
+    return {**_about(snapshot, product, day), "ladders": found}
 
 
 def stored_quotes(
@@ -89,13 +125,13 @@ def stored_quotes(
     return prices_for(snapshot or current(), wanted, day, known_at)
 
 
-def _origin(quote: Quote) -> Answer:
-    origin: Answer = {"price_date": quote.date.isoformat()}
+def _with_origin(ladder: Ladder, quote: Quote) -> Ladder:
+    ladder["price_date"] = quote.date.isoformat()
     if quote.made_up:
-        origin["price_made_up"] = True
+        ladder["price_made_up"] = True
     if quote.factor:
-        origin["price_factor"] = plain(quote.factor)
-    return origin
+        ladder["price_factor"] = plain(quote.factor)
+    return ladder
 
 
 def _require_all(product: str, listed: Sequence[Listed], quotes: dict[Underlying, Quote], day: date) -> None:
@@ -104,12 +140,14 @@ def _require_all(product: str, listed: Sequence[Listed], quotes: dict[Underlying
         raise RuleError("price", template, day=day, underlying=", ".join(map(str, missing)))
 
 
-def _about(snapshot: Snapshot, product: str, day: date) -> Answer:
+def _about(snapshot: Snapshot, product: str, day: date) -> About:
     return {"product": product, "date": day.isoformat(), "revision": snapshot.revision}
 
 
-def _ladders(snapshot: Snapshot, listed: Sequence[Listed], price: Decimal, decimals: int) -> list[Answer]:
-    text, found, term = plain(price, decimals), [], None
+def _ladders(snapshot: Snapshot, listed: Sequence[Listed], price: Decimal, decimals: int) -> list[Ladder]:
+    text = plain(price, decimals)
+    found: list[Ladder] = []
+    term = None
     for live, fields, lepo in listed:
         if live.term is not term:  # Neighbouring expiries mostly share their term, and so their ladder.
             term = live.term
@@ -118,22 +156,26 @@ def _ladders(snapshot: Snapshot, listed: Sequence[Listed], price: Decimal, decim
     return found
 
 
-def model_ladder(snapshot: Snapshot, code: str, price: Decimal, day: date | None, expiry: date) -> Answer:
+def model_ladder(snapshot: Snapshot, code: str, price: Decimal, day: date | None, expiry: date) -> ModelLadder:
     day, model = snapshot.exchange.on_or_after(day or today()), snapshot.model(code)
     if expiry < day:
         raise RuleError("expiry", gettext_noop("Give an expiry on or after %(day)s."), day=day)
     term, decimals = model.term(day, expiry), max(2, decimals_needed(model))
     atm, strikes = snapshot.strikes(code, term.months, term.grid.nearest(price), decimals)
-    asked = {"date": day.isoformat(), "expiry": expiry.isoformat(), "revision": snapshot.revision}
     return {
         "model": code,
         "term_months": term.months,
         "price": plain(price, decimals),
         "atm": atm,
         "strikes": strikes,
-    } | asked
+        "date": day.isoformat(),
+        "expiry": expiry.isoformat(),
+        "revision": snapshot.revision,
+    }
 
 
-def ladder_rows(answer: Answer) -> Iterator[Answer]:
+def ladder_rows(answer: Ladders) -> Iterator[Answer]:
     """A ladders answer with one row to a strike."""
-    return (answer | ladder | strike for ladder in answer["ladders"] for strike in ladder["strikes"])
+    for ladder in answer["ladders"]:
+        for strike in ladder["strikes"]:
+            yield {**answer, **ladder, **strike}

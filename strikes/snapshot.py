@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from refdata import state
 from refdata.notation import plain
@@ -15,11 +15,28 @@ KEPT_LISTS = 2048
 KEPT_EXPIRIES = 16_384
 
 
+class ExpiryFields(TypedDict):
+    expiry: str
+    contract_month: str
+    week: int | None
+    first_listed: str
+    underlying_month: str | None
+    closes_at: str | None
+    model: str
+    term_months: int | None
+
+
+class StrikeRow(TypedDict):
+    strike: str
+    call: str
+    put: str
+
+
 class Listed(NamedTuple):
     """A live expiry, with its fields as the API spells them."""
 
     live: LiveExpiry
-    fields: dict[str, Any]
+    fields: ExpiryFields
     lepo: str | None
 
 
@@ -43,25 +60,25 @@ class Snapshot(Rulebook):
         )
 
     @remembered(most=1024)
-    def strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[dict[str, str]]]:
+    def strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[StrikeRow]]:
         """The at-the-money strike and the rows of the ladder around one position of a grid."""
         ladder = self.model(model).term_up_to(months).ladder_around(centre)
-        rows = [
+        rows: list[StrikeRow] = [
             {"strike": plain(s, decimals), "call": ladder.call(s).value, "put": ladder.put(s).value}
             for s in ladder.strikes
         ]
         return plain(ladder.atm, decimals), rows
 
 
-def expiry_fields(live: LiveExpiry) -> dict[str, Any]:
+def expiry_fields(live: LiveExpiry) -> ExpiryFields:
     expiry = live.expiry
     return {
         "expiry": expiry.last_trading_day.isoformat(),
         "contract_month": str(expiry.contract_month),
         "week": expiry.week,
         "first_listed": expiry.first_listed.isoformat(),
-        "underlying_month": expiry.underlying_month and str(expiry.underlying_month),
-        "closes_at": expiry.closes_at and expiry.closes_at.isoformat(),
+        "underlying_month": str(expiry.underlying_month) if expiry.underlying_month else None,
+        "closes_at": expiry.closes_at.isoformat() if expiry.closes_at else None,
         "model": live.model.code,
         "term_months": live.term.months,
     }

@@ -27,6 +27,14 @@ class Names:
                 name = str(was)
         return name
 
+    def with_earlier(self, name: str) -> list[str]:
+        """A name, and those that its bearer had before."""
+        names = [name]
+        for _when, was, now in self._renames:
+            if now == names[-1]:
+                names.append(was)
+        return names
+
     def makers(self, request: ChangeRequest) -> list[str]:
         """As they were called when it was closed, which is how its revision and its audit entries name them."""
         return sorted(self.at(author, request.decided_at) for author in request.authors.all())

@@ -10,9 +10,10 @@ from django.contrib.auth.forms import UserChangeForm
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import PermissionDenied
 from django.db.models import ManyToManyField, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 from knox import admin as knox_admin
 from knox.models import AuthToken
@@ -74,6 +75,15 @@ class PeopleAdmin(UserAdmin):
             messages.success(request, _("The user's tokens were revoked."))
         elif "is_staff" in form.changed_data and not obj.is_staff:
             self._warn_of_tokens(request, obj)
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        """Django's own log misses most changes, and nothing vouches for it."""
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        if (user := self.get_object(request, object_id)) is None:
+            raise Http404
+        query = urlencode({"kind": "users", "record": user.username})
+        return redirect(f"{reverse('admin:refdata_auditentry_changelist')}?{query}")
 
     def user_change_password(self, request: HttpRequest, id: str, form_url: str = "") -> HttpResponse:
         response = super().user_change_password(request, id, form_url)

@@ -38,6 +38,7 @@ class ProductGroupAdmin(ReferenceAdmin):
 class ProductAdmin(ProductPages, ReferenceAdmin):
     list_display = ("code", "name_today", "group_today", "cycle_today", "isin_today", "retired_on")
     list_display_links = ("code",)
+    list_select_related = ()
     list_filter = (CycleFilter, RETIRED, GroupFilter)
     search_fields = ("code", "name", "underlying_isin", "amendments__name", "amendments__underlying_isin")
 

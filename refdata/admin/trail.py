@@ -19,6 +19,7 @@ from django.utils.translation import gettext_lazy as _
 from refdata import kinds
 from refdata.access.holders import SUPERUSER, holdings
 from refdata.access.log import ACCESS_KINDS
+from refdata.access.names import Names
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, ViewOnlyAdmin, page_of
 from refdata.admin.evidence import evidence_page
@@ -71,18 +72,30 @@ class TrailFilter(forms.Form):
             return entries.none()
         data = self.cleaned_data
         entries = entries.filter(**{name: data[name] for name in ("kind", "outcome") if data[name]})
-        if name := data["person"]:
-            among_makers = Q(makers__istartswith=f"{name} ") | Q(makers__iendswith=f" {name}")
-            among_makers |= Q(makers__icontains=f" {name} ") | Q(makers__iexact=name)
-            entries = entries.filter(among_makers | Q(checker__iexact=name))
-        if text := data["record"]:
-            named = Q(before__name__icontains=text) | Q(after__name__icontains=text)
-            entries = entries.filter(Q(code__icontains=text) | named | Q(pk__in=history_if_product(text).entries))
+        if data["person"]:
+            entries = entries.filter(_by_person(data["person"]))
+        if data["record"]:
+            entries = entries.filter(_about(data["record"]))
         if data["since"]:
             entries = entries.filter(recorded_at__gte=start_of(data["since"]))
         if data["until"]:
             entries = entries.filter(recorded_at__lt=start_of(data["until"] + timedelta(days=1)))
         return entries
+
+
+def _by_person(text: str) -> Q:
+    found = Q()
+    for name in Names().with_earlier(text):
+        found |= Q(makers__istartswith=f"{name} ") | Q(makers__iendswith=f" {name}")
+        found |= Q(makers__icontains=f" {name} ") | Q(makers__iexact=name) | Q(checker__iexact=name)
+    return found
+
+
+def _about(text: str) -> Q:
+    if of_product := history_if_product(text).entries:
+        return Q(pk__in=of_product) | Q(code__iexact=text)
+    named = Q(before__name__icontains=text) | Q(after__name__icontains=text)
+    return Q(code__icontains=text) | named | Q(kind="users", code__in=Names().with_earlier(text))
 
 
 @admin.register(AuditEntry)

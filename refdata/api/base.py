@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import IO, Any
+from urllib.parse import quote
 
 import orjson
 from django.conf import settings
@@ -20,10 +22,14 @@ from rest_framework.views import APIView
 
 from refdata.api.params import Params, one_of
 from refdata.changes.errors import Incomplete, Refused, WrongPerson
+from refdata.downloads import spooled
 from refdata.files import writer
+from refdata.ledger.moments import ReplacedHistory
 from refdata.state import NoSuchRevision
 
 JSON = "application/json"
+_MEDIA_TYPES = {"json": JSON, "csv": "text/csv; charset=utf-8", "ics": "text/calendar; charset=utf-8"}
+_STRICT = re.compile(r'handling\s*=\s*"?strict', re.IGNORECASE)
 CsvTable = tuple[Sequence[str], Iterable[Mapping[str, Any]]]
 
 
@@ -54,11 +60,34 @@ class AlwaysJson(DefaultContentNegotiation):
         return renderers[0], JSON
 
 
+def _say_how_to_cache(response: HttpResponseBase) -> None:
+    response["Cache-Control"] = "private, no-cache" if settings.STRIKEBOOK_REQUIRE_LOGIN else "no-cache"
+    response["Vary"] = "Accept, Prefer"
+
+
 class ApiView(APIView):
     renderer_classes = [JsonRenderer]
     parser_classes = [JsonParser]
     content_negotiation_class = AlwaysJson
     formats: tuple[str, ...] = ("json", "csv")
+    #: Whether an unknown parameter is always refused. Routes of version 0.1.0 only name it, unless asked to be strict.
+    is_strict = False
+
+    def setup(self, request: Any, *args: Any, **kwargs: Any) -> None:
+        super().setup(request, *args, **kwargs)
+        self.given: list[Params] = []
+
+    def params(self, values: Mapping[str, Any]) -> Params:
+        is_strict = self.is_strict or bool(_STRICT.search(self.request.META.get("HTTP_PREFER", "")))
+        self.given.append(Params(values, is_strict=is_strict))
+        return self.given[-1]
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        for params in self.given:
+            if params.ignored and not params.is_strict:
+                names = [quote(name[:64], safe="", errors="replace") for name in params.ignored]
+                response["Strikebook-Ignored"] = ", ".join(filter(None, [response.get("Strikebook-Ignored"), *names]))
+        return super().finalize_response(request, response, *args, **kwargs)
 
     def perform_authentication(self, request: Request) -> None:
         """A bad token is always refused, but a session is looked up only where something asks for the user."""
@@ -66,29 +95,39 @@ class ApiView(APIView):
             super().perform_authentication(request)
 
     def query(self) -> Params:
-        params = Params(self.request.query_params)
-        accepts_csv = self.request.META.get("HTTP_ACCEPT", "").startswith("text/csv") and "csv" in self.formats
-        self.format = params.get("format", one_of(*self.formats)) or ("csv" if accepts_csv else "json")
+        params = self.params(self.request.query_params)
+        self.format = params.get("format", one_of(*self.formats)) or self._accepted_format()
         return params
+
+    def _accepted_format(self) -> str:
+        """JSON, unless the Accept header prefers another of the route's formats."""
+        if "text/c" not in self.request.META.get("HTTP_ACCEPT", ""):
+            return "json"
+        offered = {_MEDIA_TYPES[name]: name for name in self.formats}
+        return offered.get(self.request._request.get_preferred_type(list(offered)) or "", "json")
 
     def body(self) -> Params:
         if not isinstance(data := self.request.data, Mapping):
             raise exceptions.ParseError("The body must be a JSON object.")
-        return Params(data)
+        return self.params(data)
 
     def answer(self, data: Any, table: Callable[[], CsvTable] | None = None) -> HttpResponseBase:
         if table and self.format == "csv":
             return self.tagged(writer.csv_text(*table()).encode(), writer.CONTENT_TYPES["csv"])
         return self.tagged(orjson.dumps(data), JSON)
 
+    def large_csv(self, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> HttpResponseBase:
+        response = spooled(writer.csv_chunks(columns, rows), writer.CONTENT_TYPES["csv"])
+        _say_how_to_cache(response)
+        return response
+
     def tagged(self, content: bytes, content_type: str) -> HttpResponseBase:
         """The tag is a hash of the answer itself, so it cannot outlive a revision, a price or the day."""
         response, request = HttpResponse(content, content_type=content_type), self.request._request
-        if request.method == "POST":
+        if request.method not in ("GET", "HEAD"):
             return response
         response["ETag"] = etag = f'"{hashlib.sha256(content).hexdigest()[:32]}"'
-        response["Cache-Control"] = "private, no-cache" if settings.STRIKEBOOK_REQUIRE_LOGIN else "no-cache"
-        response["Vary"] = "Accept"
+        _say_how_to_cache(response)
         if "HTTP_IF_NONE_MATCH" in request.META:
             return get_conditional_response(request, etag=etag, response=response) or response
         return response
@@ -100,6 +139,9 @@ class ApiView(APIView):
             exc = exceptions.ValidationError({exc.field: [exc.message]})
         elif isinstance(exc, WrongPerson):
             exc = exceptions.PermissionDenied(exc.message)
+        elif isinstance(exc, ReplacedHistory):
+            message = "A restore has replaced the history of this cursor. Start again from `series/live/`."
+            return Response({"detail": message}, status=410)
         elif isinstance(exc, Refused):
             return Response({"detail": str(exc), "problems": exc.details}, status=409)
         return super().handle_exception(exc)

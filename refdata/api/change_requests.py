@@ -4,31 +4,42 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.http import HttpResponseBase
-from drf_spectacular.utils import extend_schema
+from django.urls import reverse
+from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
+from refdata import kinds
 from refdata.access.names import Names
 from refdata.access.roles import signed_in
+from refdata.api import proposals
 from refdata.api import schema as s
 from refdata.api.base import ApiView
 from refdata.api.guards import HasAnyRole
 from refdata.api.paging import Pager
 from refdata.api.params import Params, one_of, whole_number
 from refdata.api.revisions import ACTION
+from refdata.api.serializers import DraftSerializer, ItemsSerializer
 from refdata.audit.digests import content_digest
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review, stored_changes_of
 from refdata.changes.diff import Diff
 from refdata.models import ChangeRequest
 
-_DOCUMENT = s.nullable({"type": "object", "additionalProperties": True})
-_LINE = s.record(label=s.TEXT, before=s.TEXT, after=s.TEXT)
-_ITEM = s.record(kind=s.TEXT, code=s.TEXT, action=ACTION, before=_DOCUMENT, after=_DOCUMENT, diff=s.array(_LINE))
+_DOCUMENT = s.nullable(s.OBJECT)
+_LINE = s.named("DiffLine", s.record(label=s.TEXT, before=s.TEXT, after=s.TEXT))
+_ITEM = s.named(
+    "Item", s.record(kind=s.TEXT, code=s.TEXT, action=ACTION, before=_DOCUMENT, after=_DOCUMENT, diff=s.array(_LINE))
+)
+_DESCRIPTION = dict.fromkeys(drafts.DESCRIPTION, s.TEXT)
+_KIND = s.named("Kind", s.enum(*kinds.MODELS))
+_NEW_ITEMS = s.array(s.named("NewItem", s.record({"code": s.TEXT}, kind=_KIND, after=_DOCUMENT)))
+_EXAMPLE = {"title": "A new name", "items": [{"kind": "products", "code": "AXA", "after": {"name": "AXA SA"}}]}
 _FIELDS = dict.fromkeys((*drafts.DESCRIPTION, "comment", "digest"), s.TEXT) | {
     "id": s.INTEGER,
-    "status": s.enum(*ChangeRequest.Status.values),
+    "status": s.named("Status", s.enum(*ChangeRequest.Status.values)),
     "makers": s.array(s.TEXT),
     "decided_by": s.nullable(s.TEXT),
     "submitted_at": s.nullable(s.INSTANT),
@@ -41,16 +52,19 @@ _EFFECT = s.record(
 )
 _IMPACT = s.record(
     revision=s.INTEGER,
-    effects=s.array(_EFFECT),
-    series=s.record(ended=s.INTEGER, moved=s.INTEGER, outside=s.INTEGER, adjusted=s.INTEGER),
+    effects=s.array(s.named("Effect", _EFFECT)),
+    series=s.named("SeriesCounts", s.record(ended=s.INTEGER, moved=s.INTEGER, outside=s.INTEGER, adjusted=s.INTEGER)),
     warnings=s.array(s.TEXT),
 )
-_DETAIL = s.record(
-    **_FIELDS,
-    conflicts=s.array(s.TEXT),
-    problems=s.array(s.TEXT),
-    corrects_from=s.nullable(s.DATE),
-    impact=s.nullable(_IMPACT),
+_DETAIL = s.named(
+    "ChangeRequest",
+    s.record(
+        **_FIELDS,
+        conflicts=s.array(s.TEXT),
+        problems=s.array(s.TEXT),
+        corrects_from=s.nullable(s.DATE),
+        impact=s.nullable(s.named("Impact", _IMPACT)),
+    ),
 )
 _REQUESTS = ChangeRequest.objects.select_related("decided_by", "revision").prefetch_related("authors")
 
@@ -115,13 +129,85 @@ class RequestList(StaffView):
         summary="Change requests, newest first",
         tags=["Changes"],
         parameters=[s.query("status", _FIELDS["status"], "Only requests with this status."), *s.PAGING],
-        responses=s.responses(s.page(s.record(**_FIELDS)), 403),
+        responses=s.responses(
+            s.named("ChangeRequestPage", s.page(s.named("ListedChangeRequest", s.record(**_FIELDS)))), 403
+        ),
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
         pager, status = Pager(request, params, 20), params.get("status", one_of(*ChangeRequest.Status.values))
         params.check()
         return self.answer(pager.page(_REQUESTS.filter(status=status) if status else _REQUESTS.all(), _present))
+
+    @extend_schema(
+        operation_id="change-requests-create",
+        summary="Start a draft, with or without items",
+        description="Keys left out of `after` keep their values, and null deletes the record.",
+        tags=["Changes"],
+        parameters=[
+            OpenApiParameter("Idempotency-Key", s.TEXT, "header", description="A retry makes no second draft.")
+        ],
+        request={"application/json": s.named("NewDraft", s.record(_DESCRIPTION | {"items": _NEW_ITEMS}))},
+        examples=[OpenApiExample("A new name", _EXAMPLE, request_only=True)],
+        responses=s.responses(_DETAIL, 403, 409, 413, 415, 422, status=201),
+    )
+    def post(self, request: Request) -> HttpResponseBase:
+        self.is_strict = True
+        self.query().check()
+        user = signed_in(request)
+        drafts.require_maker(user)
+        body = DraftSerializer().run_validation(self.body().values)
+
+        @transaction.atomic
+        def create() -> ChangeRequest:
+            draft = drafts.start(user=user, **{name: body.get(name, "") for name in drafts.DESCRIPTION})
+            proposals.add_items(user, draft, body.get("items", []))
+            return draft
+
+        key = request.headers.get("Idempotency-Key")
+        draft = create() if key is None else proposals.once(user, key, body, create)
+        response = self.detail(draft.pk)
+        response.status_code = 201
+        response["Location"] = reverse("api:change-request", args=[draft.pk])
+        return response
+
+
+class Items(StaffView):
+    is_strict = True
+
+    @extend_schema(
+        operation_id="change-requests-add-items",
+        summary="Add items to your draft, or change them further",
+        tags=["Changes"],
+        request={"application/json": s.named("NewItems", s.record(items=_NEW_ITEMS))},
+        responses=s.responses(_DETAIL, 403, 409, 413, 415),
+    )
+    def post(self, request: Request, id: int) -> HttpResponseBase:
+        self.query().check()
+        draft = self.find(id)
+        drafts.require_owner(signed_in(request), draft)
+        proposals.add_items(signed_in(request), draft, ItemsSerializer().run_validation(self.body().values)["items"])
+        return self.detail(id)
+
+
+class OneItem(StaffView):
+    is_strict = True
+
+    @extend_schema(
+        operation_id="change-requests-drop-item",
+        summary="Drop an item from your draft",
+        tags=["Changes"],
+        parameters=[OpenApiParameter("kind", _KIND, "path"), s.code_in_path("AXA")],
+        responses=s.responses(_DETAIL, 403, 409, 413),
+    )
+    def delete(self, request: Request, id: int, kind: str, code: str) -> HttpResponseBase:
+        self.query().check()
+        draft = self.find(id)
+        drafts.require_owner(signed_in(request), draft)
+        if draft.is_open and not draft.items.filter(kind=kind, code=code.upper()).exists():
+            raise NotFound("The request has no such item.")
+        drafts.drop(user=signed_in(request), draft=draft, kind=kind, code=code.upper())
+        return self.detail(id)
 
 
 class RequestDetail(StaffView):
@@ -132,6 +218,7 @@ class RequestDetail(StaffView):
         responses=s.responses(_DETAIL, 403),
     )
     def get(self, request: Request, id: int) -> HttpResponseBase:
+        self.query().check()
         return self.detail(id)
 
 
@@ -167,6 +254,7 @@ def _reject(user: User, request: ChangeRequest, body: Params) -> None:
 
 
 def _withdraw(user: User, request: ChangeRequest, body: Params) -> None:
+    body.check()
     decisions.withdraw(user=user, request=request)
 
 
@@ -180,6 +268,7 @@ def _step(name: str, summary: str, take: Callable[[User, ChangeRequest, Params],
             responses=s.responses(_DETAIL, 403, 409, 413, 415),
         )
         def post(self, request: Request, id: int) -> HttpResponseBase:
+            self.params(request.query_params).check()
             has_body = request.META.get("CONTENT_LENGTH") not in (None, "", "0")
             take(signed_in(request), self.find(id), self.body() if has_body else Params({}))
             return self.detail(id)
@@ -192,9 +281,9 @@ _APPROVAL = s.record({"revision": s.INTEGER | _REVIEWED}, digest=s.TEXT)
 STEPS = {
     name: _step(name, summary, take, body)
     for name, summary, take, body in (
-        ("submit", "Submit your draft", _submit, s.record(dict.fromkeys(drafts.DESCRIPTION, s.TEXT))),
-        ("approve", "Approve exactly the content with this digest", _approve, _APPROVAL),
-        ("reject", "Reject with a comment", _reject, s.record(comment=s.TEXT)),
+        ("submit", "Submit your draft", _submit, s.named("Submission", s.record(_DESCRIPTION))),
+        ("approve", "Approve exactly the content with this digest", _approve, s.named("Approval", _APPROVAL)),
+        ("reject", "Reject with a comment", _reject, s.named("Rejection", s.record(comment=s.TEXT))),
         ("withdraw", "Withdraw your request", _withdraw, None),
     )
 }

@@ -8,6 +8,7 @@ from django.db import connection
 from django.utils import timezone
 from knox.auth import TokenAuthentication as KnoxAuthentication
 from knox.crypto import hash_token
+from rest_framework.authentication import get_authorization_header
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
@@ -24,6 +25,17 @@ WHERE t.digest = %s AND u.is_active AND (t.expiry IS NULL OR t.expiry > %s)
 
 class TokenAuthentication(KnoxAuthentication):
     """Knox's tokens, checked in one read: its own check also writes, to clear away expired tokens."""
+
+    def authenticate(self, request: Request) -> tuple[User, None] | None:
+        words = get_authorization_header(request).split()
+        if len(words) == 2 and words[0].lower() == b"bearer":
+            return self._bearer(words[1])
+        found: tuple[User, None] | None = super().authenticate(request)
+        return found
+
+    def _bearer(self, token: bytes) -> tuple[User, None] | None:
+        """A gateway's own token, such as a JWT, is not in our form and is none of our business."""
+        return None if b"." in token else self.authenticate_credentials(token)
 
     def authenticate_credentials(self, token: bytes) -> tuple[User, None]:
         now = connection.ops.adapt_datetimefield_value(timezone.now())

@@ -1,9 +1,10 @@
 """Reading a request's parameters. Each reader raises ValueError with a message that says what is allowed."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from django.http import QueryDict
@@ -17,6 +18,7 @@ from refdata.models.strike_models import MAX_PRICE
 T = TypeVar("T")
 
 PRICE_DECIMALS = 8
+MOST_NAMED = 20
 _PRICE = re.compile(rf"(?=\.?[0-9])[0-9]{{0,12}}(\.[0-9]{{0,{PRICE_DECIMALS}}}0{{0,20}})?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _OFFSET_AFTER_SPACE = re.compile(r"(:[0-9]{2}(?:\.[0-9]+)?) ([0-9]{2}(?::?[0-9]{2})?)$")
@@ -70,14 +72,26 @@ def one_of(*choices: str) -> Callable[[str], str]:
 revision_number = whole_number(1)
 
 
+def not_known(name: str, known: Iterable[str]) -> str:
+    names = sorted(known)
+    if close := get_close_matches(name[:64].lower(), names, n=1, cutoff=0.5):
+        return f"This is not known here. Did you mean `{close[0]}`?"
+    return f"This is not known here. The names are: {', '.join(names)}." if names else "Nothing is taken here."
+
+
 class Params:
     """A query string or JSON object whose faults are collected, so that one 400 names them all."""
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
+    def __init__(self, values: Mapping[str, Any], *, is_strict: bool = False) -> None:
         self.values = values
+        self.is_strict = is_strict
+        self.asked: set[str] = set()
+        #: Once checked, the names that were given and that nothing asked for.
+        self.ignored: list[str] = []
         self.errors: dict[str, Any] = {}
 
     def get(self, name: str, read: Callable[[str], T], *, required: bool = False) -> T | None:
+        self.asked.add(name)
         try:
             if (value := self.values.get(name)) is None:
                 if required:
@@ -91,6 +105,10 @@ class Params:
             return None
 
     def check(self) -> None:
+        """Call this when every parameter has been read."""
+        self.ignored = [name for name in self.values if name not in self.asked][:MOST_NAMED]
+        if self.is_strict:
+            self.errors |= {name: [not_known(name, self.asked)] for name in self.ignored}
         if self.errors:
             raise ValidationError(self.errors)
 

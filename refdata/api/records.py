@@ -38,16 +38,18 @@ _KINDS = {
     kinds.AMENDMENTS: ("AKE-2016-01-04", ("product", "effective_date")),
     kinds.CORPORATE_ACTIONS: ("AXA-2015-06-04", ("product", "ex_date")),
 }
+_STRICT_KINDS = (kinds.WITHDRAWALS, kinds.AMENDMENTS, kinds.CORPORATE_ACTIONS)
 _DAY = s.query("date", s.DATE, "The attributes as in force on this day. Default: today in Frankfurt.")
+_POSITION = s.named("Position", s.enum("long", "short"))
 _CONTRACT_FACTS = {
     "product": s.TEXT,
-    "family": s.enum("equity", "bond"),
+    "family": s.named("Family", s.enum("equity", "bond")),
     "max_term_months": s.INTEGER,
     "min_days_for_new_series": s.INTEGER,
     "cash_market": s.nullable(s.TEXT),
     "ticks_per_point": s.nullable(s.DECIMAL),
     "point_value": s.nullable(s.DECIMAL),
-    "exercise": s.nullable(s.record(**dict.fromkeys(EXERCISE, s.enum("long", "short")))),
+    "exercise": s.nullable(s.named("Exercise", s.record(**dict.fromkeys(EXERCISE, _POSITION)))),
 }
 
 
@@ -111,7 +113,7 @@ class RecordDetail(RecordView):
 
 
 def _route(route: str, base: type[RecordView], kind: str, name: str, **described: Any) -> URLPattern:
-    view: Any = type(base.__name__, (base,), {"kind": kind})
+    view: Any = type(base.__name__, (base,), {"kind": kind, "is_strict": kind in _STRICT_KINDS})
     describe = extend_schema_view(get=extend_schema(operation_id=name, tags=["Reference data"], **described))
     return path(route, describe(view).as_view(), name=name)
 
@@ -120,8 +122,10 @@ def routes() -> list[URLPattern]:
     found = []
     for kind, (example, filters) in _KINDS.items():
         fields = s.document_fields(kinds.MODELS[kind]) | (_CONTRACT_FACTS if kind == kinds.PRODUCTS else {})
+        name = kinds.MODELS[kind].__name__
+        record = s.named(name, s.record({"revision": s.INTEGER | {"description": "Only in a detail."}}, **fields))
         narrowing = [s.query("search", s.TEXT, "Words in the code, name, title or ISIN.")]
-        narrowing += [s.query(name, s.TEXT, "Only records with this value.") for name in filters]
+        narrowing += [s.query(field, s.TEXT, "Only records with this value.") for field in filters]
         dated = [_DAY] if kind == kinds.PRODUCTS else []
         found += [
             _route(
@@ -132,7 +136,7 @@ def routes() -> list[URLPattern]:
                 summary=f"List {kind.replace('-', ' ')}",
                 description="CSV is not paged, and has the columns that the import reads.",
                 parameters=[*narrowing, *dated, *s.PAGING, *s.VERSION, s.FORMAT],
-                responses=s.responses(s.page(s.record(**fields), revision=s.INTEGER), csv=True),
+                responses=s.responses(s.named(f"{name}Page", s.page(record, revision=s.INTEGER)), csv=True),
             ),
             _route(
                 f"{kind}/<path:code>/" if kind == kinds.SCHEDULES else f"{kind}/<code>/",
@@ -141,7 +145,7 @@ def routes() -> list[URLPattern]:
                 f"{kind}-detail",
                 summary="One record",
                 parameters=[s.code_in_path(example), *dated, *s.VERSION, s.FORMAT],
-                responses=s.responses(s.record(**fields, revision=s.INTEGER), csv=True),
+                responses=s.responses(record, csv=True),
             ),
         ]
     return found

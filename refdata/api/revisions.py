@@ -14,14 +14,14 @@ from refdata.api.paging import Pager
 from refdata.api.params import whole_number
 from refdata.models import AuditEntry, Revision
 
-ACTION = s.enum("added", "changed", "deleted")
+ACTION = s.named("Action", s.enum("added", "changed", "deleted"))
 _FIELDS = ("number", "approved_at", "digest", "previous_digest")
 _REVISION = s.record(
     number=s.INTEGER,
     approved_at=s.INSTANT,
     digest=s.TEXT,
     previous_digest=s.TEXT,
-    changes=s.array(s.record(kind=s.TEXT, code=s.TEXT, action=ACTION)),
+    changes=s.array(s.named("ChangedRecord", s.record(kind=s.TEXT, code=s.TEXT, action=ACTION))),
 )
 
 
@@ -35,7 +35,7 @@ class RevisionFeed(ApiView):
             *s.PAGING,
             s.FORMAT,
         ],
-        responses=s.responses(s.page(_REVISION), csv=True),
+        responses=s.responses(s.named("RevisionPage", s.page(s.named("Revision", _REVISION))), csv=True),
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()

@@ -23,6 +23,15 @@ DECIMAL: Schema = {"type": "string", "pattern": r"^[0-9]+(\.[0-9]+)?$"}
 DATE: Schema = {"type": "string", "format": "date"}
 INSTANT: Schema = {"type": "string", "format": "date-time"}
 MONTH: Schema = {"type": "string", "pattern": "^[0-9]{4}-[0-9]{2}$"}
+_NAME = "x-component"
+
+
+def named(name: str, schema: Schema) -> Schema:
+    """`name_components` moves it to the components, so that a generated client has one class for it."""
+    return schema | {_NAME: name}
+
+
+OBJECT = named("Values", {"type": "object", "additionalProperties": True})
 
 
 def nullable(schema: Schema) -> Schema:
@@ -47,10 +56,16 @@ def page(item: Schema, **more: Schema) -> Schema:
     return record(count=INTEGER, next=nullable(TEXT), previous=nullable(TEXT), results=array(item), **more)
 
 
+def feed(item: Schema, **more: Schema) -> Schema:
+    """A list that is paged by cursor."""
+    return record(next=nullable(TEXT), results=array(item), **more)
+
+
 def document_fields(model: type[Row]) -> dict[str, Schema]:
     found = {name: _field(field) for name, field in documents.fields(model).items()}
     for name, part in documents.parts(model).items():
-        found[name] = array(TEXT if documents.sole_field(part) else record(**document_fields(part)))
+        entry = TEXT if documents.sole_field(part) else named(part.__name__, record(**document_fields(part)))
+        found[name] = array(entry)
     return found
 
 
@@ -83,47 +98,86 @@ VERSION = [
     ),
     query("known_at", INSTANT, "Answer from what had been approved and loaded at this instant. Not with `revision`."),
 ]
-FORMAT = query("format", enum("json", "csv"), "Default: JSON.")
+FORMAT = query("format", named("Format", enum("json", "csv")), "Default: JSON.")
 PAGE_SIZE = query("page_size", INTEGER | {"minimum": 1, "maximum": MAX_PAGE_SIZE}, "Results to a page.")
 PAGING = [query("page", INTEGER | {"minimum": 1}, "Default: 1."), PAGE_SIZE]
 
-_DETAIL = record(detail=TEXT)
+_ERROR = named(
+    "Error",
+    record({"detail": TEXT, "problems": array(TEXT)})
+    | {"additionalProperties": True, "description": "Bad input is keyed by its name. Anything else has a `detail`."},
+)
 _ERRORS = {
-    400: OpenApiResponse({"type": "object", "additionalProperties": True}, "Bad input, keyed by the parameter's name."),
-    401: OpenApiResponse(_DETAIL, "A token is needed, or the one given is not valid."),
-    403: OpenApiResponse(_DETAIL, "This user may not do this."),
-    404: OpenApiResponse(_DETAIL, "Unknown code or page."),
-    409: OpenApiResponse(record(detail=TEXT, problems=array(TEXT)), "Stale or in conflict. Nothing was changed."),
-    413: OpenApiResponse(_DETAIL, "The body is too large."),
-    415: OpenApiResponse(_DETAIL, "The body is not JSON."),
-    429: OpenApiResponse(_DETAIL, "Too many requests; see Retry-After."),
-    503: OpenApiResponse(_DETAIL, "The database cannot be reached."),
+    400: "Bad input, keyed by the parameter's name.",
+    401: "A token is needed, or the one given is not valid.",
+    403: "This user may not do this.",
+    404: "Unknown code or page.",
+    409: "Stale or in conflict; `problems` names each cause. Nothing was changed.",
+    410: "A restore has replaced this cursor's history. Start again.",
+    413: "The body is too large.",
+    415: "The body is not JSON.",
+    422: "The Idempotency-Key was used for another body.",
+    429: "Too many requests; see Retry-After.",
+    503: "The database cannot be reached.",
 }
 
 
-def responses(schema: Schema, *errors: int, csv: bool = False, example: Any = None) -> dict[Any, Any]:
+def responses(
+    schema: Schema, *errors: int, csv: bool = False, example: Any = None, status: int = 200
+) -> dict[Any, Any]:
     examples = [OpenApiExample("Example", example)] if example else []
-    found: dict[Any, Any] = {(200, "application/json"): OpenApiResponse(schema, "The answer.", examples)}
+    found: dict[Any, Any] = {(status, "application/json"): OpenApiResponse(schema, "The answer.", examples)}
     if csv:
-        found[200, "text/csv"] = OpenApiResponse(OpenApiTypes.STR, "The answer.")
+        found[status, "text/csv"] = OpenApiResponse(OpenApiTypes.STR, "The answer.")
     if 413 not in errors:
         found[304] = OpenApiResponse(description="The answer still has the ETag given in If-None-Match.")
-    return found | {status: _ERRORS[status] for status in sorted({400, 401, 404, 429, 503, *errors})}
+    for code in sorted({400, 401, 404, 429, 503, *errors}):
+        found[code] = OpenApiResponse(_ERROR, _ERRORS[code])
+    return found
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
     target_class = "refdata.api.guards.TokenAuthentication"
-    name = "token"
+    name = ["token", "bearer"]
     priority = 1
 
-    def get_security_definition(self, auto_schema: Any) -> Schema:
-        return {"type": "apiKey", "in": "header", "name": "Authorization", "description": "`Token` and the token."}
+    def get_security_requirement(self, auto_schema: Any) -> list[dict[str, list[Any]]]:
+        return [{name: []} for name in self.name]
+
+    def get_security_definition(self, auto_schema: Any) -> list[Schema]:
+        return [
+            {"type": "apiKey", "in": "header", "name": "Authorization", "description": "`Token` and the token."},
+            {"type": "http", "scheme": "bearer", "description": "The same token."},
+        ]
 
 
 def mark_public_routes(result: Schema, **kwargs: Any) -> Schema:
     """Say that a token is optional wherever it is: on all routes but staff's, unless the installation is closed."""
     for path, operations in result["paths"].items():
-        if not settings.STRIKEBOOK_REQUIRE_LOGIN and "/change-requests/" not in path and not path.endswith("/prices/"):
-            for operation in operations.values():
+        for method, operation in operations.items():
+            is_staffs = "/change-requests/" in path or (path.endswith("/prices/") and method == "post")
+            if not settings.STRIKEBOOK_REQUIRE_LOGIN and not is_staffs:
                 operation["security"].append({})
+    return result
+
+
+def name_components(result: Schema, **kwargs: Any) -> Schema:
+    components = result["components"].setdefault("schemas", {})
+
+    def lifted(node: Any) -> Any:
+        if isinstance(node, list):
+            return list(map(lifted, node))
+        if not isinstance(node, dict):
+            return node
+        node = {key: lifted(value) for key, value in node.items()}
+        if _NAME not in node:
+            return node
+        name = node.pop(_NAME)
+        is_nullable = node.pop("nullable", False)
+        if components.setdefault(name, node) != node:
+            raise ValueError(f"Two schemas are named {name}.")
+        reference = {"$ref": f"#/components/schemas/{name}"}
+        return {"nullable": True, "allOf": [reference]} if is_nullable else reference
+
+    result["paths"] = lifted(result["paths"])
     return result

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 from operator import attrgetter
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
@@ -34,27 +35,49 @@ class History:
     requests: set[int]
 
 
+class _Request(NamedTuple):
+    pk: int
+    #: Its audit entries' ids, in the order of its changes. An open request has none.
+    entries: list[int]
+    changes: list[Change]
+    is_approved: bool
+    #: The shared records that the product uses before it or after it.
+    used: set[tuple[str, str]]
+
+
 def history_of(product: str) -> History:
-    """A shared record counts while the product uses it, and a schedule only where it converts the product."""
+    """A shared record counts until the product stops using it, and a schedule only where it converts the product."""
+    history = History({}, set())
+    used_later: set[tuple[str, str]] = set()
+    for request in reversed(list(_requests(product))):
+        used = request.used
+        if request.is_approved:
+            used_later |= used
+            used = used_later
+        for index, days in _bearing(product, request.changes, used):
+            history.requests.add(request.pk)
+            if request.entries:
+                history.entries[request.entries[index]] = days
+    return history
+
+
+def _requests(product: str) -> Iterator[_Request]:
+    """Oldest first, with those of their changes that could bear on the product."""
     candidates = Q(kind=kinds.PRODUCTS, code=product) | Q(kind__in=_SHARED_KINDS)
     candidates |= Q(kind__in=DATED_KINDS) & (Q(before__product=product) | Q(after__product=product))
     closed = AuditEntry.objects.filter(candidates).order_by("recorded_at", "request", "id")
-    history = History({}, set())
+    still_open = ChangeItem.objects.filter(candidates).order_by("request")
     state: State = {kind: {} for kind in kinds.MODELS}
-    for request, group in groupby(closed, attrgetter("request_id")):
-        entries = list(group)
-        changes = _changes(entries)
+    for pk, group in groupby([*closed, *still_open], attrgetter("request_id")):
+        rows: list[Any] = list(group)
+        changes = _changes(rows)
         after = overlay(state, changes)
-        for index, days in _bearing(product, changes, state, after):
-            history.entries[entries[index].pk] = days
-            history.requests.add(request)
-        if entries[0].revision_id:
+        entries = [row for row in rows if isinstance(row, AuditEntry)]
+        is_approved = any(entry.revision_id for entry in entries)
+        used = _records_used(product, state) | _records_used(product, after)
+        yield _Request(pk, [entry.pk for entry in entries], changes, is_approved, used)
+        if is_approved:
             state = after
-    for request, items in groupby(ChangeItem.objects.filter(candidates).order_by("request"), attrgetter("request_id")):
-        changes = _changes(items)
-        if any(_bearing(product, changes, state, overlay(state, changes))):
-            history.requests.add(request)
-    return history
 
 
 def history_if_product(text: str) -> History:
@@ -70,9 +93,8 @@ def _changes(rows: Iterable[AuditEntry | ChangeItem]) -> list[Change]:
     return [Change(row.kind, row.code, reopen(row.kind, row.before), reopen(row.kind, row.after)) for row in rows]
 
 
-def _bearing(product: str, changes: list[Change], before: State, after: State) -> Iterator[tuple[int, list[date]]]:
+def _bearing(product: str, changes: list[Change], used: set[tuple[str, str]]) -> Iterator[tuple[int, list[date]]]:
     """The positions of the changes that bear on the product, each with its days."""
-    used = _records_used(product, before) | _records_used(product, after)
     groups = {code for kind, code in used if kind == kinds.GROUPS}
     for index, change in enumerate(changes):
         if change.kind == kinds.SCHEDULES:

@@ -3,12 +3,13 @@ from refdata.models.amendments import Amendment
 from refdata.models.audit import AuditEntry, Impact, Revision
 from refdata.models.base import Part, Record, Row
 from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
-from refdata.models.changes import Attachment, ChangeItem, ChangeRequest, Upload
+from refdata.models.changes import Attachment, ChangeItem, ChangeRequest, IdempotencyKey, Upload
 from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
 from refdata.models.corporate_actions import CorporateAction
 from refdata.models.ledger import LedgerEntry, Verification
 from refdata.models.products import CashMarket, EarlierDate, ExpiryOverride, ExtraStrikes, Product, ProductGroup
 from refdata.models.strike_models import Band, StrikeModel, Term
+from refdata.models.webhooks import Subscription
 from refdata.models.withdrawals import Withdrawal
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "ExternalIdentity",
     "ExtraStrikes",
     "Holiday",
+    "IdempotencyKey",
     "Impact",
     "LedgerEntry",
     "Part",
@@ -40,6 +42,7 @@ __all__ = [
     "Revision",
     "Row",
     "StrikeModel",
+    "Subscription",
     "Term",
     "Upload",
     "Verification",

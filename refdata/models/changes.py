@@ -100,6 +100,22 @@ class Attachment(models.Model):
         return self.name
 
 
+class IdempotencyKey(models.Model):
+    """The key under which a program made a draft, so that repeating the call makes no second one."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=255)
+    #: Of the call's body.
+    digest = models.CharField(max_length=64)
+    request = models.ForeignKey(ChangeRequest, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="idempotency_key_once")]
+
+    def __str__(self) -> str:
+        return self.key
+
+
 class Upload(models.Model):
     """A file between its preview and its staging."""
 

@@ -1,8 +1,10 @@
 """A product's expiries: those listed on a day, and those that end in a year."""
 
+from typing import Any
+
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework.request import Request
 
 from refdata.api import params as read
@@ -37,7 +39,7 @@ class ProductExpiries(RulesView):
         tags=["Expiries"],
         parameters=[PRODUCT, DAY, *s.VERSION, s.FORMAT],
         responses=s.responses(
-            s.record(**ABOUT, expiries=s.array(s.record(**EXPIRY_FIELDS))),
+            s.named("Expiries", s.record(**ABOUT, expiries=s.array(s.named("Expiry", s.record(**EXPIRY_FIELDS))))),
             csv=True,
             example={"product": "AXA", "date": "2010-01-18", "revision": 3, "expiries": [EXPIRY_EXAMPLE]},
         ),
@@ -46,7 +48,9 @@ class ProductExpiries(RulesView):
         params = self.query()
         day, snapshot = params.get("date", read.day), self.snapshot(params)
         answer = answers.expiries(snapshot, answers.product_code(snapshot, code), day)
-        return self.answer(answer, lambda: (answers.EXPIRY_COLUMNS, (answer | each for each in answer["expiries"])))
+        return self.answer(
+            answer, lambda: (answers.EXPIRY_COLUMNS, ({**answer, **each} for each in answer["expiries"]))
+        )
 
 
 class ProductCalendar(RulesView):
@@ -60,19 +64,22 @@ class ProductCalendar(RulesView):
             PRODUCT,
             s.query("year", s.INTEGER, f"Default: this year; for `ics`, this and the next {FEED_YEARS}.", 2015),
             *s.VERSION,
-            s.query("format", s.enum(*formats), "Default: JSON."),
+            s.query("format", s.named("CalendarFormat", s.enum(*formats)), "Default: JSON."),
         ],
         responses=s.responses(
-            s.record(
-                product=s.TEXT,
-                year=s.INTEGER,
-                revision=s.INTEGER,
-                expiries=s.array(s.record(**_DATES)),
-                holidays=s.array(s.record(date=s.DATE, name=s.TEXT)),
+            s.named(
+                "ExpiryCalendar",
+                s.record(
+                    product=s.TEXT,
+                    year=s.INTEGER,
+                    revision=s.INTEGER,
+                    expiries=s.array(s.named("CalendarExpiry", s.record(**_DATES))),
+                    holidays=s.array(s.named("ClosedDay", s.record(date=s.DATE, name=s.TEXT))),
+                ),
             ),
             csv=True,
         )
-        | {(200, "text/calendar"): OpenApiTypes.STR},
+        | {(200, "text/calendar"): OpenApiResponse(OpenApiTypes.STR, "The answer.")},
     )
     def get(self, request: Request, code: str) -> HttpResponseBase:
         params = self.query()
@@ -88,7 +95,7 @@ class ProductCalendar(RulesView):
             feed = expiry_calendar.as_icalendar(product, expiries, holidays, snapshot.revision, stamp)
             return self.tagged(feed, "text/calendar; charset=utf-8")
         described = (expiry_fields(rules.live(expiry, expiry.first_listed)) for expiry in expiries)
-        ending = [{name: fields[name] for name in _DATES} for fields in described]
+        ending: list[dict[str, Any]] = [{k: v for k, v in fields.items() if k in _DATES} for fields in described]
         closed = [{"date": day.isoformat(), "name": name} for day, name in holidays.items()]
         rows = [
             *(e | {"date": e["expiry"], "event": "expiry"} for e in ending),

@@ -10,7 +10,6 @@ from rest_framework.request import Request
 from refdata import kinds
 from refdata.api import params as read
 from refdata.api import schema as s
-from refdata.api.params import Params
 from refdata.api.records import find
 from refdata.notation import shorten
 from strikes import answers
@@ -21,11 +20,11 @@ from strikes.snapshot import Snapshot, today
 
 MAX_BATCH = 2000
 
-_MONEYNESS = s.enum("itm", "atm", "otm")
+_MONEYNESS = s.named("Moneyness", s.enum("itm", "atm", "otm"))
 _STRIKES = {
     "price": s.DECIMAL,
     "atm": s.DECIMAL,
-    "strikes": s.array(s.record(strike=s.DECIMAL, call=_MONEYNESS, put=_MONEYNESS)),
+    "strikes": s.array(s.named("Strike", s.record(strike=s.DECIMAL, call=_MONEYNESS, put=_MONEYNESS))),
 }
 _LADDER = s.record(
     {"price_date": s.DATE, "price_made_up": s.FLAG, "price_factor": s.DECIMAL},
@@ -33,7 +32,7 @@ _LADDER = s.record(
     **_STRIKES,
     lepo=s.nullable(s.DECIMAL),
 )
-_ANSWER = s.record(**ABOUT, ladders=s.array(_LADDER))
+_ANSWER = s.named("Ladders", s.record(**ABOUT, ladders=s.array(s.named("Ladder", _LADDER))))
 _ROWS = [{"strike": "16.00", "call": "itm", "put": "otm"}, {"strike": "16.50", "call": "atm", "put": "atm"}]
 _EXAMPLE = {
     "product": "AXA",
@@ -85,13 +84,16 @@ class ModelLadder(RulesView):
             s.FORMAT,
         ],
         responses=s.responses(
-            s.record(
-                model=s.TEXT,
-                term_months=s.nullable(s.INTEGER),
-                **_STRIKES,
-                date=s.DATE,
-                expiry=s.DATE,
-                revision=s.INTEGER,
+            s.named(
+                "ModelLadder",
+                s.record(
+                    model=s.TEXT,
+                    term_months=s.nullable(s.INTEGER),
+                    **_STRIKES,
+                    date=s.DATE,
+                    expiry=s.DATE,
+                    revision=s.INTEGER,
+                ),
             ),
             csv=True,
         ),
@@ -105,7 +107,7 @@ class ModelLadder(RulesView):
             snapshot, find(snapshot.state, kinds.STRIKE_MODELS, code)["code"], price, day, expiry
         )
         columns = [*(name for name in answer if name != "strikes"), *answers.STRIKE_COLUMNS]
-        return self.answer(answer, lambda: (columns, (answer | strike for strike in answer["strikes"])))
+        return self.answer(answer, lambda: (columns, ({**answer, **strike} for strike in answer["strikes"])))
 
 
 class BatchLadders(RulesView):
@@ -116,14 +118,17 @@ class BatchLadders(RulesView):
         tags=["Ladders"],
         parameters=[*s.VERSION, s.FORMAT],
         request={
-            "application/json": s.record(
-                {"date": s.DATE, "revision": s.INTEGER, "known_at": s.INSTANT},
-                prices={
-                    "type": "object",
-                    "additionalProperties": s.DECIMAL,
-                    "minProperties": 1,
-                    "maxProperties": MAX_BATCH,
-                },
+            "application/json": s.named(
+                "BatchQuestion",
+                s.record(
+                    {"date": s.DATE, "revision": s.INTEGER, "known_at": s.INSTANT},
+                    prices={
+                        "type": "object",
+                        "additionalProperties": s.DECIMAL,
+                        "minProperties": 1,
+                        "maxProperties": MAX_BATCH,
+                    },
+                ),
             )
         },
         examples=[
@@ -132,19 +137,24 @@ class BatchLadders(RulesView):
             )
         ],
         responses=s.responses(
-            s.record(date=s.DATE, revision=s.INTEGER, results=s.array(_ANSWER)), 403, 413, 415, csv=True
+            s.named("BatchAnswer", s.record(date=s.DATE, revision=s.INTEGER, results=s.array(_ANSWER))),
+            403,
+            413,
+            415,
+            csv=True,
         ),
     )
     def post(self, request: Request) -> HttpResponseBase:
         errors = self.query().errors
-        params = Params({**request.query_params.dict(), **self.body().values})
+        params = self.params({**request.query_params.dict(), **self.body().values})
+        params.asked |= {"format", "prices"}
         params.errors |= errors
         asked, given = params.get("date", read.day) or today(), params.values.get("prices")
         if not isinstance(given, Mapping) or not 0 < len(given) <= MAX_BATCH:
             params.errors["prices"] = [f'Give 1 to {MAX_BATCH} products with their prices, like {{"AXA": "16.30"}}.']
         snapshot = self.snapshot(params)
         assert isinstance(given, Mapping)
-        results: dict[str, answers.Answer] = {}
+        results: dict[str, answers.Ladders] = {}
         snapshot.trading_days.require_year(asked.year)
         faults = {}
         for text, price in given.items():

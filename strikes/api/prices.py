@@ -1,6 +1,6 @@
-"""Settlement prices in."""
+"""Settlement prices, in and out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -8,20 +8,47 @@ from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 
+from refdata.access.roles import has_role
 from refdata.api import params as read
 from refdata.api import schema as s
-from refdata.api.guards import IsOperator
+from refdata.api.guards import HasAnyRole, IsOperator
+from refdata.api.paging import Pager
 from refdata.api.params import Params
+from refdata.batches import in_batches
 from refdata.files.dates import read_month
 from refdata.notation import plain
-from strikes import snapshot
-from strikes.api.base import RulesView
+from strikes import answers, snapshot
+from strikes.api.base import ONE_PRODUCT, RulesView
+from strikes.api.series import VERSIONS
 from strikes.listing import prices
-from strikes.listing.stored_prices import Underlying
+from strikes.listing.price_rows import PUBLIC_COLUMNS, price_row
+from strikes.listing.stored_prices import Underlying, standing_prices
+from strikes.models import SettlementPrice
 
 MAX_PRICES = 20_000
 _COUNTS = ("added", "corrected", "unchanged", "held")
-_PRICE = s.record({"underlying_month": s.nullable(s.MONTH)}, date=s.DATE, product=s.TEXT, price=s.DECIMAL)
+_PRICE = s.named(
+    "NewPrice", s.record({"underlying_month": s.nullable(s.MONTH)}, date=s.DATE, product=s.TEXT, price=s.DECIMAL)
+)
+_STATUS = s.named("PriceStatus", s.enum(*SettlementPrice.Status.values))
+_STORED = s.record(
+    id=s.INTEGER,
+    date=s.DATE,
+    product=s.TEXT,
+    underlying_month=s.nullable(s.MONTH),
+    price=s.DECIMAL,
+    status=_STATUS,
+    previous_price=s.nullable(s.DECIMAL),
+    made_up=s.FLAG,
+    recorded_at=s.INSTANT,
+)
+_FILTERS: dict[str, tuple[str, Callable[[str], object]]] = {
+    "date": ("date", read.day),
+    "from": ("date__gte", read.day),
+    "to": ("date__lte", read.day),
+    "underlying_month": ("underlying_month", read_month),
+    "status": ("status", read.one_of(*SettlementPrice.Status.values)),
+}
 _LIST = s.array(_PRICE) | {"minItems": 1, "maxItems": MAX_PRICES}
 _EXAMPLE = [
     {"date": "2015-06-02", "product": "AXA", "price": "23.10"},
@@ -30,18 +57,62 @@ _EXAMPLE = [
 
 
 class Prices(RulesView):
-    permission_classes = [IsOperator]
-    formats = ("json",)
+    def get_permissions(self) -> Any:
+        return [IsOperator()] if self.request.method == "POST" else super().get_permissions()
+
+    @extend_schema(
+        operation_id="prices-list",
+        summary="Stored settlement prices, in the order in which they were stored",
+        description="Each day's price that counts. Staff can ask for the others with `versions` or `status`.",
+        tags=["Series"],
+        parameters=[
+            ONE_PRODUCT,
+            s.query("date", s.DATE, "Only this day's."),
+            s.query("from", s.DATE, "From this day on."),
+            s.query("to", s.DATE, "Up to and including this day."),
+            s.query("underlying_month", s.MONTH, "Only this future's."),
+            s.query("versions", VERSIONS, "With `all`, also held, discarded and corrected ones."),
+            s.query("status", _STATUS, "Only versions with this status, even if one came after them."),
+            *s.PAGING,
+            s.FORMAT,
+        ],
+        responses=s.responses(s.named("PricePage", s.page(s.named("Price", _STORED))), 403, csv=True),
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        self.is_strict = True
+        params = self.query()
+        pager = Pager(request, params)
+        product = params.get("product", str)
+        all_versions = params.get("versions", read.one_of("standard", "all")) == "all"
+        filters = {lookup: params.get(name, reader) for name, (lookup, reader) in _FILTERS.items()}
+        params.check()
+        is_for_staff = all_versions or filters["status"] not in (None, SettlementPrice.Status.ACCEPTED)
+        if is_for_staff and not has_role(request.user):
+            self.permission_denied(request, HasAnyRole.message)
+        found = SettlementPrice.objects.all() if is_for_staff else standing_prices()
+        found = found.filter(**{lookup: value for lookup, value in filters.items() if value}).order_by("id")
+        if product:
+            found = found.filter(product=answers.product_code(snapshot.current(), product))
+        if self.format == "csv":
+            response = self.large_csv(PUBLIC_COLUMNS, map(price_row, in_batches(found)))
+        else:
+            response = self.answer(pager.page(found, lambda page: list(map(price_row, page))))
+        if is_for_staff:
+            response["Cache-Control"] = "private, no-cache"
+        return response
 
     @extend_schema(
         operation_id="prices",
         summary="Load settlement prices, all or none",
         description="For operators. A held price counts only after an operator has confirmed it in the admin.",
         tags=["Series"],
-        request={"application/json": {"oneOf": [s.record(prices=_LIST), _LIST]}},
+        request={"application/json": {"oneOf": [s.named("NewPrices", s.record(prices=_LIST)), _LIST]}},
         examples=[OpenApiExample("Two", {"prices": _EXAMPLE}, request_only=True)],
         responses=s.responses(
-            s.record(**dict.fromkeys(_COUNTS, s.INTEGER), held_prices=s.array(_PRICE), remarks=s.array(s.TEXT)),
+            s.named(
+                "LoadedPrices",
+                s.record(**dict.fromkeys(_COUNTS, s.INTEGER), held_prices=s.array(_PRICE), remarks=s.array(s.TEXT)),
+            ),
             403,
             413,
             415,
@@ -49,7 +120,11 @@ class Prices(RulesView):
     )
     def post(self, request: Request) -> HttpResponseBase:
         data: Any = request.data
-        rows = data.get("prices") if isinstance(data, Mapping) else data
+        self.params(request.query_params).check()
+        rows = data
+        if isinstance(data, Mapping):
+            rows = data.get("prices")
+            self.params({name: value for name, value in data.items() if name != "prices"}).check()
         if not isinstance(rows, list) or not 0 < len(rows) <= MAX_PRICES or not all(isinstance(r, dict) for r in rows):
             raise ValidationError(
                 {"prices": [f"Give a list of 1 to {MAX_PRICES} objects with date, product and price."]}

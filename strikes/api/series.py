@@ -1,6 +1,6 @@
 """Listed series: a product's as of a day, and all that were new on a day."""
 
-from django.http import HttpResponseBase, StreamingHttpResponse
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
@@ -10,9 +10,8 @@ from refdata.api import schema as s
 from refdata.api.paging import MAX_PAGE_SIZE, Pager, link, page_size
 from refdata.api.params import Params
 from refdata.batches import in_batches
-from refdata.files import writer
 from strikes import answers
-from strikes.api.base import DAY, EXPIRY, PRODUCT, RulesView
+from strikes.api.base import DAY, EXPIRY, ONE_PRODUCT, PRODUCT, RulesView
 from strikes.api.expiries import ABOUT
 from strikes.engine.errors import RuleError
 from strikes.listing import lineage, reading
@@ -24,7 +23,7 @@ _ROW = s.record(
     expiry=s.DATE,
     strike=s.DECIMAL,
     listed_on=s.DATE,
-    reason=s.enum(*Series.Reason.values),
+    reason=s.named("Reason", s.enum(*Series.Reason.values)),
     contract_month=s.MONTH,
     week=s.nullable(s.INTEGER),
     call=s.FLAG,
@@ -38,8 +37,11 @@ _ROW = s.record(
     contract_size=s.nullable(s.DECIMAL),
     adjusted_from=s.nullable(s.INTEGER),
 )
-_VERSIONS = s.query("versions", s.enum("standard", "all"), "With `all`, adjusted series too. Default: version 0 only.")
+SERIES = s.named("Series", _ROW)
+VERSIONS = s.named("Versions", s.enum("standard", "all"))
+_VERSIONS = s.query("versions", VERSIONS, "With `all`, adjusted series too. Default: version 0 only.")
 _END = {"ended_on": s.nullable(s.DATE), "end_reason": s.nullable(s.TEXT), "ended_by": s.nullable(s.TEXT)}
+_VERSION = s.named("SeriesVersion", s.record(**_ROW["properties"], **_END))
 
 
 def _wants_all_versions(params: Params) -> bool:
@@ -52,7 +54,7 @@ class ProductSeries(RulesView):
         summary="The strikes that are listed on a day",
         tags=["Series"],
         parameters=[PRODUCT, DAY, EXPIRY, _VERSIONS, *s.PAGING, *s.VERSION, s.FORMAT],
-        responses=s.responses(s.page(_ROW, **ABOUT), csv=True),
+        responses=s.responses(s.named("ProductSeries", s.page(SERIES, **ABOUT)), csv=True),
     )
     def get(self, request: Request, code: str) -> HttpResponseBase:
         params = self.query()
@@ -72,32 +74,35 @@ class NewSeries(RulesView):
     @extend_schema(
         operation_id="new-series",
         summary="The strikes listed on one day, across products",
-        description="JSON is paged by cursor, so a run in progress repeats or skips no row. CSV is streamed whole.",
+        description="JSON is paged by cursor, so a run in progress repeats or skips no row. CSV is not paged.",
         tags=["Series"],
         parameters=[
             s.query("listed_on", s.DATE, "Default: today's exchange day."),
             s.query("cursor", s.INTEGER | {"minimum": 0}, "Taken from `next`."),
+            ONE_PRODUCT,
             _VERSIONS,
             s.PAGE_SIZE,
             *s.VERSION,
             s.FORMAT,
         ],
-        responses=s.responses(s.record(listed_on=s.DATE, next=s.nullable(s.TEXT), results=s.array(_ROW)), csv=True),
+        responses=s.responses(s.named("NewSeries", s.feed(SERIES, listed_on=s.DATE)), csv=True),
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
         all_versions = _wants_all_versions(params)
         day, size = params.get("listed_on", read.day), page_size(params, MAX_PAGE_SIZE)
+        product = params.get("product", str)
         cursor, snapshot = params.get("cursor", read.whole_number(0, 10**10 - 1)) or 0, self.snapshot(params)
         try:
             day, series = reading.new_on(snapshot, day or today(), self.known_at)
         except RuleError as error:
             raise RuleError("listed_on", error.template, **error.values) from None
+        if product:
+            series = series.filter(chain__product=answers.product_code(snapshot, product))
         if not all_versions:
             series = series.filter(version=0)
         if self.format == "csv":
-            chunks = writer.csv_chunks(reading.COLUMNS, reading.rows(snapshot, in_batches(series), day))
-            return StreamingHttpResponse(chunks, content_type=writer.CONTENT_TYPES["csv"])
+            return self.large_csv(reading.COLUMNS, reading.rows(snapshot, in_batches(series), day))
         found = list(series.filter(id__gt=cursor).order_by("id")[: size + 1])
         following = link(request, listed_on=day, cursor=found[size - 1].pk) if len(found) > size else None
         results = list(reading.rows(snapshot, found[:size], day))
@@ -106,13 +111,14 @@ class NewSeries(RulesView):
 
 class OneSeries(RulesView):
     formats = ("json",)
+    is_strict = True
 
     @extend_schema(
         operation_id="series-detail",
         summary="One series, with every version that it was adjusted from and to",
         tags=["Series"],
         parameters=s.VERSION,
-        responses=s.responses(s.record(id=s.INTEGER, versions=s.array(s.record(**_ROW["properties"], **_END)))),
+        responses=s.responses(s.named("SeriesVersions", s.record(id=s.INTEGER, versions=s.array(_VERSION)))),
     )
     def get(self, request: Request, id: int) -> HttpResponseBase:
         versions = lineage.versions_of(self.snapshot(self.query()), id, self.known_at)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from strikes.api import expiries, ladders, prices, series
+from strikes.api import expiries, ladders, mirror, prices, series
 
 urlpatterns = [
     path("products/<code>/ladders/", ladders.ProductLadders.as_view(), name="ladders"),
@@ -10,6 +10,8 @@ urlpatterns = [
     path("strike-models/<code>/ladder/", ladders.ModelLadder.as_view(), name="model-ladder"),
     path("ladders/", ladders.BatchLadders.as_view(), name="batch"),
     path("series/", series.NewSeries.as_view(), name="series"),
+    path("series/live/", mirror.LiveSeries.as_view(), name="live-series"),
+    path("series/changes/", mirror.SeriesChanges.as_view(), name="series-changes"),
     path("series/<int:id>/", series.OneSeries.as_view(), name="series-detail"),
     path("prices/", prices.Prices.as_view(), name="prices"),
 ]

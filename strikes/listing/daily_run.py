@@ -12,7 +12,7 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from refdata.ledger import tables
+from refdata.ledger import effective, tables
 from refdata.ledger.writing import NewEntry, Type, recording
 from refdata.locks import Lock, exclusive
 from refdata.progress import track
@@ -57,6 +57,7 @@ def _furthest_next_day(snapshot: Snapshot) -> date:
 
 
 def list_series(snapshot: Snapshot, day: date, *, by: str, products: Collection[str] | None = None) -> Run:
+    effective.announce(day, by)
     with exclusive(Lock.SERIES), recording(Type.RUN_STARTED, by, tables.RUNS) as entry:
         run = Run.objects.create(date=day, revision_id=snapshot.revision, started_by=by, started_at=timezone.now())
         entry.data = _about(run)

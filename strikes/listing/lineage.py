@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
 
 from strikes.listing import reading
+from strikes.listing.series_rows import SeriesRow
 from strikes.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
 class Version:
-    row: dict[str, Any]
+    row: SeriesRow
     #: The first day without it, why, and the code of the record that ended it.
     ended_on: date | None = None
     end_reason: str | None = None

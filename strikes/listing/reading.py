@@ -4,26 +4,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
-from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from refdata.ledger.reading import last_key_known
 from refdata.ledger.tables import SERIES, SERIES_ENDS, Table
-from refdata.notation import plain
 from strikes import answers
 from strikes.engine.errors import RuleError
 from strikes.engine.months import Month
 from strikes.listing.chain_store import ChainKey, chain_key, earliest_live_month
+from strikes.listing.series_rows import ChainFacts, SeriesRow, Stored, series_row
 from strikes.models import Chain, Run, Series, SeriesEnd
 from strikes.rulebook import Rulebook
 from strikes.snapshot import Listed, Snapshot, today
 
-COLUMNS = (
-    *("product", "expiry", "strike", "listed_on", "reason", "contract_month", "week"),
-    *("call", "put", "lepo", "price", "price_date", "revision"),
-    *("id", "version", "contract_size", "adjusted_from"),
-)
+COLUMNS = tuple(SeriesRow.__annotations__)
 
 
 def key_of(chain: Chain) -> ChainKey:
@@ -139,33 +134,15 @@ def series_of(series: QuerySet[Series], product: str, listed: Sequence[Listed], 
     return found.order_by("chain__expiry_date", "strike")
 
 
-def rows(book: Rulebook, series: Iterable[Series], day: date = date.max) -> Iterator[dict[str, Any]]:
+def rows(book: Rulebook, series: Iterable[Series], day: date = date.max) -> Iterator[SeriesRow]:
     """With each expiry's date as known on a day, or else as known now."""
 
     @lru_cache(maxsize=64)
-    def expiry_and_decimals(chain: Chain) -> tuple[date, int]:
+    def facts_of(chain: Chain) -> ChainFacts:
         product = book.products.get(chain.product_id)
-        return last_trading_day(book, chain, day), product["strike_decimals"] if product else 2
+        expiry = last_trading_day(book, chain, day).isoformat()
+        decimals = product["strike_decimals"] if product else 2
+        return ChainFacts(chain.product_id, expiry, chain.contract_month, chain.week, decimals)
 
     for each in series:
-        chain = each.chain
-        expiry, decimals = expiry_and_decimals(chain)
-        yield {
-            "product": chain.product_id,
-            "expiry": expiry.isoformat(),
-            "strike": plain(each.strike, decimals),
-            "listed_on": each.listed_on.isoformat(),
-            "reason": each.reason,
-            "contract_month": chain.contract_month,
-            "week": chain.week or None,
-            "call": True,
-            "put": not each.is_lepo,
-            "lepo": each.is_lepo,
-            "price": plain(each.price, decimals) if each.price else None,
-            "price_date": each.price_date and each.price_date.isoformat(),
-            "revision": each.run.revision_id,
-            "id": each.pk,
-            "version": each.version,
-            "contract_size": plain(each.contract_size) if each.contract_size else None,
-            "adjusted_from": each.adjusted_from_id,
-        }
+        yield series_row(facts_of(each.chain), Stored.of(each))

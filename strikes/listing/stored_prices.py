@@ -78,3 +78,10 @@ def held_prices() -> QuerySet[SettlementPrice]:
     same = {name: OuterRef(name) for name in ("product", "underlying_month", "date")}
     later = SettlementPrice.objects.filter(id__gt=OuterRef("id"), **same)
     return SettlementPrice.objects.filter(~Exists(later), status=SettlementPrice.Status.HELD).order_by("date", "id")
+
+
+def standing_prices() -> QuerySet[SettlementPrice]:
+    """Each day's price that counts: the last one accepted."""
+    accepted = SettlementPrice.objects.filter(status=SettlementPrice.Status.ACCEPTED)
+    same = {name: OuterRef(name) for name in ("product", "underlying_month", "date")}
+    return accepted.filter(~Exists(accepted.filter(id__gt=OuterRef("id"), **same)))

@@ -24,6 +24,7 @@ from strikes.engine.ladders import Ladder
 from strikes.engine.products import LiveExpiry
 from strikes.listing import reading
 from strikes.listing.chain_store import chain_key
+from strikes.listing.series_rows import SeriesRow
 from strikes.listing.stored_prices import Quote, underlying_of
 from strikes.pages.explanations import explain
 from strikes.pages.typed import WhichPrice, typed_price
@@ -122,7 +123,7 @@ def _timeline(view: Viewpoint, code: str) -> list[Event]:
     return sorted(found, key=lambda event: event.day)
 
 
-def _adjusted(view: Viewpoint, found: reading.OnDay) -> list[list[dict[str, Any]]]:
+def _adjusted(view: Viewpoint, found: reading.OnDay) -> list[list[SeriesRow]]:
     """The rows of the adjusted series, in groups that have the same expiry, version and size."""
     groups = defaultdict(list)
     for row in reading.rows(view.book, [series for series in found.series if series.version], found.day):

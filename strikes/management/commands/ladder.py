@@ -36,7 +36,7 @@ class Command(RulesCommand):
             self.table(["Expiry", "Model", "Term", "Price", "LEPO", "Strikes"], list(map(_row, answer["ladders"])))
 
 
-def _row(ladder: answers.Answer) -> list[str]:
+def _row(ladder: answers.Ladder) -> list[str]:
     return [
         ladder["expiry"] + (f" W{ladder['week']}" if ladder["week"] else ""),
         ladder["model"],

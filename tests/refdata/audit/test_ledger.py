@@ -28,6 +28,8 @@ CHECKED_OTHERWISE = {
 }
 OUTSIDE = {
     "refdata_changeitem": "an open request is work in progress",
+    "refdata_subscription": "how far a webhook has got",
+    "refdata_idempotencykey": "belongs to a draft",
     "refdata_upload": "a file that waits for its preview",
     "refdata_verification": "the page's last result",
     **dict.fromkeys(("auth_permission", "auth_group_permissions", "auth_user_user_permissions"), "roles use none"),
@@ -54,7 +56,7 @@ def test_every_table_and_column_is_covered_or_deliberately_outside():
 def test_each_transaction_is_one_entry_and_a_dry_run_none(busy, command, file):
     types = list(LedgerEntry.objects.order_by("number").values_list("type", flat=True))
     run = ["run_started", "series", "run_finished"]
-    assert types[-13:-3] == ["request_rejected", "revision", "prices", "series_loaded", *run, *run]
+    assert types[-14:-3] == ["request_rejected", "revision", "prices", "series_loaded", *run, "effective", *run]
     assert types[-3:] == ["price_decision", "access", "access"]
     command("load_prices", file("date,product,price\n2015-06-04,AXA,12"), "--dry-run")
     assert LedgerEntry.objects.count() == len(types) == LedgerEntry.objects.first().number

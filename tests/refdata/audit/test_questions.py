@@ -28,23 +28,23 @@ def bearing_on(product, revision):
 
 
 def test_a_products_history_has_all_that_changed_its_answers_and_nothing_else(signed_in):
-    assert bearing_on("AXA", 3)["234/09"] == ["2010-01-18"]
-    assert {"AXA", "FR12", "EUREX"} <= bearing_on("AXA", 1).keys()
-    publish(convert("1/99", groups=["FR12"]), convert("2/99", products=["OGBL"], model="STEP-010"), rename("B", "BNP"))
+    assert bearing_on("AXA", 3)["234/09"] == ["2010-01-12", "2010-01-13"]
+    assert {"AXA", "FR11", "EUREX", "HOME-MARKET"} <= bearing_on("AXA", 1).keys()
+    publish(convert("1/99", groups=["FR11"]), convert("2/99", products=["OGBL"], model="STEP-010"), rename("B", "BNP"))
     assert bearing_on("AXA", 4) == {"1/99": [SOON]}
     publish(edit(kinds.STRIKE_MODELS, "SPANISH", name="Its"), edit(kinds.STRIKE_MODELS, "STEP-010", name="Another's"))
     assert bearing_on("AXA", 5) == {"SPANISH": []}
     publish(holiday("EUREX", "2040-03-06"), amendment("AXA", SOON, name="New"), withdrawal("BNP", SOON))
     assert bearing_on("AXA", 6) == {"EUREX": ["2040-03-06"], f"AXA-{SOON}": [SOON]}
     conversions = record(kinds.SCHEDULES, "1/99")["conversions"]
-    publish(edit(kinds.SCHEDULES, "1/99", conversions=[conversions[0] | {"products": ["OGBM"], "groups": ["FR12"]}]))
+    publish(edit(kinds.SCHEDULES, "1/99", conversions=[conversions[0] | {"products": ["OGBM"], "groups": ["FR11"]}]))
     assert bearing_on("AXA", 7) == {}
 
     client = signed_in("auditor")
     page = client.get("/admin/refdata/product/AXA/history/").text
-    assert "Conversion schedule 234/09" in page and "Effective: 2010-01-18" in page and "2/99" not in page
+    assert "Conversion schedule 234/09" in page and "Effective: 2010-01-12" in page and "2/99" not in page
     assert "234/09" in client.get("/admin/refdata/auditentry/?record=axa").text
-    waiting = submit(edit(kinds.GROUPS, "FR12", name="Paris"))
+    waiting = submit(edit(kinds.GROUPS, "FR11", name="Paris"))
     found = client.get("/admin/refdata/changerequest/?q=AXA").context["cl"].result_list
     assert [each.revision.number for each in found if each != waiting] == [6, 5, 4, 3, 1]
     assert waiting in found
@@ -108,6 +108,9 @@ def test_people_keep_the_names_and_roles_that_they_had(signed_in, command):
     assert (answer["makers"], answer["decided_by"]) == (["maker"], "checker")
     page = client.get(request.get_absolute_url())
     assert (page.context["authors"], page.context["decided_by"]) == (["maker"], "checker")
+
+    trail = client.get(f"/admin/auth/user/{user('anna').pk}/history/", follow=True).context["rows"]
+    assert [entry.code for entry, _diff, _url in trail if entry.before is None][-1] == "maker"
 
     def held(days):
         page = client.get("/admin/refdata/auditentry/roles/", {"date": timezone.localdate() + timedelta(days=days)})

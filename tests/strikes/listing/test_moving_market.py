@@ -21,6 +21,7 @@ from strikes.listing import prices
 from strikes.listing.daily_run import list_series
 from strikes.listing.stored_prices import Underlying
 from strikes.models import Chain, Series
+from tests.consumers import Mirror
 from tests.staff import about_expiry, amendment, corporate_action, edit, holiday, publish, record, withdrawal
 
 PRODUCTS = ("AXA", "OGBL")
@@ -42,10 +43,13 @@ class Market(RuleBasedStateMachine):
         self.withdrawals = []
         self.count_by_day = {}
         self.run_day(0)
+        #: One consumer reads a page after each step, and so is overtaken by everything. The other reads on to the end.
+        self.mirrors = [Mirror(self.client, date=self.day, page_size=size) for size in (70, 1000)]
 
     def teardown(self):
         try:
             assert verify().faults == []
+            assert self.mirrors[0].read_all().live(self.day) == self.mirrors[1].read_all().live(self.day)
             for path, params, answer in self.asked:
                 assert self.get(path, **params) == answer
         finally:
@@ -180,6 +184,18 @@ class Market(RuleBasedStateMachine):
         other = ("series/", f"products/{product}/ladders/")[len(self.asked) // 4 % 2]
         for path in (f"products/{product}/series/", other):
             self.asked.append((path, params, self.get(path, **params)))
+
+    @invariant()
+    def a_mirror_has_exactly_the_live_series(self):
+        self.mirrors[0].read_page()
+        day = snapshot.current().exchange.on_or_after(self.day)
+        fresh = self.get("series/live/", date=day)
+        assert fresh["next"] is None
+        assert self.mirrors[1].read_all().live(day) == {row["id"]: row for row in fresh["results"]}
+        for product in PRODUCTS:
+            if (record(kinds.PRODUCTS, product)["retired_on"] or "9") > day.isoformat():
+                rows = self.get(f"products/{product}/series/", date=day, versions="all").get("results", [])
+                assert {row["id"] for row in rows} == {r["id"] for r in fresh["results"] if r["product"] == product}
 
     @invariant()
     def nothing_is_back_dated(self):

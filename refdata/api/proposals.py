@@ -1,0 +1,100 @@
+"""Turning a program's items into changes in a draft, with each fault keyed by its item and field."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NotRequired, TypedDict
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from rest_framework.exceptions import APIException, ValidationError
+
+from refdata import documents, hooks, kinds
+from refdata.audit.digests import digest_of
+from refdata.changes import drafts, validation
+from refdata.documents import Change
+from refdata.locks import Lock, exclusive
+from refdata.models import ChangeRequest, IdempotencyKey
+from refdata.models.base import Document
+from refdata.state import State
+
+_GENERAL = "non_field_errors"
+
+
+class Item(TypedDict):
+    kind: str
+    code: NotRequired[str]
+    after: Document | None
+
+
+class KeyReused(APIException):
+    status_code = 422
+    default_detail = "This Idempotency-Key was used for another body."
+
+
+@transaction.atomic
+def add_items(user: User, draft: ChangeRequest, items: Sequence[Item]) -> None:
+    """All or none."""
+    draft = drafts.own(draft, user, ChangeRequest.Status.DRAFT)
+    working = drafts.working_state(draft)
+    changes = _changes(working, items)
+    positions = {(change.kind, change.code): index for index, change in enumerate(changes)}
+    errors: dict[Any, Any] = {}
+    for problem in validation.introduced(working, list(map(hooks.reviewer().proposed, changes))):
+        index = positions.get((problem.kind, problem.code))
+        if index is None:
+            errors.setdefault(_GENERAL, []).append(validation.describe(problem))
+        else:
+            field = ".".join(map(str, problem.path)) or _GENERAL
+            errors.setdefault(index, {}).setdefault(field, []).append(problem.message)
+    if errors:
+        raise ValidationError({"items": errors})
+    drafts.stage(user=user, draft=draft, changes=changes)
+
+
+def _changes(working: State, items: Sequence[Item]) -> list[Change]:
+    changes: dict[tuple[str, str], Change] = {}
+    errors: dict[Any, Any] = {}
+    for index, item in enumerate(items):
+        try:
+            change = _change(working, item)
+            if changes.setdefault((change.kind, change.code), change) is not change:
+                raise ValidationError({"code": ["An earlier item has this record."]})
+        except ValidationError as error:
+            errors[index] = error.detail
+    if errors:
+        raise ValidationError({"items": errors})
+    return list(changes.values())
+
+
+def _change(working: State, item: Item) -> Change:
+    """Keys that `after` leaves out keep their values. A code that follows from other fields can be left out."""
+    kind = item["kind"]
+    model = kinds.MODELS[kind]
+    given = item["after"]
+    code = item.get("code") or model.code_of({"code": "", **(given or {})})
+    before = working[kind].get(code)
+    if given is None:
+        if before is None:
+            raise ValidationError({"code": [f"There is no such {kinds.label(kind)} to delete."]})
+        return Change(kind, code, before, None)
+    after = documents.complete(model, {**(before or {}), "code": code, **given})
+    required = [name for name in model.key_fields if not documents.fields(model)[name].blank]
+    if missing := [name for name in required if not after[name]]:
+        raise ValidationError({name: ["This field is required."] for name in missing})
+    if code != model.code_of(after) or code != after["code"]:
+        message = f"These values give the code {model.code_of(after)}. A code never changes: delete it and add another."
+        raise ValidationError({"code": [message]})
+    return Change(kind, code, before, after)
+
+
+def once(user: User, key: str, body: object, create: Callable[[], ChangeRequest]) -> ChangeRequest:
+    """The draft that this user's earlier call with the key made, or else a new one."""
+    if not 0 < len(key) <= 255 or not key.isascii() or not key.isprintable():
+        raise ValidationError({"Idempotency-Key": ["Give 1 to 255 ASCII characters."]})
+    digest = digest_of(body)
+    with exclusive(Lock.IDEMPOTENCY):
+        earlier = IdempotencyKey.objects.filter(user=user, key=key).first()
+        if earlier is None:
+            return IdempotencyKey.objects.create(user=user, key=key, digest=digest, request=create()).request
+        if earlier.digest != digest:
+            raise KeyReused
+        return earlier.request

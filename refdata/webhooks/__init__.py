@@ -1,0 +1,1 @@
+"""The ledger's public events, pushed to subscribers."""

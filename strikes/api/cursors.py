@@ -1,0 +1,48 @@
+"""A mirror's cursor: what a consumer holds, and how far it has read towards a later moment."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+from refdata.api import params
+from refdata.ledger import moments
+from refdata.ledger.moments import Moment
+from strikes.listing.mirror import Copy, Place
+
+_MOMENT = r"([0-9]{1,15})-([0-9a-f]{16})"
+_CURSOR = re.compile(
+    rf"{_MOMENT}\.([0-9-]{{10}})\.([01])\.([A-Z0-9_-]{{0,32}})(?:\.{_MOMENT}\.([012])-([0-9]{{1,15}})-([0-9]{{1,15}}))?"
+)
+
+
+@dataclass(frozen=True)
+class Cursor:
+    copy: Copy
+    #: Set only between the pages of one answer.
+    until: Moment | None = None
+    place: Place = Place()  # noqa: RUF009
+
+    def __str__(self) -> str:
+        copy = self.copy
+        words = [_spelled(copy.moment), copy.day.isoformat(), str(int(copy.lacks_later_days)), copy.product or ""]
+        if self.until:
+            words += [_spelled(self.until), "-".join(map(str, self.place))]
+        return ".".join(words)
+
+
+def _spelled(moment: Moment) -> str:
+    return f"{moment.number}-{moment.check}"
+
+
+def read_cursor(text: str) -> Cursor:
+    match = _CURSOR.fullmatch(text)
+    if match is None:
+        raise ValueError("Give a cursor exactly as `series/live/` or `series/changes/` gave it.")
+    number, check, day_text, lacks_later_days, product, until_number, until_check, *place = match.groups()
+    day: date = params.day(day_text)
+    copy = Copy(moments.at(int(number), check), day, product or None, lacks_later_days == "1")
+    if until_number is None:
+        return Cursor(copy)
+    if int(until_number) < copy.moment.number:
+        raise ValueError("This cursor goes backwards.")
+    return Cursor(copy, moments.at(int(until_number), until_check), Place(*map(int, place)))

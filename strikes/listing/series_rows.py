@@ -1,0 +1,98 @@
+"""A series as the API, the pages and the files give it."""
+
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple, TypedDict
+
+from refdata.notation import plain
+from strikes.models import Series
+
+
+class SeriesRow(TypedDict):
+    product: str
+    expiry: str
+    strike: str
+    listed_on: str
+    reason: str
+    contract_month: str
+    week: int | None
+    call: bool
+    put: bool
+    lepo: bool
+    price: str | None
+    price_date: str | None
+    revision: int
+    id: int
+    version: int
+    contract_size: str | None
+    adjusted_from: int | None
+
+
+class ChainFacts(NamedTuple):
+    product: str
+    expiry: str
+    contract_month: str
+    week: int
+    strike_decimals: int
+
+
+class Stored(NamedTuple):
+    """A series' own values, which can be read without making a model instance."""
+
+    id: int
+    chain: int
+    strike: Decimal | str
+    is_lepo: bool
+    listed_on: date
+    reason: str
+    price: Decimal | str | None
+    price_date: date | None
+    revision: int
+    version: int
+    contract_size: Decimal | str | None
+    adjusted_from: int | None
+
+    @classmethod
+    def of(cls, series: Series) -> "Stored":
+        return cls(
+            id=series.pk,
+            chain=series.chain_id,
+            strike=series.strike,
+            is_lepo=series.is_lepo,
+            listed_on=series.listed_on,
+            reason=series.reason,
+            price=series.price,
+            price_date=series.price_date,
+            revision=series.run.revision_id,
+            version=series.version,
+            contract_size=series.contract_size,
+            adjusted_from=series.adjusted_from_id,
+        )
+
+
+@lru_cache(maxsize=4096)
+def _spelled(number: Decimal | str, decimals: int) -> str:
+    return plain(Decimal(number), decimals)
+
+
+def series_row(chain: ChainFacts, series: Stored) -> SeriesRow:
+    return {
+        "product": chain.product,
+        "expiry": chain.expiry,
+        "strike": _spelled(series.strike, chain.strike_decimals),
+        "listed_on": series.listed_on.isoformat(),
+        "reason": series.reason,
+        "contract_month": chain.contract_month,
+        "week": chain.week or None,
+        "call": True,
+        "put": not series.is_lepo,
+        "lepo": series.is_lepo,
+        "price": _spelled(series.price, chain.strike_decimals) if series.price else None,
+        "price_date": series.price_date.isoformat() if series.price_date else None,
+        "revision": series.revision,
+        "id": series.id,
+        "version": series.version,
+        "contract_size": _spelled(series.contract_size, 0) if series.contract_size else None,
+        "adjusted_from": series.adjusted_from,
+    }
