@@ -2,6 +2,7 @@
 
 from csp.decorators import csp_update
 from django.urls import path
+from django.views.decorators.http import conditional_page
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from refdata.api import urls as reference
@@ -15,6 +16,6 @@ app_name = "api"
 urlpatterns = [
     *computed.urlpatterns,
     *reference.urlpatterns,
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("schema/", conditional_page(SpectacularAPIView.as_view()), name="schema"),
     path("docs/", _browser, name="docs"),
 ]

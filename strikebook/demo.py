@@ -1,5 +1,6 @@
 """The demo's users, a request for its checker to try, and a made-up market with a split in it."""
 
+from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -13,6 +14,7 @@ from refdata import documents, kinds, state
 from refdata.access.roles import Role
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review
+from refdata.changes.errors import Refused
 from refdata.documents import Change
 from refdata.models import ChangeRequest, ConversionSchedule, CorporateAction
 from refdata.notation import name_some
@@ -20,6 +22,7 @@ from strikebook import environment
 from strikes import snapshot
 from strikes.listing import made_up_market
 from strikes.models import Run
+from strikes.proposing.updates import UPDATES, stage_update
 
 USERS = (*Role.values, "admin")
 #: The group that tells the demo's users from real people with the same names.
@@ -66,6 +69,7 @@ def add_examples() -> None:
     if state.latest().number == 3 and not ChangeRequest.objects.filter(owner__isnull=False).exists():
         _submit_example()
         _publish_split()
+        _submit_updates()
     if state.current()[kinds.PRODUCTS]:
         made_up_market.add_recent_weeks()
 
@@ -95,6 +99,15 @@ def _submit_example() -> None:
     ]
     draft = drafts.stage(user=maker, draft=None, changes=changes)
     decisions.submit(user=maker, request=draft, title=title, reference="DEMO/1", reason=source)
+
+
+@transaction.atomic
+def _submit_updates() -> None:
+    maker = User.objects.get(username=Role.MAKER)
+    for name in UPDATES:
+        with suppress(Refused):  # The database may have been filled with other data than ours.
+            if draft := stage_update(user=maker, name=name):
+                decisions.submit(user=maker, request=draft)
 
 
 @transaction.atomic

@@ -25,7 +25,7 @@ FROM_A_DAY, ALWAYS = "from", "always"
 WHEN_FIELDS = ("when", "from_date")
 #: These say their own date, or change no answer, so they need no amendment.
 _SELF_DATED = ("listed_from", "weeklies_from", "no_new_expiries_from", "retired_on", "source")
-_NOT_OF_FAMILY = {Family.EQUITY: ("future", "weeklies_from"), Family.BOND: ("group", "underlying_isin")}
+_NOT_OF_FAMILY = {Family.EQUITY: ("future",), Family.BOND: ("group", "underlying_isin")}
 _ORDER = (
     *("code", "name", "group", "starting_model", "cycle", "underlying_isin", "future", "currency", "contract_size"),
     *("strike_decimals", "price_decimals", "tick_size", "tick_value", "close_of_trading", *_SELF_DATED),

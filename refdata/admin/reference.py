@@ -45,7 +45,7 @@ class ProductAdmin(ProductPages, ReferenceAdmin):
 
 @admin.register(models.ExpiryCycle)
 class ExpiryCycleAdmin(ReferenceAdmin):
-    list_display = ("code", "name", "family", "max_term_months", "calendar")
+    list_display = ("code", "name", "family", "max_term_months", "ends_on", "calendar")
     list_filter = ("family", "calendar", RETIRED)
 
 

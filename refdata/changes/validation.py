@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from django.utils.translation import gettext as _
 
 from refdata import documents, hooks, kinds
 from refdata.amendments import checks as amendment_checks
 from refdata.amendments.checks import Use
+from refdata.amendments.in_force import Products
 from refdata.changes.record_checks import record_problems
 from refdata.documents import Change
 from refdata.hooks import Problem
@@ -16,7 +18,7 @@ from refdata.notation import name_some, shorten, show_date
 from refdata.progress import track
 from refdata.state import State, overlay
 
-_BOND_ONLY = ("future", "weeklies_from")
+_BOND_ONLY = ("future",)
 _BOND_NEEDS = ("future", "close_of_trading", "tick_size", "tick_value", "price_decimals")
 
 
@@ -121,14 +123,20 @@ def _ties(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
 
 
 def _cycles(state: State) -> Iterator[Problem]:
-    """Files name a product's cycle by its family and maximum term, so those must tell cycles apart."""
-    alike = defaultdict(list)
-    for code, cycle in state[kinds.CYCLES].items():
-        alike[cycle["family"], cycle["max_term_months"]].append(code)
-    for codes in alike.values():
-        for code in codes if len(codes) > 1 else ():
-            message = _("Cycles %(codes)s have the same family and maximum term.") % {"codes": ", ".join(codes)}
-            yield Problem(kinds.CYCLES, code, ("max_term_months",), message)
+    """A group has its own rule for the last trading day, which a cycle's would contradict."""
+    with_own_day = {code for code, cycle in state[kinds.CYCLES].items() if cycle["ends_on"]}
+    if not with_own_day:
+        return
+    products = Products(state)
+    message = _("Cycle %(cycle)s has its own last trading day, so it is only for products without a group.")
+    for code, product in state[kinds.PRODUCTS].items():
+        versions = [(kinds.PRODUCTS, code, product)]
+        for amendment in products.amendments(code):
+            then = products.on(code, date.fromisoformat(amendment["effective_date"]))
+            versions.append((kinds.AMENDMENTS, amendment["code"], then))
+        for kind, record, terms in versions:
+            if terms["group"] and terms["cycle"] in with_own_day:
+                yield Problem(kind, record, ("cycle",), message % terms)
 
 
 def _families(state: State) -> Iterator[Problem]:

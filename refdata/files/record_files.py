@@ -1,6 +1,7 @@
 """Files with one record to a row. Their columns follow from the models."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,7 +16,7 @@ from refdata.documents import Field, Path
 from refdata.files.cells import Type
 from refdata.files.layouts import Layout
 from refdata.files.reader import FileRow, Table
-from refdata.models import Row
+from refdata.models import AuditEntry, Row
 from refdata.models.amendments import AMENDABLE
 from refdata.models.base import Document
 from refdata.notation import name_some, plain
@@ -29,9 +30,12 @@ _TYPES: tuple[tuple[type[Field], Type], ...] = (
     (models.DateField, Type.DATE),
     (models.TimeField, Type.TIME),
 )
-_TEXT_TYPES = {"contract_month": Type.MONTH, "family": Type.WORD, "strikes": Type.DECIMALS} | dict.fromkeys(
-    ("code", "underlying_isin", "currency", "future"), Type.CODE
-)
+_TEXT_TYPES = {
+    "contract_month": Type.MONTH,
+    "family": Type.WORD,
+    "ends_on": Type.WORD,
+    "strikes": Type.DECIMALS,
+} | dict.fromkeys(("code", "underlying_isin", "currency", "future"), Type.CODE)
 #: Eurex's product types begin with O for options and F for futures.
 _EUREX_TYPE = re.compile(r"[OF][A-Z]{3}|(?i:ostk)")
 
@@ -205,11 +209,21 @@ class ProductFile(RecordFile):
             table.fault(row, "max_term_months", message % {"cycle": cycle["code"], "months": cycle["max_term_months"]})
 
     def _cycle_by_term(self, state: State, family: str, months: int | None, table: Table, row: FileRow) -> str | None:
-        cycles = state[kinds.CYCLES].values()
-        by_term = {cycle["max_term_months"]: cycle["code"] for cycle in cycles if cycle["family"] == family}
-        if months is None or months in by_term:
-            return by_term.get(months)
-        if by_term:
+        by_term = defaultdict(list)
+        for cycle in state[kinds.CYCLES].values():
+            if cycle["family"] == family:
+                by_term[cycle["max_term_months"]].append(cycle["code"])
+        if months is None:
+            return None
+        if months in by_term:
+            oldest = by_term[months]
+            if len(oldest) > 1:
+                oldest = _first_with_term(oldest, months)
+            if len(oldest) == 1:
+                return oldest[0]
+            message = _("The cycles %(codes)s all have this maximum term. Name one in the column `cycle`.")
+            table.fault(row, "max_term_months", message % {"codes": name_some(sorted(oldest))})
+        elif by_term:
             message = _("No expiry cycle has a maximum term of %(months)s months. There are: %(known)s.")
             known = ", ".join(map(str, sorted(by_term)))
             table.fault(row, "max_term_months", message % {"months": months, "known": known})
@@ -217,3 +231,10 @@ class ProductFile(RecordFile):
             table.fault(row, "family", _("No expiry cycle is of this family. Families are equity and bond."))
         row.unread += ("max_term_months",)
         return None
+
+
+def _first_with_term(cycles: list[str], months: int) -> list[str]:
+    """A term keeps naming the cycle that had it first, so that a new cycle changes no file's meaning."""
+    entries = AuditEntry.objects.filter(kind=kinds.CYCLES, code__in=cycles, revision__isnull=False)
+    having = list(entries.filter(after__max_term_months=months).order_by("id").values_list("code", "revision"))
+    return [code for code, revision in having if revision == having[0][1]] or cycles

@@ -62,6 +62,10 @@ class ExpiryCycle(NamedRecord):
         EQUITY = "equity", _("Equity options")
         BOND = "bond", _("Options on bond futures")
 
+    class EndsOn(models.TextChoices):
+        DAY_BEFORE = "day_before", _("The exchange day before the third Friday")
+        DAY_AFTER = "day_after", _("The exchange day after the third Friday")
+
     family = models.CharField(
         _("family"),
         max_length=10,
@@ -93,6 +97,13 @@ class ExpiryCycle(NamedRecord):
         verbose_name=_("second calendar"),
         help_text=_("Bond options end on joint days, which are open in both calendars."),
     )
+    ends_on = models.CharField(
+        _("ends on"),
+        max_length=10,
+        choices=EndsOn,
+        blank=True,
+        help_text=_("For shares and indexes without a group. Leave empty for the third Friday, or the group's day."),
+    )
 
     class Meta(NamedRecord.Meta):
         verbose_name = _("expiry cycle")
@@ -108,3 +119,5 @@ class ExpiryCycle(NamedRecord):
     def clean(self) -> None:
         if self.second_calendar_id and self.family != self.Family.BOND:
             raise ValidationError({"second_calendar": gettext("Only options on bond futures have this.")})
+        if self.ends_on and self.family == self.Family.BOND:
+            raise ValidationError({"ends_on": gettext("Options on bond futures have a rule of their own.")})

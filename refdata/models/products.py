@@ -91,7 +91,7 @@ class Product(NamedRecord):
         null=True,
         blank=True,
         verbose_name=_("starting model"),
-        help_text=_("Only for a product without a group, such as a bond option."),
+        help_text=_("Only for a product without a group, such as a bond or index option."),
     )
     underlying_isin = models.CharField(_("underlying ISIN"), max_length=12, blank=True, validators=[valid_isin])
     currency = models.CharField(
@@ -179,7 +179,7 @@ class ExpiryRecord(Record):
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(5)],
-        help_text=_("1 to 5 for a weekly, whose contract month is the month after its Friday's. Else empty."),
+        help_text=_("1 to 5 for a weekly, else empty. A bond weekly's contract month is the one after its Friday's."),
     )
 
     class Meta(Record.Meta):

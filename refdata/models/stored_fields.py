@@ -32,6 +32,7 @@ ABSENT: dict[str, dict[str, Any]] = {
         "calendar": None,
         "second_calendar": None,
         **_RETIRABLE,
+        "ends_on": "",
     },
     "ProductGroup": {
         **_NAMED,

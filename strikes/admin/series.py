@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from django import forms
 from django.contrib import admin
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
@@ -13,13 +14,14 @@ from django.utils.translation import gettext_lazy
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH
 from refdata.admin.column_matching import find_matching
-from refdata.admin.uploads import ReadOptionsForm
+from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.files.errors import BadFile
 from refdata.files.reader import ReadOptions
 from refdata.models import Upload
 from refdata.notation import show_date, show_number
 from strikes import snapshot
-from strikes.admin.base import MarketAdmin, Outcome
+from strikes.admin.base import Outcome
+from strikes.admin.proposals import ProposalPages
 from strikes.listing.chain_files import LAYOUT
 from strikes.listing.live_market import load_series
 from strikes.listing.reconciliation import reconcile
@@ -28,8 +30,16 @@ from strikes.models import Series
 SHOWN_FINDINGS = 2000
 
 
+class ChainOptionsForm(ReadOptionsForm):
+    skip_unexplained = forms.BooleanField(label=gettext_lazy("Skip chains that no rule explains"), required=False)
+
+
+class ChainUploadForm(ChainOptionsForm, UploadForm):
+    pass
+
+
 @admin.register(Series)
-class SeriesAdmin(MarketAdmin):
+class SeriesAdmin(ProposalPages):
     list_display = ("chain", "amount", "version", "size", "is_lepo", "listed_on", "reason", "ended", "run")
     list_filter = ("reason", "listed_on", "is_lepo")
     list_select_related = ("chain", "run", "end")
@@ -61,11 +71,15 @@ class SeriesAdmin(MarketAdmin):
 
     def load(self, request: HttpRequest) -> HttpResponse:
         note = _("You see a preview first. Once stored, the strikes are listed until they expire or are withdrawn.")
-        return self.upload_for_preview(request, LAYOUT, _("Load existing chains"), note)
+        return self.upload_for_preview(request, LAYOUT, _("Load existing chains"), note, ChainUploadForm)
 
     def preview(self, request: HttpRequest, upload_id: int) -> HttpResponse:
+        form = ChainOptionsForm(request.GET)
+
         def store(content: bytes, options: ReadOptions) -> Outcome:
-            imported = load_series(snapshot.current(), content, options, by=request.user.get_username())
+            by = request.user.get_username()
+            skip = form.cleaned_data["skip_unexplained"]
+            imported = load_series(snapshot.current(), content, options, by=by, skip_unexplained=skip)
             return Outcome(
                 summary=imported.summary,
                 remarks=[*imported.remarks, *imported.warnings],
@@ -74,7 +88,7 @@ class SeriesAdmin(MarketAdmin):
                 next_url=self.url("changelist"),
             )
 
-        return self.preview_then_store(request, upload_id, ReadOptionsForm(request.GET), LAYOUT, store)
+        return self.preview_then_store(request, upload_id, form, LAYOUT, store)
 
     def reconcile(self, request: HttpRequest) -> HttpResponse:
         note = _("The file is held against the rules. Nothing is stored.")

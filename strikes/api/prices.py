@@ -12,7 +12,7 @@ from refdata.access.roles import has_role
 from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.guards import HasAnyRole, IsOperator
-from refdata.api.paging import Pager
+from refdata.api.paging import link, page_size
 from refdata.api.params import Params
 from refdata.batches import in_batches
 from refdata.files.dates import read_month
@@ -73,18 +73,23 @@ class Prices(RulesView):
             s.query("underlying_month", s.MONTH, "Only this future's."),
             s.query("versions", VERSIONS, "With `all`, also held, discarded and corrected ones."),
             s.query("status", _STATUS, "Only versions with this status, even if one came after them."),
-            *s.PAGING,
+            s.query("cursor", s.INTEGER | {"minimum": 0}, "Taken from `next`."),
+            s.PAGE_SIZE,
             s.FORMAT,
         ],
-        responses=s.responses(s.named("PricePage", s.page(s.named("Price", _STORED))), 403, csv=True),
+        responses=s.responses(s.named("PricePage", s.feed(s.named("Price", _STORED), count=s.INTEGER)), 403, csv=True),
     )
     def get(self, request: Request) -> HttpResponseBase:
         self.is_strict = True
         params = self.query()
-        pager = Pager(request, params)
+        size = page_size(params)
+        cursor = params.get("cursor", read.whole_number(0, 10**10 - 1)) or 0
         product = params.get("product", str)
         all_versions = params.get("versions", read.one_of("standard", "all")) == "all"
         filters = {lookup: params.get(name, reader) for name, (lookup, reader) in _FILTERS.items()}
+        first, last = filters["date__gte"], filters["date__lte"]
+        if first and last and str(last) < str(first):
+            params.errors["to"] = ["This lies before `from`."]
         params.check()
         is_for_staff = all_versions or filters["status"] not in (None, SettlementPrice.Status.ACCEPTED)
         if is_for_staff and not has_role(request.user):
@@ -96,7 +101,10 @@ class Prices(RulesView):
         if self.format == "csv":
             response = self.large_csv(PUBLIC_COLUMNS, map(price_row, in_batches(found)))
         else:
-            response = self.answer(pager.page(found, lambda page: list(map(price_row, page))))
+            page = list(found.filter(id__gt=cursor)[: size + 1])
+            following = link(request, cursor=page[size - 1].pk) if len(page) > size else None
+            results = list(map(price_row, page[:size]))
+            response = self.answer({"count": found.count(), "next": following, "results": results})
         if is_for_staff:
             response["Cache-Control"] = "private, no-cache"
         return response

@@ -188,6 +188,7 @@ class _Walk:
         if self.old.strike_decimals != self.new.strike_decimals or _facts(was, day) != _facts(now, day):
             return True, day, is_typical
         next_days = [was[0].last_trading_day + ONE_DAY]
+        next_days.extend(expiry.last_trading_day for expiry in was if expiry.week)  # Its successor may come then.
         for expiry in was:
             old_model = self.old.timeline.model_for(expiry.first_listed, day)
             new_model = self.new.timeline.model_for(expiry.first_listed, day)

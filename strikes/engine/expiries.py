@@ -1,6 +1,6 @@
 """Which expiries a product has, and from when to when each is listed."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
@@ -9,15 +9,17 @@ from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from strikes.engine.calendars import Calendar
+from strikes.engine.calendars import ONE_DAY, Calendar
 from strikes.engine.cycles import Cycle
 from strikes.engine.errors import RuleError, gettext_noop
-from strikes.engine.last_trading_days import LastDay, Why, bond_monthly, bond_weekly, equity_monthly
+from strikes.engine.last_trading_days import LastDay, Why, bond_monthly, bond_weekly, equity_monthly, equity_weekly
 from strikes.engine.memo import Memo
 from strikes.engine.months import Month
 
 FRANKFURT = ZoneInfo("Europe/Berlin")
 WEEKS = range(1, 6)
+#: On shares and indexes the monthly takes the place of week 3.
+EQUITY_WEEKS = (1, 2, 4, 5)
 
 #: What names an expiry for life, even if its date moves: the contract month, and the week of a weekly.
 ExpiryKey = tuple[Month, int | None]
@@ -140,9 +142,21 @@ class ExpiryRules:
     def _on(self, day: date) -> list[Expiry]:
         expiries = [self._monthly(month) for month in self.cycle.months(self._next_month(day, None))]
         if self.weeklies_from and day >= self.weeklies_from:
-            weeklies = (self._expiry(self._next_month(day, week), week) for week in WEEKS)
-            expiries.extend(filter(None, weeklies))
+            for week in self.weeks:
+                expiries.extend(filter(None, self._weeklies_on(day, week)))
         return in_order(expiries)
+
+    @property
+    def weeks(self) -> Sequence[int]:
+        return WEEKS if self.family is Family.BOND else EQUITY_WEEKS
+
+    def _weeklies_on(self, day: date, week: int) -> Iterator[Expiry | None]:
+        """The week's next occurrence. On shares and indexes, its successor is listed on its last trading day."""
+        month = self._next_month(day, week)
+        yield self._expiry(month, week)
+        last = self.last_day(month, week)
+        if self.family is Family.EQUITY and last and last.day == day:
+            yield self._expiry(self._next_month(day + ONE_DAY, week), week)
 
     def expiry(self, month: Month, week: int | None = None) -> Expiry | None:
         """One expiry by its name, or None if the rules never list it."""
@@ -188,8 +202,17 @@ class ExpiryRules:
             return self._monthly_last_day(month)
         if override := self.overrides.get((month, week)):
             return LastDay(override, Why.OVERRIDE)
-        self.joint.require_year((month - 1).year)
-        return bond_weekly((month - 1).fridays[week - 1], self.joint)
+        friday = self._fridays(month)[week - 1]
+        if self.family is Family.BOND:
+            return bond_weekly(friday, self.joint)
+        days_early, home = self.ending_of((month, week))
+        return equity_weekly(friday, self.home_days[home] if home else self.exchange, days_early)
+
+    def _fridays(self, contract_month: Month) -> list[date]:
+        """A bond weekly's contract month is the month after its Friday's."""
+        month = contract_month - 1 if self.family is Family.BOND else contract_month
+        self.joint.require_year(month.year)
+        return month.fridays
 
     def end_of_listed(self, key: ExpiryKey, day: date) -> date | None:
         """As `last_day_once_listed`, with what was known on a day."""
@@ -222,9 +245,7 @@ class ExpiryRules:
         return self.kept_endings.get(key) or Ending(self.days_early, self.home)
 
     def _weekly_last_day(self, month: Month, week: int) -> LastDay | None:
-        """A weekly's contract month is the month after its Friday's."""
-        self.joint.require_year((month - 1).year)
-        if self.weeklies_from is None or week > len((month - 1).fridays):
+        if week > len(self._fridays(month)) or week not in self.weeks or self.weeklies_from is None:
             return None
         last = self.last_day_once_listed(month, week)
         if last is None or last.day < self.weeklies_from:
@@ -258,11 +279,11 @@ class ExpiryRules:
         start = max(self.weeklies_from or date.min, self.listed_from or date.min)
         while (month := month - 1) >= Month.of(start):
             if previous := self._weekly_last_day(month, week):
-                return self.exchange.on_or_after(max(start, self.exchange.after(previous.day)))
+                day = self.exchange.after(previous.day) if self.family is Family.BOND else previous.day
+                return self.exchange.on_or_after(max(start, day))
         return self.exchange.on_or_after(start)
 
     def describe(self, last: LastDay, month: Month, week: int | None, first_listed: date) -> Expiry:
-        has_lepo = self.lepo_expiries and week is None and month == month.quarter_month
         return Expiry(
             last_trading_day=last.day,
             contract_month=month,
@@ -270,9 +291,19 @@ class ExpiryRules:
             first_listed=first_listed,
             underlying_month=month.quarter_month if self.family is Family.BOND else None,
             closes_at=datetime.combine(last.day, self.close_of_trading, FRANKFURT) if self.close_of_trading else None,
-            lepo_from=max(first_listed, self._day_after(month - 3 * self.lepo_expiries)) if has_lepo else None,
+            lepo_from=self._lepo_from(month, week, first_listed),
             why=last.why,
         )
+
+    def _lepo_from(self, month: Month, week: int | None, first_listed: date) -> date | None:
+        """Where a cycle has LEPOs, its nearest quarterly expiries have one, and so has every weekly on a share."""
+        if not self.lepo_expiries:
+            return None
+        if week is not None:
+            return first_listed if self.family is Family.EQUITY else None
+        if month != month.quarter_month:
+            return None
+        return max(first_listed, self._day_after(month - 3 * self.lepo_expiries))
 
 
 @dataclass(frozen=True, eq=False)

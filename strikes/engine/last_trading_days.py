@@ -8,6 +8,8 @@ from strikes.engine.calendars import Calendar
 from strikes.engine.months import Month
 
 ONE_WEEK = timedelta(days=7)
+#: As a number of days early, this stands for the exchange day after the third Friday.
+DAY_AFTER = -1
 
 
 class Why(StrEnum):
@@ -23,6 +25,9 @@ class Why(StrEnum):
     WEEKLY_DAY_AFTER = "weekly_day_after"
     OVERRIDE = "override"
     HOME_MARKET_CLOSED = "home_market_closed"
+    AFTER_THIRD_FRIDAY = "after_third_friday"
+    WEEKLY_AHEAD_OF_FRIDAY = "weekly_ahead_of_friday"
+    WEEKLY_USUAL_DAY_CLOSED = "weekly_usual_day_closed"
 
 
 class LastDay(NamedTuple):
@@ -33,10 +38,22 @@ class LastDay(NamedTuple):
 def equity_monthly(month: Month, exchange: Calendar, days_early: int = 0) -> LastDay:
     """The third Friday (Italian groups: a day early), or the exchange day before if that is closed."""
     exchange.require_year(month.year)
+    if days_early == DAY_AFTER:
+        return LastDay(exchange.after(month.fridays[2]), Why.AFTER_THIRD_FRIDAY)
     usual = month.fridays[2] - timedelta(days=days_early)
     if not exchange.is_open(usual):
         return LastDay(exchange.before(usual), Why.USUAL_DAY_CLOSED)
     return LastDay(usual, Why.BEFORE_THIRD_FRIDAY if days_early else Why.THIRD_FRIDAY)
+
+
+def equity_weekly(friday: date, exchange: Calendar, days_early: int = 0) -> LastDay:
+    """The Friday, or as much earlier as the monthly. If closed, the day before, or (to stay in the month) after."""
+    usual = friday - timedelta(days=max(0, days_early))
+    if exchange.is_open(usual):
+        return LastDay(usual, Why.WEEKLY_FRIDAY if usual == friday else Why.WEEKLY_AHEAD_OF_FRIDAY)
+    if earlier := list(exchange.open_days(friday.replace(day=1), usual)):
+        return LastDay(earlier[-1], Why.WEEKLY_USUAL_DAY_CLOSED)
+    return LastDay(exchange.after(usual), Why.WEEKLY_DAY_AFTER)
 
 
 def bond_monthly(month: Month, exchange: Calendar, joint: Calendar) -> LastDay:

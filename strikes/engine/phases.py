@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from typing import NamedTuple
 
 from strikes.engine.calendars import Calendar, spliced
 from strikes.engine.errors import RuleError
-from strikes.engine.expiries import Expiry, ExpiryKey, ExpiryRules, in_order
+from strikes.engine.expiries import Expiry, ExpiryKey, ExpiryRules, Family, in_order
 from strikes.engine.last_trading_days import LastDay
 from strikes.engine.months import Month
 
@@ -132,13 +133,28 @@ class ChangingRules(ExpiryRules):
             return _Listing(start, rules, {})
         listed = [expiry for expiry in self._listed_before(index) if expiry.last_trading_day >= start]
         # This month's expiry may just have ended, and a later rule for its end must not bring it back.
-        keys = [(Month.of(start), None), *(expiry.key for expiry in listed)]
+        ended = [(Month.of(start), None), *self._weeklies_ended_before(index)]
+        keys = [*ended, *(expiry.key for expiry in listed)]
         rules = replace(
             rules,
             kept_endings={key: self._listings[index - 1].rules.ending_of(key) for key in keys},
             kept_weeklies=frozenset(expiry.key for expiry in listed if expiry.week),
         )
         return _Listing(start, rules, {expiry.key: _carried(expiry, rules, start) for expiry in listed})
+
+    def _weeklies_ended_before(self, index: int) -> list[ExpiryKey]:
+        """Only one that has just ended a day early could come back on its Friday."""
+        if self.family is Family.BOND or self.weeklies_from is None:
+            return []
+        start = self.phases[index].start
+        found: list[ExpiryKey] = []
+        for month in (Month.of(start), Month.of(start) + 1):
+            for week in self.weeks:
+                with suppress(RuleError):
+                    last = self._listings[index - 1].rules.last_day(month, week)
+                    if last and last.day < start:
+                        found.append((month, week))
+        return found
 
     def _listed_before(self, index: int) -> list[Expiry]:
         """Nothing is, before the product's first day or where the calendar cannot tell."""

@@ -28,6 +28,9 @@ LAYOUT = Layout(
         "underlying_price": Type.DECIMAL,
         "version": Type.INTEGER,
         "contract_size": Type.DECIMAL,
+        "week": Type.INTEGER,
+        "currency": Type.CODE,
+        "name": Type.TEXT,
     },
     ("date", "product", "expiry", "strike|strikes"),
     {"product_id": "product"},
@@ -53,6 +56,10 @@ class FileChain:
     #: The strikes of its standard series; and all of its series, with what the file says about each.
     strikes: set[Decimal] = field(default_factory=set)
     series: set[FileSeries] = field(default_factory=set)
+
+    @property
+    def week(self) -> int | None:
+        return self.row.values.get("week") or None
 
 
 def read_chains(

@@ -11,12 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from refdata import kinds
-from refdata.files.errors import BadFile
+from refdata.files.errors import BadFile, Fault
 from refdata.files.reader import ReadOptions, Table
 from refdata.ledger import tables
 from refdata.ledger.writing import NewEntry, Type, recording
 from refdata.locks import Lock, exclusive
-from refdata.notation import name_some, plain
+from refdata.notation import name_some, plain, show_date
 from refdata.progress import track
 from strikes import answers
 from strikes.actions.ex_prices import prices_for
@@ -90,10 +90,12 @@ class _Given(NamedTuple):
 _News = tuple[_Given, list[FileSeries]]
 
 
-def load_series(snapshot: Snapshot, content: bytes, options: ReadOptions | None = None, *, by: str) -> Imported:
+def load_series(
+    snapshot: Snapshot, content: bytes, options: ReadOptions | None = None, *, by: str, skip_unexplained: bool = False
+) -> Imported:
     """Store a file's strikes, all or none. Products that are unknown, or may take none, are skipped and named."""
     chains, table = read_chains(content, options, known=snapshot.products)
-    by_day = _match_expiries(snapshot, chains, table)
+    by_day = _match_expiries(snapshot, chains, table, skip_unexplained)
     table.raise_faults()
     with exclusive(Lock.SERIES), recording(Type.IMPORT, by, *tables.OF_RUNS) as entry:
         loader = _Loader(snapshot, by, entry)
@@ -114,18 +116,33 @@ def load_series(snapshot: Snapshot, content: bytes, options: ReadOptions | None 
     )
 
 
-def _match_expiries(snapshot: Snapshot, chains: list[FileChain], table: Table) -> dict[date, list[_Given]]:
+def _match_expiries(
+    snapshot: Snapshot, chains: list[FileChain], table: Table, skip_unexplained: bool
+) -> dict[date, list[_Given]]:
     by_day = defaultdict(list)
     unknown = set()
+    unexplained = defaultdict(list)
     for chain in chains:
         if chain.product not in snapshot.products:
             unknown.add(chain.product)
             continue
         try:
             day, listed = answers.listed_on(snapshot, chain.product, run_days(snapshot, chain.day)[0], chain.expiry)
-            by_day[day].append(_Given(chain, listed[0].live))
+            of_its_week = [each for each in listed if each.live.expiry.week == chain.week]
+            by_day[day].append(_Given(chain, (of_its_week or listed)[0].live))
         except RuleError as error:
-            table.fault(chain.row, error.parameter, explain_error(error))
+            if error.parameter == "expiry":
+                unexplained[chain.product].append(show_date(chain.expiry))
+            if error.parameter != "expiry" or not skip_unexplained:
+                table.fault(chain.row, error.parameter, explain_error(error))
+    if skip_unexplained and by_day:
+        for product, days in sorted(unexplained.items()):
+            message = _("%(product)s: no rule explains these expiries, so they were skipped: %(days)s.")
+            table.remarks.append(message % {"product": product, "days": ", ".join(days)})
+    elif skip_unexplained and unexplained:
+        table.faults.append(Fault(_("No rule explains any of the file's expiries.")))
+    elif unexplained:
+        table.faults.insert(0, Fault(_("Chains that no rule explains can be skipped (--skip-unexplained).")))
     if unknown:
         products_by_row = {row.number: row.values.get("product") for row in table.rows}
         table.skip_unknown_products({row: str(code) for row, code in products_by_row.items() if code in unknown})

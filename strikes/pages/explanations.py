@@ -14,7 +14,7 @@ from strikes.wording import term_name
 
 WHY = {
     Why.THIRD_FRIDAY: gettext_lazy("It ends on the month's third Friday."),
-    Why.BEFORE_THIRD_FRIDAY: gettext_lazy("It ends ahead of the month's third Friday, as all of its group do."),
+    Why.BEFORE_THIRD_FRIDAY: gettext_lazy("It ends ahead of the month's third Friday, as its group or cycle says."),
     Why.USUAL_DAY_CLOSED: gettext_lazy(
         "The exchange is closed on the usual day, so it ends on the exchange day before."
     ),
@@ -32,6 +32,9 @@ WHY = {
         "Its Friday is a holiday and the day before is in another month, so it ends later."
     ),
     Why.HOME_MARKET_CLOSED: gettext_lazy("Its home market is closed on the usual day, so it ends on a day before."),
+    Why.AFTER_THIRD_FRIDAY: gettext_lazy("It ends on the exchange day after the month's third Friday."),
+    Why.WEEKLY_AHEAD_OF_FRIDAY: gettext_lazy("It ends ahead of the Friday of its week, as the monthlies do."),
+    Why.WEEKLY_USUAL_DAY_CLOSED: gettext_lazy("The usual day of its week is closed, so it ends on the day before."),
     Why.OVERRIDE: gettext_lazy("The exchange has set its last trading day by an override."),
 }
 

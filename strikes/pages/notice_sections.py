@@ -38,6 +38,7 @@ def sections(review: Review) -> list[Section]:
         by_kind[change.kind].append(change)
     found = [
         Section(_("Changes to products"), list(_amendments(by_kind[kinds.AMENDMENTS], review.after))),
+        Section(_("Weekly expiries"), list(_weeklies(by_kind[kinds.PRODUCTS]))),
         Section(_("End of listing"), list(_endings(by_kind[kinds.PRODUCTS]))),
         Section(_("Trading days"), list(_closures(by_kind[kinds.CALENDARS]))),
         Section(_("Last trading days"), list(_moved_expiries(review))),
@@ -109,6 +110,19 @@ def _amended_value(state: State, name: str, was: object, now: object) -> str:
     else:
         message = _("The value of “%(field)s” changes from %(was)s to %(now)s.")
     return message % values
+
+
+def _weeklies(changes: Sequence[Change]) -> Iterator[str]:
+    by_day = defaultdict(list)
+    for change in changes:
+        day = change.after and change.after["weeklies_from"]
+        if day and day != (change.before or {}).get("weeklies_from"):
+            by_day[day].append(change.code)
+    for day, codes in sorted(by_day.items()):
+        yield _("%(products)s: weekly expiries are listed from %(day)s.") % {
+            "products": _named(codes),
+            "day": _day(day),
+        }
 
 
 def _endings(changes: Sequence[Change]) -> Iterator[str]:

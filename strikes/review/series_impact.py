@@ -80,6 +80,9 @@ def series_impact(before: State, after: State, changes: Sequence[Change], effect
             warnings.extend(corporate_actions.warnings(new, adjusting))
         elif change.kind == kinds.PRODUCTS:
             warnings.extend(series_warnings.of_actions_after_retirement(new, change.after))
+            was = (change.before or change.after)["strike_decimals"]
+            if change.code in last_days and was != change.after["strike_decimals"]:
+                warnings.append(series_warnings.of_other_decimals(change.code))
             if change.code in last_days and _puts_off_retirement(change):
                 warnings.extend(series_warnings.of_later_retirement(change.code, last_days[change.code]))
     warnings.extend(series_warnings.of_amendments_already_run(changes, last_days))

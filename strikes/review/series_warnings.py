@@ -162,3 +162,11 @@ def of_amendments_already_run(changes: Sequence[Change], last_days: Mapping[str,
             "What that listed on the old terms stays. A later date avoids this."
         )
         yield message % {"codes": name_some(sorted(products))}
+
+
+def of_other_decimals(product: str) -> str:
+    message = _(
+        "%(product)s has listed series, and other strike decimals give it another LEPO. "
+        "The run lists that beside the old one, which stays unless you withdraw it."
+    )
+    return message % {"product": product}

@@ -8,8 +8,11 @@ from refdata.state import State
 from strikes.engine.calendars import Calendar
 from strikes.engine.cycles import Cycle
 from strikes.engine.expiries import ExpiryRules, Family
+from strikes.engine.last_trading_days import DAY_AFTER
 from strikes.engine.phases import Phase, changing
 from strikes.rules.profiles import Profile
+
+DAYS_EARLY = {"": 0, "day_before": 1, "day_after": DAY_AFTER}
 
 
 class Sources(Protocol):
@@ -54,7 +57,7 @@ def _in_force(book: Sources, profile: Profile, homes: list[str], day: date) -> E
         cycle=book.cycle(terms.cycle),
         exchange=book.calendar_as_known(exchange, day),
         joint=book.calendar_as_known(joint, day),
-        days_early=group.get("days_before_third_friday", 0),
+        days_early=group["days_before_third_friday"] if group else DAYS_EARLY[cycle["ends_on"]],
         lepo_expiries=cycle["lepo_expiries"],
         weeklies_from=date.fromisoformat(profile.weeklies_from) if profile.weeklies_from else None,
         close_of_trading=time.fromisoformat(terms.close_of_trading) if terms.close_of_trading else None,

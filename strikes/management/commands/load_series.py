@@ -14,10 +14,14 @@ class Command(FileCommand, RulesCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--dry-run", action="store_true", help="print the strikes that are new; store nothing")
+        parser.add_argument(
+            "--skip-unexplained", action="store_true", help="skip and name the chains whose expiry no rule explains"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         with self.unless_dry_run(options["dry_run"]):
-            imported = load_series(snapshot.current(), *self.read_file(options), by=BY)
+            skip = options["skip_unexplained"]
+            imported = load_series(snapshot.current(), *self.read_file(options), by=BY, skip_unexplained=skip)
             self.remark(*imported.remarks, imported.account)
             if options["dry_run"]:
                 for chain in imported.chains:

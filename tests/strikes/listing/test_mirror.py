@@ -76,3 +76,10 @@ def test_prices_and_new_series_are_filtered(axa, ogbl, api, load, signed_in):
     assert api("prices/", status="held").status_code == api("prices/", versions="all").status_code == 401
     assert signed_in("auditor").get("/api/v1/prices/?status=held").json()["results"][0]["price"] == "99"
     assert len(api("series/", listed_on="2015-06-03", product="ogbl").json()["results"]) == 81
+
+
+def test_a_correction_between_two_pages_of_prices_skips_none(axa, api, load, client):
+    first = api("prices/", page_size=2).json()
+    load("2015-06-02,AXA,23.5")
+    second = client.get(first["next"]).json()
+    assert [row["date"][-2:] for row in first["results"] + second["results"]] == ["02", "03", "04", "05"]

@@ -106,9 +106,9 @@ class Market(RuleBasedStateMachine):
     def adjust(self, days, r):
         self.try_to_publish(corporate_action("AXA", self.days_ahead(days), r_factor=r, closing_price="23"))
 
-    @rule(start=st.sampled_from([None, "2015-04-20", "2015-07-01"]))
-    def correct_the_weeklies(self, start):
-        self.try_to_publish(edit(kinds.PRODUCTS, "OGBL", weeklies_from=start))
+    @rule(product=products, start=st.sampled_from([None, "2015-04-20", "2015-07-01"]))
+    def correct_the_weeklies(self, product, start):
+        self.try_to_publish(edit(kinds.PRODUCTS, product, weeklies_from=start))
 
     @rule(product=products, number=picks, days=st.sampled_from([-7, -1, 6, 7]))
     def move_an_expiry(self, product, number, days):

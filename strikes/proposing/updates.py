@@ -1,0 +1,57 @@
+"""Rule sets that ship, and that an installation takes only if its staff approve them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from refdata.changes import drafts, validation
+from refdata.changes.content import Review
+from refdata.changes.errors import Conflict
+from refdata.documents import Change
+from refdata.models import ChangeRequest
+from strikes import snapshot
+from strikes.proposing.finer_strikes import finer_strikes
+from strikes.proposing.index_options import index_options
+from strikes.rulebook import Rulebook
+
+
+class Update(NamedTuple):
+    title: str
+    reason: str
+    changes: Callable[[Rulebook], list[Change]]
+
+
+UPDATES = {
+    "finer-strikes": Update(
+        gettext_noop("Finer equity strikes from 2019-05-09"),
+        gettext_noop("Eurex's adjustment notices show finer strikes up to three months than the rules of 2010 have."),
+        finer_strikes,
+    ),
+    "index-options": Update(
+        gettext_noop("Index options ODAX, OESX and OESB"),
+        gettext_noop("Their cycles, intervals and weeklies as Eurex listed them in 2015, and ODAX's later cycle."),
+        index_options,
+    ),
+}
+
+
+@transaction.atomic
+def stage_update(*, user: User, name: str) -> ChangeRequest | None:
+    """None if the data has the update already. Each record's source says what is observed and what is assumed."""
+    drafts.require_maker(user)
+    update = UPDATES[name]
+    book = snapshot.current()
+    changes = update.changes(book)
+    if not changes:
+        return None
+    if problems := validation.introduced(book.state, changes):
+        raise Conflict(_("The update does not fit this installation's data."), list(map(validation.describe, problems)))
+    draft = drafts.start(user=user, title=_(update.title), reason=_(update.reason))
+    draft = drafts.stage(user=user, draft=draft, changes=changes)
+    if Review(draft).corrects_from:
+        draft = drafts.describe(user=user, draft=draft, correction_reason=_("The exchange made this change long ago."))
+    return draft
