@@ -1,7 +1,7 @@
 """Expiry rules that change from a date: what is listed keeps its terms, and what is new follows the new rule."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
@@ -140,6 +140,8 @@ class ChangingRules(ExpiryRules):
             kept_endings={key: self._listings[index - 1].rules.ending_of(key) for key in keys},
             kept_weeklies=frozenset(expiry.key for expiry in listed if expiry.week),
         )
+        if pinned := dict(_kept_from_the_past(listed, rules, start)):
+            rules = replace(rules, overrides={**rules.overrides, **pinned})
         return _Listing(start, rules, {expiry.key: _carried(expiry, rules, start) for expiry in listed})
 
     def _weeklies_ended_before(self, index: int) -> list[ExpiryKey]:
@@ -162,6 +164,14 @@ class ChangingRules(ExpiryRules):
             return self._listings[index - 1].on(self.exchange.before(self.phases[index].start))
         except RuleError:
             return []
+
+
+def _kept_from_the_past(listed: list[Expiry], rules: ExpiryRules, start: date) -> Iterator[tuple[ExpiryKey, date]]:
+    """A closure can move a bond expiry by a week, but not to before its announcement. It then stays where it can."""
+    for expiry in listed:
+        last = rules.last_day_once_listed(*expiry.key)
+        if last and last.day < start and expiry.key not in rules.overrides:
+            yield expiry.key, max(start, rules.exchange.on_or_before(expiry.last_trading_day))
 
 
 def _carried(expiry: Expiry, rules: ExpiryRules, start: date) -> Expiry:

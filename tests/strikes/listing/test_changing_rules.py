@@ -192,3 +192,10 @@ def test_putting_off_a_retirement_says_that_ended_series_stay_ended(axa, run):
     assert Review(draft(later)).series_impact.warnings == []
     run("2015-06-04", "AXA")
     assert "has ended 98 series with its retirement" in Review(draft(later)).series_impact.warnings[0]
+
+
+def test_a_closure_moves_no_expiry_to_before_its_announcement(ogbl, listed, api):
+    """With Monday closed, one exchange day follows the last Friday, and the rule would give 19 June."""
+    publish(holiday("EUREX", "2015-06-29", announced_on="2015-06-23"))
+    assert "2015-06-26" in listed("OGBL", "2015-06-23")
+    assert api("products/OGBL/expiries/", date="2015-06-23").json()["expiries"][0]["expiry"] == "2015-06-26"
