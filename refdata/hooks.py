@@ -109,6 +109,9 @@ class Reviewer(Protocol):
     ) -> SeriesImpact:
         """What happens to the series that are listed now."""
 
+    def likely_mistakes(self, before: State, after: State, changes: Sequence[Change]) -> list[str]:
+        """What is valid but looks like a slip, each in a sentence."""
+
     def outline(self, before: State, after: State, effects: Sequence[Effect]) -> dict[str, list[object]]:
         """For each affected product, values that are equal exactly if the change does the same to it."""
 

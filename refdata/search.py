@@ -1,11 +1,11 @@
-"""Finding records by code, name or ISIN, whatever the letter case and accents."""
+"""Finding records by code, name, ISIN or group, whatever the letter case and accents."""
 
 import unicodedata
 from collections.abc import Iterable, Mapping
 
 from refdata.models.base import Document
 
-_SEARCHED = ("code", "name", "title", "underlying_isin")
+_SEARCHED = ("code", "name", "title", "underlying_isin", "group")
 
 
 def _fold(text: str) -> str:
@@ -21,7 +21,7 @@ def search(records: Iterable[Document], text: str, also: Mapping[str, str] | Non
         return list(records)
     found = []
     for record in records:
-        searched = " ".join(record.get(name, "") for name in _SEARCHED)
+        searched = " ".join(record.get(name) or "" for name in _SEARCHED)
         searched = _fold(f"{searched} {also.get(record['code'], '')}" if also else searched)
         if all(word in searched for word in words):
             found.append(record)

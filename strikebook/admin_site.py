@@ -1,4 +1,4 @@
-"""The admin's frame, with sections named for what they hold rather than for the libraries behind them."""
+"""The admin's frame, with a menu by job rather than by app."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -7,16 +7,26 @@ from typing import Any
 from django.contrib.admin import AdminSite
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
 from refdata.migrated import NewerDatabase, refuse_newer_database
 
-_OWN_APPS = ("refdata", "strikes")
 _NAMES = {
     "AuthToken": _("API tokens"),
     "AccessLog": _("Sign-ins"),
     "AccessFailureLog": _("Failed sign-ins"),
     "AccessAttempt": _("Lockouts"),
+}
+#: The menu: for each job, its heading and its models.
+_JOBS = {
+    "changes": (_("Changes"), "ChangeRequest"),
+    "products": (_("Products"), "Product Amendment CorporateAction ProductGroup CashMarket"),
+    "strikes": (_("Strikes"), "StrikeModel ConversionSchedule ExtraStrikes Withdrawal"),
+    "expiries": (_("Expiries"), "ExpiryCycle Calendar ExpiryOverride"),
+    "market": (_("Prices and the daily run"), "SettlementPrice Run Series"),
+    "audit": (_("Audit"), "AuditEntry Revision AccessLog AccessFailureLog"),
+    "access": (_("Access"), "User AuthToken Subscription AccessAttempt"),
 }
 
 
@@ -38,8 +48,24 @@ class Site(AdminSite):
 
         return super().admin_view(guarded, cacheable)
 
+    def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
+        # The admin site is made while the apps load, before their models can be imported.
+        from refdata.access.roles import signed_in
+        from strikebook.front_page import front_page
+
+        return super().index(request, front_page(signed_in(request)) | (extra_context or {}))
+
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
-        apps = {app["app_label"]: app for app in super().get_app_list(request, app_label)}
-        own = [apps.pop(label) for label in _OWN_APPS if label in apps]
-        models = [m | {"name": _NAMES.get(m["object_name"], m["name"])} for app in apps.values() for m in app["models"]]
-        return own + [app | {"name": _("Access"), "models": models} for app in list(apps.values())[:1]]
+        """A model that no job names comes last."""
+        remaining = {}
+        for app in super().get_app_list(request, app_label):
+            for model in app["models"]:
+                remaining[model["object_name"]] = model | {"name": _NAMES.get(model["object_name"], model["name"])}
+        jobs = []
+        for label, (heading, names) in _JOBS.items():
+            models = [remaining.pop(name) for name in names.split() if name in remaining]
+            if label == "access":
+                models.extend(remaining.values())
+            if models:
+                jobs.append({"name": heading, "app_label": label, "app_url": models[0]["admin_url"], "models": models})
+        return jobs

@@ -20,49 +20,20 @@ from refdata.access.names import Names
 from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.attachments import AttachmentPages
 from refdata.admin.base import POST, page_of, report
+from refdata.admin.request_forms import ApprovalForm, DescriptionForm, RejectionForm, marked_warnings
 from refdata.changes import decisions, drafts, reverting
 from refdata.changes.content import Review
 from refdata.changes.diff import ACTIONS, Diff
-from refdata.changes.errors import Incomplete, Refused, WrongPerson
+from refdata.changes.errors import Conflict, Incomplete, Refused, WrongPerson
 from refdata.changes.product_history import history_if_product
-from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
+from refdata.changes.sentences import sentence
+from refdata.models import AuditEntry, ChangeItem, ChangeRequest
 from refdata.notation import shorten
 from refdata.state import NoSuchRevision
 
+__all__ = ["ApprovalForm", "ChangeRequestAdmin", "DescriptionForm", "RejectionForm"]
 
-class DescriptionForm(forms.Form):
-    title = forms.CharField(label=gettext_lazy("Title"), max_length=200, required=False)
-    reference = forms.CharField(label=gettext_lazy("Circular reference"), max_length=64, required=False)
-    reason = forms.CharField(
-        label=gettext_lazy("Reason"), max_length=4000, required=False, widget=forms.Textarea({"rows": 2})
-    )
-    is_correction = forms.BooleanField(label=gettext_lazy("This corrects answers for past days"), required=False)
-    correction_reason = forms.CharField(
-        label=gettext_lazy("Reason for the correction"),
-        max_length=4000,
-        required=False,
-        widget=forms.Textarea({"rows": 2}),
-    )
-
-    def clean(self) -> None:
-        marked, reason = self.cleaned_data.pop("is_correction", False), self.cleaned_data.get("correction_reason")
-        if marked and not reason:
-            self.add_error("correction_reason", _("Give the reason for the correction."))
-        if reason and not marked:
-            self.add_error("is_correction", _("Tick this box, or remove the reason below."))
-
-
-class ApprovalForm(forms.Form):
-    """What the page showed: the request's content, and the revision that its impact was worked out against."""
-
-    digest = forms.CharField(required=False)
-    revision = forms.IntegerField(min_value=0, required=False)
-
-
-class RejectionForm(forms.Form):
-    comment = forms.CharField(
-        label=gettext_lazy("Comment for the maker"), max_length=4000, required=False, widget=forms.Textarea({"rows": 2})
-    )
+SENTENCES = 12
 
 
 @admin.register(ChangeRequest)
@@ -78,6 +49,7 @@ class ChangeRequestAdmin(AttachmentPages):
             *super().get_urls(),
             self.route("new/", self.start, "start", POST, Role.MAKER),
             self.route("<int:pk>/change/", self.show, "change"),
+            self.route("<int:pk>/activate/", self.activate, "activate", POST, Role.MAKER),
             self.route("<int:pk>/<slug:step>/", self.take_step, "step", POST),
         ]
 
@@ -109,12 +81,20 @@ class ChangeRequestAdmin(AttachmentPages):
     def start(self, request: HttpRequest) -> HttpResponse:
         return redirect(drafts.start(user=signed_in(request)))
 
+    def activate(self, request: HttpRequest, pk: int) -> HttpResponse:
+        try:
+            drafts.describe(user=signed_in(request), draft=get_object_or_404(ChangeRequest, pk=pk))
+        except Refused as refusal:
+            report(request, refusal)
+        return redirect("admin:index")
+
     def show(self, request: HttpRequest, pk: int, **bound_forms: forms.Form) -> HttpResponse:
         found, user = get_object_or_404(ChangeRequest, pk=pk), signed_in(request)
         review = Review(found)
         page, counts = page_of(request, review.changes), Counter((c.kind, c.action) for c in review.changes)
         is_maker = has_role(user, Role.MAKER)
         names = Names()
+        cannot_decide = self._why_not_decide(user, found)
         initial = {name: getattr(found, name) for name in drafts.DESCRIPTION}
         context = {
             "change_request": found,
@@ -122,6 +102,10 @@ class ChangeRequestAdmin(AttachmentPages):
             "authors": names.makers(found),
             "decided_by": names.decider(found),
             "page": page,
+            "sentences": [sentence(change) for change in review.changes[:SENTENCES]],
+            "warnings": marked_warnings(review),
+            "ticked": request.POST.getlist("checked"),
+            "may_decide": found.status == ChangeRequest.Status.SUBMITTED and not cannot_decide,
             "diffs": [Diff(change) for change in page],
             "counts": [(kinds.MODELS[k]._meta.verbose_name_plural, ACTIONS[a], n) for (k, a), n in counts.items()],
             "impact": review.is_sound
@@ -132,7 +116,7 @@ class ChangeRequestAdmin(AttachmentPages):
             "may_attach": is_maker and found.owner_id == user.pk and found.status == ChangeRequest.Status.DRAFT,
             "is_abandoned": found.is_open and decisions.may_close_abandoned(user, found),
             "is_current": found == drafts.current_draft(user),
-            "cannot_decide": self._why_not_decide(user, found),
+            "cannot_decide": cannot_decide,
             "description": DescriptionForm(initial=initial | {"is_correction": bool(found.correction_reason)}),
             "rejection": RejectionForm(),
         }
@@ -150,6 +134,8 @@ class ChangeRequestAdmin(AttachmentPages):
         try:
             if step in ("describe", "submit"):
                 return self._describe(request, found, submit=step == "submit")
+            if step == "approve":
+                return self._approve(request, found)
             if step == "reject":
                 return self._reject(request, found)
             return redirect(self._plain_step(request, found, step))
@@ -159,10 +145,7 @@ class ChangeRequestAdmin(AttachmentPages):
 
     def _plain_step(self, request: HttpRequest, found: ChangeRequest, step: str) -> ChangeRequest:
         user, data = signed_in(request), request.POST
-        if step == "approve":
-            revision = self._approve(request, found)
-            message = _("Approved as revision %(number)s.") % {"number": revision.number}
-        elif step == "withdraw":
+        if step == "withdraw":
             decisions.withdraw(user=user, request=found)
             message = _("Withdrawn. Its work is kept, and can be reworked.")
         elif step == "drop":
@@ -179,8 +162,8 @@ class ChangeRequestAdmin(AttachmentPages):
             message = _("This new draft holds the work, brought up to date. Check its changes again.")
         elif step == "revert":
             reverted = reverting.revert(user=user, request=found)
-            for sentence in reverted.changed_since[: reverting.NAMED]:
-                messages.warning(request, sentence)
+            for changed in reverted.changed_since[: reverting.NAMED]:
+                messages.warning(request, changed)
             found = reverted.draft
             message = _("This new draft takes the request back. Check its changes.")
         else:
@@ -188,16 +171,28 @@ class ChangeRequestAdmin(AttachmentPages):
         messages.success(request, message)
         return found
 
-    def _approve(self, request: HttpRequest, found: ChangeRequest) -> Revision:
+    def _approve(self, request: HttpRequest, found: ChangeRequest) -> HttpResponse:
         user = signed_in(request)
         decisions.require_checker(user, found)
+        typed = RejectionForm(request.POST)
+        if not typed.is_valid():
+            return self.show(request, found.pk, rejection=typed)
         form = ApprovalForm(request.POST)
         if not form.is_valid():
             raise BadRequest
         try:
-            return decisions.approve(user=user, request=found, **form.cleaned_data)
+            if "shows_warnings" in request.POST:
+                _require_ticks(Review(found), request.POST.getlist("checked"))
+            revision = decisions.approve(user=user, request=found, **form.cleaned_data)
         except NoSuchRevision as error:
             raise BadRequest from error
+        except Refused as refusal:
+            if not typed.cleaned_data["comment"] and "checked" not in request.POST:
+                raise
+            report(request, refusal)
+            return self.show(request, found.pk, rejection=typed)
+        messages.success(request, _("Approved as revision %(number)s.") % {"number": revision.number})
+        return redirect(found)
 
     def _describe(self, request: HttpRequest, found: ChangeRequest, *, submit: bool) -> HttpResponse:
         user, form = signed_in(request), DescriptionForm(request.POST)
@@ -224,6 +219,11 @@ class ChangeRequestAdmin(AttachmentPages):
             return self.show(request, found.pk, rejection=_with_error(form, error))
         messages.success(request, _("Rejected. The maker can rework it."))
         return redirect(found)
+
+
+def _require_ticks(review: Review, ticked: list[str]) -> None:
+    if any(mark not in ticked for mark, _warning in marked_warnings(review)):
+        raise Conflict(_("Tick off each warning before you approve."))
 
 
 def _with_error(form: Any, error: Incomplete) -> forms.Form:

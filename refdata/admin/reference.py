@@ -40,7 +40,7 @@ class ProductAdmin(ProductPages, ReferenceAdmin):
     list_display_links = ("code",)
     list_select_related = ()
     list_filter = (CycleFilter, RETIRED, GroupFilter)
-    search_fields = ("code", "name", "underlying_isin", "amendments__name", "amendments__underlying_isin")
+    search_fields = ("code", "name", "underlying_isin", "=group_now", "amendments__name", "amendments__underlying_isin")
 
 
 @admin.register(models.ExpiryCycle)

@@ -62,6 +62,7 @@ _DETAIL = s.named(
         **_FIELDS,
         conflicts=s.array(s.TEXT),
         problems=s.array(s.TEXT),
+        warnings=s.array(s.TEXT),
         corrects_from=s.nullable(s.DATE),
         impact=s.nullable(s.named("Impact", _IMPACT)),
     ),
@@ -94,7 +95,7 @@ def _impact(review: Review) -> dict[str, Any] | None:
         "revision": review.version.number,
         "effects": [{name: getattr(effect, name) for name in _EFFECT["required"]} for effect in review.effects],
         "series": review.series_impact.counts,
-        "warnings": review.series_impact.warnings,
+        "warnings": review.warnings,
     }
 
 
@@ -112,6 +113,7 @@ class StaffView(ApiView):
         state = {
             "conflicts": review.conflicts if found.is_open else [],
             "problems": review.problems if found.is_open else [],
+            "warnings": review.warnings,
             "corrects_from": review.corrects_from if found.is_open else None,
             "impact": _impact(review),
         }
@@ -243,8 +245,9 @@ def _approve(user: User, request: ChangeRequest, body: Params) -> None:
     decisions.require_checker(user, request)
     digest = body.get("digest", str, required=True)
     revision = body.get("revision", whole_number(0))
+    comment = body.get("comment", _text("comment"))
     body.check()
-    decisions.approve(user=user, request=request, digest=digest or "", revision=revision)
+    decisions.approve(user=user, request=request, digest=digest or "", revision=revision, comment=comment or "")
 
 
 def _reject(user: User, request: ChangeRequest, body: Params) -> None:
@@ -277,7 +280,7 @@ def _step(name: str, summary: str, take: Callable[[User, ChangeRequest, Params],
 
 
 _REVIEWED = {"description": "The `impact.revision` that you reviewed. Default: the one current at submission."}
-_APPROVAL = s.record({"revision": s.INTEGER | _REVIEWED}, digest=s.TEXT)
+_APPROVAL = s.record({"revision": s.INTEGER | _REVIEWED, "comment": s.TEXT}, digest=s.TEXT)
 STEPS = {
     name: _step(name, summary, take, body)
     for name, summary, take, body in (

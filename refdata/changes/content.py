@@ -8,6 +8,7 @@ from functools import cached_property
 from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from refdata import documents, hooks, kinds, state
 from refdata.audit.digests import content_digest
@@ -130,6 +131,18 @@ class Review:
         if not self.request.is_open or not self.is_sound:
             return hooks.SeriesImpact(effects=[], warnings=[])
         return hooks.reviewer().series_impact(self.before, self.after, self.changes, self.effects)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        if not self.request.is_open or not self.is_sound:
+            return []
+        found = hooks.reviewer().likely_mistakes(self.before, self.after, self.changes)
+        if ended := self.series_impact.counts["ended"]:
+            found.append(
+                ngettext("This ends %(count)s listed series.", "This ends %(count)s listed series.", ended)
+                % {"count": ended}
+            )
+        return [*found, *self.series_impact.warnings]
 
     @cached_property
     def corrects_from(self) -> date | None:

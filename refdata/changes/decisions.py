@@ -81,7 +81,9 @@ def reject(*, user: User, request: ChangeRequest, comment: str) -> ChangeRequest
     return request
 
 
-def approve(*, user: User, request: ChangeRequest, digest: str, revision: int | None = None) -> Revision:
+def approve(
+    *, user: User, request: ChangeRequest, digest: str, revision: int | None = None, comment: str = ""
+) -> Revision:
     """Apply exactly what the checker was shown as the next revision, or change nothing.
 
     `digest` names the content, and `revision` the data against which the checker read its impact. Without one, the
@@ -98,6 +100,7 @@ def approve(*, user: User, request: ChangeRequest, digest: str, revision: int | 
             require_same_impact(review, revision)
             if review.corrects_from and not review.request.correction_reason:
                 raise Conflict(_unmarked_correction(review))
+            review.request.comment = comment.strip()
             mail.send_after_commit(review.request)
             return _publish(review, user)
     except IntegrityError as error:

@@ -30,6 +30,12 @@ REVISIONS = {
 }
 TRANSLATED = {
     *(description["title"] for description in REVISIONS.values()),
+    gettext_noop("Home market intervals"),
+    gettext_noop("Spanish intervals"),
+    gettext_noop("Standard intervals"),
+    gettext_noop("Steps of 0.10 points"),
+    gettext_noop("Steps of 0.25 points"),
+    gettext_noop("Steps of 0.50 points"),
     gettext_noop("New Year's Day"),
     gettext_noop("Good Friday"),
     gettext_noop("Easter Monday"),

@@ -8,9 +8,11 @@ from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -25,6 +27,7 @@ from refdata.notation import show_number
 from strikes import snapshot
 from strikes.admin.base import MarketAdmin, Outcome
 from strikes.admin.price_forms import DecisionForm, PriceForm, PriceOptionsForm, PriceUploadForm
+from strikes.admin.price_list import StandingFilter, standing_of, with_standing
 from strikes.listing import mistakes, prices, reading
 from strikes.listing.price_rows import STAFF_COLUMNS, staff_row
 from strikes.listing.stored_prices import held_prices
@@ -35,15 +38,26 @@ _MOST_URGENT_FIRST = ("held", "corrected", "added")
 
 @admin.register(SettlementPrice)
 class PriceAdmin(MarketAdmin):
-    list_display = ("date", "product", "underlying_month", "amount", "status", "made_up", "recorded_at", "recorded_by")
+    list_display = ("date", "product", "underlying_month", "amount", "standing", "origin", "recorded_at", "recorded_by")
     list_display_links = ("date",)  # type: ignore[assignment]
-    list_filter = ("status", "made_up", "date")
+    list_filter = (StandingFilter, "made_up", "date")
     search_fields = ("=product__code",)
     change_list_template = "admin/strikes/price_list.html"
 
     @admin.display(description=gettext_lazy("price"))
     def amount(self, price: SettlementPrice) -> str:
         return show_number(price.price, 2)
+
+    @admin.display(description=gettext_lazy("status"))
+    def standing(self, price: SettlementPrice) -> str:
+        return standing_of(price)
+
+    @admin.display(description=gettext_lazy("made up"), ordering="made_up")
+    def origin(self, price: SettlementPrice) -> str:
+        return format_html('<span class="tag warn">{}</span>', _("made up")) if price.made_up else ""
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return with_standing(super().get_queryset(request))
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -157,4 +171,5 @@ def _ticked(request: HttpRequest) -> list[int]:
 
 
 def _versions(product: str, month: str, day: date) -> list[SettlementPrice]:
-    return list(SettlementPrice.objects.filter(product=product, underlying_month=month, date=day).order_by("id"))
+    versions = SettlementPrice.objects.filter(product=product, underlying_month=month, date=day)
+    return list(with_standing(versions).order_by("id"))

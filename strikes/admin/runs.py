@@ -36,10 +36,14 @@ class RunForm(forms.Form):
 
 @admin.register(Run)
 class RunAdmin(MarketAdmin):
-    list_display = ("date", "added", "problems", "is_import", "revision", "started_by", "started_at", "finished_at")
+    list_display = ("date", "added", "problems", "kind", "revision", "started_by", "started_at", "finished_at")
     list_display_links = ("date",)  # type: ignore[assignment]
     list_filter = ("date", "is_import")
     change_list_template = "admin/strikes/run_list.html"
+
+    @admin.display(description=gettext_lazy("type"), ordering="is_import")
+    def kind(self, run: Run) -> str:
+        return _("Chains loaded") if run.is_import else _("Daily run")
 
     def get_urls(self) -> list[URLPattern]:
         return [

@@ -40,7 +40,7 @@ class ChainUploadForm(ChainOptionsForm, UploadForm):
 
 @admin.register(Series)
 class SeriesAdmin(ProposalPages):
-    list_display = ("chain", "amount", "version", "size", "is_lepo", "listed_on", "reason", "ended", "run")
+    list_display = ("chain", "amount", "version", "size", "lepo", "listed_on", "reason", "ended", "run")
     list_filter = ("reason", "listed_on", "is_lepo")
     list_select_related = ("chain", "run", "end")
     search_fields = ("=chain__product__code",)
@@ -53,6 +53,10 @@ class SeriesAdmin(ProposalPages):
     @admin.display(description=gettext_lazy("contract size"))
     def size(self, series: Series) -> str:
         return show_number(series.contract_size) if series.contract_size else ""
+
+    @admin.display(description=gettext_lazy("LEPO"), ordering="is_lepo")
+    def lepo(self, series: Series) -> str:
+        return "LEPO" if series.is_lepo else ""
 
     @admin.display(description=gettext_lazy("ended"))
     def ended(self, series: Series) -> str:

@@ -1,6 +1,7 @@
 """A product's year at a glance."""
 
 from calendar import Calendar
+from contextlib import suppress
 from datetime import date
 
 from django.http import HttpResponse
@@ -10,9 +11,13 @@ from django.utils.dates import WEEKDAYS_ABBR
 from refdata import kinds
 from refdata.api import params
 from refdata.models.base import FIRST_YEAR, LAST_YEAR
-from strikes import expiry_calendar
+from strikes import answers, expiry_calendar
+from strikes.engine.errors import RuleError
+from strikes.engine.expiries import Expiry
 from strikes.pages.explanations import WHY
 from strikes.pages.viewpoint import Viewpoint, asked, page
+
+COMING = 4
 
 
 @page
@@ -43,6 +48,14 @@ def calendar(view: Viewpoint, code: str) -> HttpResponse:
         weekdays=WEEKDAYS_ABBR.values(),
         expiries=[(expiry, WHY[expiry.why]) for expiry in expiries],
         holidays=holidays,
+        coming=_coming(view, code) if year == view.day.year else [],
         api=view.api_url("calendar", code, year=year),
         feed=f"{reverse('api:calendar', args=[code])}?format=ics",
     )
+
+
+def _coming(view: Viewpoint, code: str) -> list[Expiry]:
+    """The next last trading days, even if they are in the next year."""
+    with suppress(RuleError):
+        return [each.live.expiry for each in answers.listed_on(view.book, code, view.day)[1][:COMING]]
+    return []

@@ -1,8 +1,9 @@
 """Why an expiry ends when it does, and why it has the strikes it has."""
 
-from collections.abc import Iterator
 from datetime import date
+from itertools import pairwise
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -40,7 +41,7 @@ WHY = {
 
 
 def explain(rules: ProductRules, live: LiveExpiry, day: date, ladder: Ladder | None) -> str:
-    return " ".join([str(WHY[live.expiry.why]), _model(rules, live, day), *_term(live, ladder)])
+    return " ".join([str(WHY[live.expiry.why]), _model(rules, live, day), rule_in_short(live, ladder)])
 
 
 def _model(rules: ProductRules, live: LiveExpiry, day: date) -> str:
@@ -72,11 +73,12 @@ def _model(rules: ProductRules, live: LiveExpiry, day: date) -> str:
     )
 
 
-def _term(live: LiveExpiry, ladder: Ladder | None) -> Iterator[str]:
-    values = {"term": term_name(live.model, live.term), "count": live.term.strikes_each_side}
-    if ladder is None:
-        yield _("Its term (%(term)s) gives %(count)s strikes on each side of the money.") % values
-    else:
-        intervals = dict.fromkeys(show_number(live.term.grid.band_of(strike).interval) for strike in ladder.strikes)
-        message = _("Its term (%(term)s) gives %(count)s strikes on each side of the money, here %(intervals)s apart.")
-        yield message % (values | {"intervals": _(" and ").join(intervals)})
+def rule_in_short(live: LiveExpiry, ladder: Ladder | None) -> str:
+    values = {"term": capfirst(term_name(live.model, live.term)), "count": live.term.strikes_each_side}
+    intervals = sorted({higher - lower for lower, higher in pairwise(ladder.strikes if ladder else ())})
+    if not intervals:
+        return _("%(term)s: %(count)s strikes on each side.") % values
+    values |= {"least": show_number(intervals[0]), "most": show_number(intervals[-1])}
+    if len(intervals) == 1:
+        return _("%(term)s: %(count)s strikes on each side, in steps of %(least)s.") % values
+    return _("%(term)s: %(count)s strikes on each side, in steps of %(least)s to %(most)s.") % values

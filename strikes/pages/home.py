@@ -12,7 +12,8 @@ from refdata.search import search
 from strikes import answers
 from strikes.engine.errors import RuleError
 from strikes.listing import made_up_market, reading
-from strikes.pages.viewpoint import Viewpoint, page
+from strikes.pages.typed import typed_day
+from strikes.pages.viewpoint import Viewpoint, asked, page
 
 AHEAD = timedelta(days=45)
 SHOWN = 8
@@ -24,6 +25,9 @@ def home(view: Viewpoint) -> HttpResponse:
     group = view.request.GET.get("group", "").upper()
     products = (product for product in view.book.amended.all_on(view.day) if group in ("", product["group"]))
     matching = search(products, words, view.book.amended.other_names())
+    if expiry := asked(view.request, "expiry", typed_day):
+        ending = set(dict(_coming_expiries(view)).get(expiry, ()))
+        matching = [product for product in matching if product["code"] in ending]
     found = Paginator(matching, 25).get_page(view.request.GET.get("page", "")[:9])
     conversions = [
         (conversion, code)
@@ -35,6 +39,7 @@ def home(view: Viewpoint) -> HttpResponse:
         "home",
         words=words,
         group=group,
+        expiry=expiry,
         page=found,
         expiries=_coming_expiries(view),
         conversions=sorted(conversions, key=lambda pair: pair[0]["effective_date"])[:SHOWN],

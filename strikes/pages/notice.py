@@ -14,17 +14,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from refdata import documents, kinds
+from refdata import kinds
 from refdata.access.roles import has_role
 from refdata.changes.content import Review
 from refdata.changes.diff import Diff
 from refdata.documents import Change
-from refdata.models import ChangeRequest, Conversion, Revision
+from refdata.models import ChangeRequest, Revision
 from strikes.pages.band_tables import term_pairs
 from strikes.pages.moves import Move, move_of
 from strikes.pages.notice_sections import sections
 from strikes.pages.reference import markets_with_groups
 from strikes.pages.viewpoint import Viewpoint, page
+from strikes.review.replaced_models import added_conversions
 from strikes.rulebook import Rulebook, optional_date
 
 REDLINED_RECORDS = 500
@@ -108,12 +109,8 @@ def _new_moves(review: Review, book: Rulebook) -> Iterator[Move]:
     """The conversions that the request adds, each with only the groups and products that it adds."""
     for change in review.changes:
         if change.kind == kinds.SCHEDULES and change.after:
-            was = {documents.identity(Conversion, each): each for each in (change.before or {}).get("conversions", [])}
-            for conversion in change.after["conversions"]:
-                old = was.get(documents.identity(Conversion, conversion), {})
-                added = {name: sorted({*conversion[name]} - {*old.get(name, ())}) for name in ("groups", "products")}
-                if any(added.values()):
-                    yield move_of(book, change.code, conversion | added)
+            for conversion in added_conversions(change.before, change.after):
+                yield move_of(book, change.code, conversion)
 
 
 def _beyond(review: Review, moves: list[Move], moved: set[str]) -> Iterator[tuple[str, date | None, list[str]]]:

@@ -1,11 +1,12 @@
 """A product's option chain: the required ladders beside what is listed."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
@@ -26,7 +27,7 @@ from strikes.listing import reading
 from strikes.listing.chain_store import chain_key
 from strikes.listing.series_rows import SeriesRow
 from strikes.listing.stored_prices import Quote, underlying_of
-from strikes.pages.explanations import explain
+from strikes.pages.explanations import explain, rule_in_short
 from strikes.pages.typed import WhichPrice, typed_price
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.wording import explain_error, term_name
@@ -43,11 +44,40 @@ class Column:
     listed: list[Decimal]
     explanation: str
 
+    @property
+    def name(self) -> str:
+        """In links. A monthly that was moved onto a weekly's day shares its date."""
+        expiry = self.live.expiry
+        return expiry.last_trading_day.isoformat() + (f"-w{expiry.week}" if expiry.week else "")
+
+    @property
+    def rule(self) -> str:
+        return rule_in_short(self.live, self.ladder)
+
+    @property
+    def missing(self) -> list[Decimal]:
+        """The required strikes that are not listed."""
+        required = (self.live.lepo, *self.ladder.strikes) if self.ladder else ()
+        return [strike for strike in required if strike and strike not in self.listed]
+
     def mark(self, strike: Decimal, *, puts: bool) -> str:
         """What the rules require at a strike: its moneyness, "lepo", or nothing."""
         if self.ladder and strike in self.ladder.strikes:
             return (self.ladder.put if puts else self.ladder.call)(strike).value
         return "lepo" if self.ladder and strike == self.live.lepo and not puts else ""
+
+
+class Cell(NamedTuple):
+    mark: str
+    is_listed: bool
+    is_chosen: bool
+
+
+class ChainRow(NamedTuple):
+    strike: Decimal
+    cells: list[Cell]
+    is_at_the_money: bool
+    is_in_chosen: bool
 
 
 @dataclass(frozen=True)
@@ -76,9 +106,9 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
     except ValueError as error:
         choices = error.choices if isinstance(error, WhichPrice) else []
         return view.render("product", 400, error=str(error), choices=choices, **context)
-    required = [(*column.ladder.strikes, column.live.lepo) for column in columns if column.ladder]
-    strikes = sorted({s for each in (*required, *(column.listed for column in columns)) for s in each if s})
-    rows = [(strike, [(c.mark(strike, puts=puts), strike in c.listed) for c in columns]) for strike in strikes]
+    # A phone shows one expiry at a time.
+    chosen = next((column for column in columns if column.name == view.request.GET.get("expiry")), None)
+    chosen = chosen or next(iter(columns), None)
     has_adjusted = any(series.version for series in found.series)
     priced = all(column.ladder for column in columns)
     return view.render(
@@ -86,7 +116,9 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         day=day,
         price=price,
         columns=columns,
-        rows=[row for row in rows if any(mark or listed for mark, listed in row[1])],
+        rows=list(_rows(columns, chosen, puts)),
+        chosen=chosen,
+        coming=[event for event in context["timeline"] if event.day > day],
         priced=priced,
         outside=outside,
         adjusted=_adjusted(view, found),
@@ -98,6 +130,18 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         series_api=view.api_url("product-series", code, date=day, versions="all" if has_adjusted else ""),
         **context,
     )
+
+
+def _rows(columns: list[Column], chosen: Column | None, puts: bool) -> Iterator[ChainRow]:
+    strikes = set()
+    for column in columns:
+        strikes.update(column.listed, column.missing)
+    money = chosen.ladder.atm if chosen and chosen.ladder else None
+    for strike in sorted(strikes):
+        cells = [Cell(each.mark(strike, puts=puts), strike in each.listed, each is chosen) for each in columns]
+        filled = [cell for cell in cells if cell.mark or cell.is_listed]
+        if filled:
+            yield ChainRow(strike, cells, strike == money, any(cell.is_chosen for cell in filled))
 
 
 def _on_day_answered(view: Viewpoint, code: str) -> Document:
@@ -120,6 +164,8 @@ def _timeline(view: Viewpoint, code: str) -> list[Event]:
         model = conversion.model.code
     for ex_date, record in view.book.dated_records(kinds.CORPORATE_ACTIONS, code):
         found.append(Event(ex_date, described(terms_of(record)), note=record["source"]))
+    for day, _record in view.book.dated_records(kinds.WITHDRAWALS, code):
+        found.append(Event(day, _("Series are withdrawn")))
     return sorted(found, key=lambda event: event.day)
 
 

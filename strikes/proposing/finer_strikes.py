@@ -5,7 +5,7 @@ from datetime import date
 
 from refdata import documents, kinds
 from refdata.documents import Change
-from refdata.models import ConversionSchedule, StrikeModel
+from refdata.models import Conversion, ConversionSchedule, StrikeModel
 from refdata.models.base import Document
 from strikes.rulebook import Rulebook
 
@@ -31,13 +31,28 @@ def finer_strikes(book: Rulebook) -> list[Change]:
     """It converts whatever this installation has on the two models on that day."""
     models = book.state[kinds.STRIKE_MODELS]
     finer = {code: f"{code}-2019" for code in _BANDS if code in models}
-    if SCHEDULE in book.state[kinds.SCHEDULES] or not (conversions := _conversions(book, finer)):
+    conversions = _conversions(book, finer)
+    if not conversions:
         return []
     changes = []
     for old, new in finer.items():
-        changes.append(Change(kinds.STRIKE_MODELS, new, models.get(new), _finer_model(models[old], new)))
-    values = {"code": SCHEDULE, "title": "Finer equity strikes", "source": _SCHEDULE_SOURCE, "conversions": conversions}
-    return [*changes, Change(kinds.SCHEDULES, SCHEDULE, None, documents.complete(ConversionSchedule, values))]
+        if new not in models:
+            changes.append(Change(kinds.STRIKE_MODELS, new, None, _finer_model(models[old], new)))
+    before = book.state[kinds.SCHEDULES].get(SCHEDULE)
+    values = before or {"code": SCHEDULE, "title": "Finer equity strikes", "source": _SCHEDULE_SOURCE}
+    merged = _merged([*values.get("conversions", ()), *conversions])
+    after = documents.complete(ConversionSchedule, values | {"conversions": merged})
+    return [*changes, Change(kinds.SCHEDULES, SCHEDULE, before, after)]
+
+
+def _merged(conversions: list[Document]) -> list[Document]:
+    """Products that were added after the update join its conversions."""
+    found: dict[object, Document] = {}
+    for conversion in conversions:
+        key = documents.identity(Conversion, conversion)
+        earlier = found.get(key, conversion)
+        found[key] = conversion | {name: [*earlier[name], *conversion[name]] for name in ("groups", "products")}
+    return list(found.values())
 
 
 def _finer_model(model: Document, code: str) -> Document:

@@ -14,10 +14,11 @@ from refdata.audit.digests import digest_of
 from refdata.changes import drafts, validation
 from refdata.documents import Change
 from refdata.files.errors import BadFile, Fault
+from refdata.files.mangled import MINOR_UNITS
 from refdata.files.reader import ReadOptions, Table
 from refdata.models import ChangeRequest
 from refdata.models.base import Document
-from refdata.notation import name_some, shorten
+from refdata.notation import name_some, places, shorten
 from refdata.progress import track
 from strikes.engine.calendars import Calendar
 from strikes.engine.errors import RuleError
@@ -117,6 +118,7 @@ def _unknown_products(
     book: Rulebook, chains: list[FileChain], table: Table, exchange: Calendar
 ) -> dict[str, list[FileChain]]:
     found = defaultdict(list)
+    currencies: dict[str, str] = {}
     for chain in chains:
         if chain.product in book.products or not chain.strikes:
             continue
@@ -126,6 +128,10 @@ def _unknown_products(
                 table.fault(chain.row, "expiry", _("This expiry lies before the row's date."))
         except RuleError as error:
             table.fault(chain.row, "expiry", explain_error(error))
+        if (currency := chain.row.values.get("currency")) and currencies.setdefault(
+            chain.product, currency
+        ) != currency:
+            table.fault(chain.row, "currency", _("An earlier row gives another currency for this product."))
         found[chain.product].append(chain)
     return dict(sorted(found.items()))
 
@@ -165,13 +171,17 @@ def _add_product(
 ) -> None:
     """All products with LEPOs get the number that most have, because one fewer is an accident."""
     assert choice.model
-    needed = models.decimals_of(choice.model)
+    stated: Document = {}
+    for chain in chains:
+        stated |= {name: value for name in ("name", "currency") if (value := chain.row.values.get(name))}
+    listed = {strike for chain in choice.observed.chains for strike in chain.ordinary}
+    needed = max(models.decimals_of(choice.model), *map(places, listed))
     decimals = choice.observed.lepo_decimals
     lepo_expiries = 0
     if decimals is not None and decimals >= needed:
         lepo_expiries = lepo_counts.most_common(1)[0][0]
     else:
-        decimals = max(needed, _USUAL_DECIMALS)
+        decimals = max(needed, 0 if stated.get("currency") in MINOR_UNITS.values() else _USUAL_DECIMALS)
     first_day = min(chain.day for chain in chains).isoformat()
     product = {
         "code": chains[0].product,
@@ -180,9 +190,8 @@ def _add_product(
         "strike_decimals": decimals,
         "listed_from": first_day,
         "weeklies_from": first_day if expiries.has_weeklies else None,
+        **stated,
     }
-    for chain in chains:
-        product |= {name: value for name in ("name", "currency") if (value := chain.row.values.get(name))}
     sizes = {each.contract_size for chain in chains for each in chain.series if each.version == 0}
     if len(sizes) == 1:
         product["contract_size"] = documents.encode(sizes.pop())

@@ -5,6 +5,7 @@ from strikes.listing.evidence import evidence
 from strikes.review.announcements import next_exchange_day, proposed
 from strikes.review.checks import problems
 from strikes.review.impact import corrects_from, effects
+from strikes.review.likely_mistakes import likely_mistakes
 from strikes.review.outline import outline
 from strikes.review.series_impact import series_impact
 from strikes.review.side_by_side import preview
@@ -14,6 +15,7 @@ __all__ = [
     "corrects_from",
     "effects",
     "evidence",
+    "likely_mistakes",
     "next_exchange_day",
     "outline",
     "preview",

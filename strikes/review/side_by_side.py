@@ -21,6 +21,9 @@ from strikes.engine.products import LiveExpiry
 from strikes.listing.stored_prices import underlying_of
 from strikes.pages.typed import typed_day, typed_price
 from strikes.review import corporate_actions
+from strikes.review.books import old_and_new
+from strikes.review.ladder_axis import LadderAxis
+from strikes.review.replaced_models import replacements
 from strikes.rulebook import Rulebook
 from strikes.snapshot import today
 from strikes.wording import explain_error, term_name
@@ -44,11 +47,12 @@ class Side:
 
 def preview(request: HttpRequest, before: State, after: State, effects: Sequence[Effect]) -> str:
     context: dict[str, Any] = {"effects": effects, "asked": request.GET}
-    new = Rulebook(after)
+    old, new = old_and_new(before, after)
+    context["replacements"] = replacements(old, new)
     context["actions"] = list(corporate_actions.shown(before, new))
     if effects:
         try:
-            context |= _comparison(request, Rulebook(before), new, effects)
+            context |= _comparison(request, old, new, effects)
         except ValueError as error:
             context["error"] = explain_error(error) if isinstance(error, RuleError) else str(error)
     return render_to_string("admin/strikes/impact.html", context, request)
@@ -66,12 +70,29 @@ def _comparison(request: HttpRequest, old: Rulebook, new: Rulebook, effects: Seq
     day = rules.expiries.exchange.on_or_after(typed_day(asked["date"]) if asked["date"] else first)
     was, now = _live(old, product, day), _live(new, product, day)
     price = typed_price(asked["price"]) if asked["price"] else _telling_price(new, product, day, was, now)
-    rows = []
+    rows: list[dict[str, Any]] = []
     for key, live in sorted((was | now).items(), key=lambda item: item[1].expiry.last_trading_day):
         a, b = (Side(side[key], side[key].term.ladder(price)) if key in side else None for side in (was, now))
         rows.append({"expiry": live.expiry, "sides": (a, b), "differs": (a and a.shown) != (b and b.shown)})
     shown = {"product": product, "date": day.isoformat(), "price": asked["price"] or show_number(price)}
-    return {"asked": shown, "rows": rows, "decimals": rules.strike_decimals}
+    return {
+        "asked": shown,
+        "rows": rows,
+        "changed_rows": [row for row in rows if row["differs"]],
+        "unchanged_rows": [row for row in rows if not row["differs"]],
+        "axes": _axes([row["sides"] for row in rows]),
+        "decimals": rules.strike_decimals,
+    }
+
+
+def _axes(pairs: list[tuple[Side | None, Side | None]]) -> list[LadderAxis]:
+    """One for each way in which a ladder changes."""
+    found: dict[tuple[Ladder, Ladder], LadderAxis] = {}
+    for was, now in pairs:
+        if was and now and was.ladder != now.ladder:
+            name = f"{now.live.expiry.contract_month} · {now.term}"
+            found.setdefault((was.ladder, now.ladder), LadderAxis(name, was.ladder, now.ladder))
+    return list(found.values())
 
 
 def _live(book: Rulebook, product: str, day: date) -> dict[ExpiryKey, LiveExpiry]:

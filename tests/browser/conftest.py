@@ -36,6 +36,9 @@ class Visitor:
         return self.page
 
     def press(self, name, role="button"):
+        if name == "Approve":
+            for warning in self.page.locator("#warnings input").all():
+                warning.check()
         with self.page.expect_navigation():
             self.page.get_by_role(role, name=name).first.click()
 

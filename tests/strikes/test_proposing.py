@@ -137,3 +137,6 @@ def test_finer_strikes_reach_what_is_on_the_two_models_and_nothing_else(command,
     assert [step(code, "2019-05-09") for code in ("SAP", "OWN", "AXA", "BNP")] == [0.5, 0.5, 0.5, 1]
     assert step("SAP", "2019-05-09", "2019-12-20") == 2
     assert "nothing to change" in command("stage_update")
+    publish(new_product("LATE", group=None, starting_model="STANDARD"))
+    accept(command("stage_update", "finer-strikes", "--user", "maker"))
+    assert [step(code, "2019-05-09") for code in ("OWN", "LATE")] == [0.5, 0.5]

@@ -71,7 +71,7 @@ def test_each_expiry_explains_itself(client):
     text = words(client.get("/products/AXA/", {"price": "24.9", "date": "2010-01-18"}))
     assert "First listed on 23 November 2009, before the conversion to HOME-MARKET, it keeps model STANDARD." in text
     assert "in force since 12 January 2010 by circular 234/09. Its term (up to 3 months) gives 4 strikes" in text
-    assert "here 0.5 and 1 apart" in text
+    assert "in steps of 0.5 to 1." in text
     publish(about_expiry(kinds.OVERRIDES, "OGBL", "2015-12", last_trading_date="2015-11-19"))
     text = words(client.get("/products/OGBL/", {"date": "2015-06-03"}))
     assert ("so it ends a week earlier" in text, "by an override" in text) == (True, True)

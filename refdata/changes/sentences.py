@@ -1,0 +1,79 @@
+"""A change in one plain sentence, which is what a checker reads first."""
+
+from django.utils.translation import gettext as _
+
+from refdata import documents, kinds
+from refdata.changes.diff import Diff, Line
+from refdata.documents import Change
+from refdata.models import Conversion
+from refdata.models.base import Document
+from refdata.notation import name_some, shorten, show_date
+
+_NAMED_VALUES = 4
+#: The kinds whose records say themselves from when they hold.
+_DAY_FIELDS = {
+    kinds.AMENDMENTS: "effective_date",
+    kinds.WITHDRAWALS: "effective_date",
+    kinds.CORPORATE_ACTIONS: "ex_date",
+}
+
+
+def sentence(change: Change) -> str:
+    title = kinds.title(change.kind, change.code)
+    if change.after is None:
+        return _("%(record)s is deleted.") % {"record": title}
+    if change.kind == kinds.SCHEDULES and (moves := _new_conversions(change.before, change.after)):
+        return " ".join(moves)
+    if change.before:
+        return _("%(record)s changes. %(values)s.") % {"record": title, "values": _values(_lines(change))}
+    if change.kind in _DAY_FIELDS:
+        return _of_dated_record(change, change.after)
+    if kinds.MODELS[change.kind].parts and change.kind != kinds.OVERRIDES:
+        return _("%(record)s is added.") % {"record": title}
+    return _("%(record)s is added. %(values)s.") % {"record": title, "values": _values(_lines(change))}
+
+
+def _lines(change: Change, *without: str) -> list[Line]:
+    """A source note is long, and says nothing about what changes."""
+    fields = documents.fields(kinds.MODELS[change.kind])
+    left_out = {str(fields[name].verbose_name).lower() for name in ("source", *without)}
+    lines = Diff(change).lines
+    return [line for line in lines if line.label.lower() not in left_out] or lines
+
+
+def _values(lines: list[Line]) -> str:
+    named = []
+    for line in lines[:_NAMED_VALUES]:
+        was = f"{shorten(line.before, 60)} → " if line.before else ""
+        named.append(f"{line.label}: {was}{shorten(line.after, 60) or '–'}")
+    if len(lines) > _NAMED_VALUES:
+        named.append(_("and %(more)s more") % {"more": len(lines) - _NAMED_VALUES})
+    return "; ".join(named)
+
+
+def _of_dated_record(change: Change, record: Document) -> str:
+    field = _DAY_FIELDS[change.kind]
+    messages = {
+        kinds.AMENDMENTS: _("From %(day)s, %(product)s has new terms. %(values)s."),
+        kinds.WITHDRAWALS: _("From %(day)s, series of %(product)s are withdrawn. %(values)s."),
+        kinds.CORPORATE_ACTIONS: _("On %(day)s, the series of %(product)s are adjusted. %(values)s."),
+    }
+    values = _values(_lines(change, "product", field))
+    return messages[change.kind] % {"day": show_date(record[field]), "product": record["product"], "values": values}
+
+
+def _new_conversions(before: Document | None, after: Document) -> list[str]:
+    """None where the schedule also loses something, because the sentence would hide that."""
+    known = {documents.identity(Conversion, each): each for each in (before or {}).get("conversions", [])}
+    if any(each not in after["conversions"] for each in known.values()):
+        return []
+    found = []
+    for conversion in after["conversions"]:
+        if conversion not in known.values():
+            if conversion["reaches_existing"]:
+                message = _("From %(day)s, all expiries of %(targets)s are on model %(model)s.")
+            else:
+                message = _("From %(day)s, new expiries of %(targets)s are on model %(model)s.")
+            targets = name_some([*conversion["groups"], *conversion["products"]], 6)
+            found.append(message % (conversion | {"day": show_date(conversion["effective_date"]), "targets": targets}))
+    return found

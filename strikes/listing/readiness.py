@@ -1,0 +1,49 @@
+"""What an operator must know each morning: whether the next day is listed, and what stands in its way."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+from strikes.engine.errors import RuleError
+from strikes.listing.last_runs import last_run_days
+from strikes.listing.stored_prices import Underlying, last_prices, underlying_of
+from strikes.snapshot import Snapshot, today
+
+
+@dataclass(frozen=True)
+class Readiness:
+    day: date
+    products: int
+    #: The products that trade on the day and have not been run for it.
+    waiting: list[str]
+    #: Of those, the underlyings without an accepted price for the exchange day before.
+    missing_prices: list[str]
+
+
+def next_day(book: Snapshot) -> Readiness | None:
+    """Today until it is listed, and then the day after. None where there is nothing to list."""
+    with suppress(RuleError):
+        found = readiness(book, book.trading_days.on_or_after(today()))
+        if found.day == today() and not found.waiting:
+            found = readiness(book, book.trading_days.after(today()))
+        return found if found.products else None
+    return None
+
+
+def readiness(book: Snapshot, day: date) -> Readiness:
+    last_days = last_run_days()
+    products = 0
+    waiting = []
+    eves: dict[Underlying, date] = {}
+    for profile, codes in book.by_profile.items():
+        rules = book.rules_of(profile).expiries
+        with suppress(RuleError):
+            listed = book.listed(profile, day) if rules.is_listed(day) and rules.exchange.is_open(day) else []
+            products += len(codes) if listed else 0
+            for code in codes:
+                if listed and last_days.get(code, date.min) < day:
+                    waiting.append(code)
+                    eves |= {underlying_of(code, each.live.expiry): rules.exchange.before(day) for each in listed}
+    quotes = last_prices(eves, before=day)
+    missing = [str(each) for each, eve in eves.items() if each not in quotes or quotes[each].date < eve]
+    return Readiness(day, products, sorted(waiting), sorted(missing))

@@ -1,0 +1,147 @@
+"""What the review says first, what it warns of, and what each role's front page shows."""
+
+import copy
+from datetime import date, timedelta
+
+import pytest
+
+from refdata import kinds, state
+from refdata.changes import drafts
+from refdata.changes.content import Review
+from refdata.changes.sentences import sentence
+from refdata.models import ChangeRequest
+from strikes import review
+from strikes.proposing.updates import UPDATES, stage_update
+from strikes.snapshot import today
+from tests.refdata.admin.forms import form_data
+from tests.staff import SOON, amendment, convert, draft, edit, new_product, publish, record, rename, submit, user
+
+pytestmark = pytest.mark.django_db
+
+
+def days_on(days):
+    return (today() + timedelta(days=days)).isoformat()
+
+
+def model(term, band, interval, like="HOME-MARKET"):
+    terms = copy.deepcopy(record(kinds.STRIKE_MODELS, like)["terms"])
+    terms[term]["bands"][band]["interval"] = interval
+    return edit(kinds.STRIKE_MODELS, "NEW", terms=terms)
+
+
+def holidays(count):
+    more = [{"date": f"2040-03-{day:02}"} for day in range(5, 5 + count)]
+    return edit(kinds.CALENDARS, "EUREX", holidays=record(kinds.CALENDARS, "EUREX")["holidays"] + more)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        (
+            lambda: [model(0, 2, "5"), convert(model="NEW", groups=["FR12"])],
+            "the interval 5 for strikes above 10 is out",
+        ),
+        (lambda: [model(0, 2, "0.05")], "the interval 0.05 for strikes above 10 is out"),
+        (lambda: [model(0, 0, "1")], "the interval 1 for strikes above 0 is out"),
+        (lambda: [model(0, 7, "50")], "is wider than the longer term's 40"),
+        (lambda: [model(0, 0, "5", "STEP-050"), convert(model="NEW", products=["OGBL"])], "far from the 0.5 that it"),
+        (lambda: [convert(day="2072-01-04", groups=["FR12"])], "2072-01-04 lies outside"),
+        (lambda: [amendment("AXA", days_on(1000), name="A")], "more than two years ahead"),
+        (lambda: [new_product("NEW")], "no “listed from”"),
+        (lambda: [amendment("BNP", SOON, underlying_isin="FR0000120628")], "several products: AXA, BNP"),
+        (lambda: [holidays(6)], "6 holidays at once"),
+        (
+            lambda: [
+                edit(kinds.CYCLES, "IDX", max_term_months=3, monthly=3, calendar="EUREX"),
+                amendment("AXA", SOON, cycle="IDX"),
+            ],
+            "LEPOs",
+        ),
+    ],
+)
+def test_each_slip_gets_one_warning(changes, warning):
+    (found,) = Review(draft(*changes())).warnings
+    assert warning in found
+
+
+def test_the_one_date_that_is_a_year_off_is_named():
+    changes = [amendment(code, days_on(days), name="A") for code, days in (("AXA", 40), ("BNP", 41), ("AIR", 405))]
+    (found,) = Review(draft(*changes)).warnings
+    assert "far from the request's other dates: Amendment AIR" in found
+
+
+def test_what_ships_raises_none():
+    for request in ChangeRequest.objects.filter(revision__number__gt=1):
+        old = Review(request)
+        assert review.likely_mistakes(old.before, old.after, old.changes) == []
+    first = Review(ChangeRequest.objects.get(revision__number=1))
+    assert not [text for text in review.likely_mistakes(first.before, first.after, first.changes) if "interval" in text]
+    for name in UPDATES:
+        assert Review(stage_update(user=user("maker"), name=name)).warnings == []
+    assert Review(draft(holidays(5))).warnings == []
+
+
+def test_sentences():
+    assert sentence(convert(groups=["FR12"])) == f"From {SOON}, new expiries of FR12 are on model SPANISH."
+    assert sentence(rename("AXA SA")) == "Product AXA changes. Name: AXA → AXA SA."
+    assert sentence(amendment("AXA", SOON, contract_size="10")) == f"From {SOON}, AXA has new terms. Contract size: 10."
+
+
+def test_the_checker_ticks_warnings_off_and_the_comment_is_kept(signed_in):
+    request, client = submit(model(0, 2, "5"), convert(model="NEW", groups=["FR12"])), signed_in("checker")
+    page = client.get(request.get_absolute_url())
+    assert page.text.index("In short") < page.text.index('id="warnings"') < page.text.index('id="changes"')
+    assert "<del>0.50</del>" in page.text and "<svg" in page.text and "Expiries that stay as they are" in page.text
+    assert len(client.get(f"/api/v1/change-requests/{request.pk}/").json()["warnings"]) == 1
+    url = request.get_absolute_url().replace("change/", "approve/")
+    data = {"digest": Review(request).digest, "shows_warnings": "yes", "comment": "Asked the exchange"}
+    refused = client.post(url, data)
+    assert "Tick off each warning" in refused.text and "Asked the exchange" in refused.text
+    assert state.latest().number == 3
+    client.post(url, data | {"checked": page.context["warnings"][0][0]})
+    request.refresh_from_db()
+    assert (request.status, request.comment) == ("approved", "Asked the exchange")
+
+
+def test_each_roles_front_page(signed_in, command, file):
+    late, early = (submit(amendment("AXA", days_on(days), name="A")) for days in (60, 30))
+    assert [each.request for each in signed_in("checker").get("/admin/").context["of_checker"]["waiting"]] == [
+        early,
+        late,
+    ]
+    first, second, maker = draft(rename("A")), draft(rename("B", "BNP")), signed_in("maker")
+    assert drafts.current_draft(user("maker")) == second
+    maker.post(f"/admin/refdata/changerequest/{first.pk}/activate/")
+    assert form_data(maker.get("/admin/refdata/product/AIR/change/"))["draft"] == str(first.pk)
+
+    publish(amendment("AIR", days_on(13), name="A"), amendment("BNP", days_on(15), name="A"))
+    page = signed_in("operator").get("/admin/")
+    assert [each.code for each in page.context["coming"]] == [f"AIR-{days_on(13)}"]
+    assert (
+        "not listed yet for 83 of 83 products" in page.text
+        and "AXA" in page.context["of_operator"]["next"].missing_prices
+    )
+    assert page.text.count("Deutsch") == 1 and "Waiting for your review" not in page.text
+    auditor = signed_in("auditor")
+    auditor.post("/admin/refdata/revision/verify/")
+    assert "History is whole" in auditor.get("/admin/").text
+
+
+def test_the_price_list_counts_and_names_only_what_still_holds(signed_in, command, file):
+    for price in ("23", "23.5", "60", "70"):
+        command("load_prices", file(f"date,product,price\n2015-06-01,AXA,23\n2015-06-02,AXA,{price}"))
+    client = signed_in("operator")
+    for status, prices in (("held", [70]), ("superseded", [60, 23]), ("accepted", [23.5, 23])):
+        page = client.get(f"/admin/strikes/settlementprice/?status__exact={status}")
+        assert [float(row.price) for row in page.context["cl"].result_list] == prices
+
+
+def test_a_group_is_found_by_search_and_more_products_are_a_link(signed_in, client):
+    in_group = sum(product["group"] == "FR12" for product in state.current()[kinds.PRODUCTS].values())
+    assert signed_in("maker").get("/admin/refdata/product/?q=fr12").context["cl"].result_count == in_group > 0
+    assert client.get("/?q=FR12").context["page"].paginator.count == in_group
+    assert "expiry=2015-06-19" in client.get("/?date=2015-06-03").text
+    assert client.get("/?date=2015-06-03&expiry=2015-06-26").context["page"].paginator.count == 4
+    assert client.get("/products/AXA/calendar/?date=2015-12-21").context["coming"][0].last_trading_day == date(
+        2016, 1, 15
+    )
