@@ -41,9 +41,9 @@ class RunAdmin(MarketAdmin):
     list_filter = ("date", "is_import")
     change_list_template = "admin/strikes/run_list.html"
 
-    @admin.display(description=gettext_lazy("type"), ordering="is_import")
+    @admin.display(description=_("type"), ordering="is_import")
     def kind(self, run: Run) -> str:
-        return _("Chains loaded") if run.is_import else _("Daily run")
+        return str(_("Chains loaded") if run.is_import else _("Daily run"))
 
     def get_urls(self) -> list[URLPattern]:
         return [

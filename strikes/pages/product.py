@@ -133,7 +133,7 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
 
 
 def _rows(columns: list[Column], chosen: Column | None, puts: bool) -> Iterator[ChainRow]:
-    strikes = set()
+    strikes: set[Decimal] = set()
     for column in columns:
         strikes.update(column.listed, column.missing)
     money = chosen.ladder.atm if chosen and chosen.ladder else None

@@ -14,6 +14,8 @@ PUBLIC = {
     "chain-listed": "/products/AXA/",
     "chain-bond": "/products/OGBL/?side=put",
     "chain-no-price": "/products/AKE/?date=2015-06-03",
+    "chain-adjusted": "/products/UNC/",
+    "calendar-next": "/products/AXA/calendar/",
     "calendar": "/products/OGBL/calendar/?year=2016",
     "models": "/strike-models/",
     "model": "/strike-models/HOME-MARKET/",
@@ -40,6 +42,7 @@ STAFF = {
         "refdata/product/import/",
         "refdata/product/AXA/delete/",
         "refdata/product/AXA/history/1/",
+        "strikes/series/updates/",
     ],
     "checker": [
         "",
@@ -47,6 +50,7 @@ STAFF = {
         "refdata/changerequest/4/change/",
         "refdata/product/AXA/change/",
         "../notices/drafts/4/",
+        "refdata/changerequest/6/change/",
     ],
     "auditor": [
         "refdata/auditentry/",
@@ -54,6 +58,7 @@ STAFF = {
         "refdata/revision/",
         "refdata/revision/3/change/?q=axa",
         "refdata/revision/compare/",
+        "",
     ],
     "operator": [
         "",
@@ -65,7 +70,7 @@ STAFF = {
         "strikes/settlementprice/upload/",
         "knox/authtoken/add/",
     ],
-    "admin": ["auth/user/", "auth/user/add/", "auth/user/1/change/", "password_change/"],
+    "admin": ["auth/user/", "auth/user/add/", "auth/user/1/change/", "password_change/", "refdata/subscription/add/"],
 }
 LOOKS = [("desktop", "en", "light"), ("phone", "de", "light"), ("desktop", "de", "dark"), ("phone", "en", "dark")]
 
