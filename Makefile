@@ -39,5 +39,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/dev-installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[dev,oidc]'
+	$(INSTALL) '.[dev,oidc,redis]'
 	touch $@ .venv/run-installed

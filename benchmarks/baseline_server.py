@@ -1,5 +1,6 @@
-"""Strikebook's server with one worker, which also serves the baselines under /baseline/."""
+"""The baselines, served as a plain Django project would be: in a process of their own, with one thread."""
 
+import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -16,28 +17,25 @@ USUAL_MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
-_handlers: dict[bool, Callable[..., Any]] = {}
+_handlers: list[Callable[..., Any]] = []
 
 
 def application(environ: dict[str, Any], start_response: Any) -> Any:
     if not _handlers:
         _load()
-    return _handlers[environ["PATH_INFO"].startswith("/baseline/")](environ, start_response)
+    return _handlers[0](environ, start_response)
 
 
 def _load() -> None:
-    from strikebook import wsgi  # isort: skip (It sets Django up.)
-    from django.core.handlers.wsgi import WSGIHandler
-    from django.test import override_settings
+    os.environ["STRIKEBOOK_SERVING"] = "true"
+    from django.conf import settings
+    from django.core.wsgi import get_wsgi_application
 
-    class Baseline(WSGIHandler):
-        def get_response(self, request: Any) -> Any:
-            request.urlconf = "benchmarks.baselines"
-            return super().get_response(request)
-
-    with override_settings(MIDDLEWARE=USUAL_MIDDLEWARE):
-        _handlers.update({False: wsgi.application, True: Baseline()})
+    settings.MIDDLEWARE = USUAL_MIDDLEWARE
+    settings.ROOT_URLCONF = "benchmarks.baselines"
+    _handlers.append(get_wsgi_application())
 
 
 if __name__ == "__main__":
+    os.environ["STRIKEBOOK_THREADS"] = "1"
     server.serve("benchmarks.baseline_server:application", "127.0.0.1", int(sys.argv[2]), 1, lambda: None)

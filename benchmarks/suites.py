@@ -20,7 +20,9 @@ New = Callable[[], AbstractContextManager[Installation]]
 
 ROUNDS, SECONDS = 5, 2.0
 DAY = "2015-06-03"
-_PEAK = "import atexit, resource, sys; atexit.register(lambda: print(resource.getrusage(0).ru_maxrss, file=sys.stderr))"
+#: A process's `ru_maxrss` would begin at its parent's.
+_HIGHEST = "open('/proc/self/status').read().split('VmHWM:')[1].split()[0]"
+_PEAK = f"import atexit, sys; atexit.register(lambda: print({_HIGHEST}, file=sys.stderr))"
 
 
 def _step(installation: Installation, name: str, *args: object) -> tuple[Any, int]:
@@ -44,11 +46,14 @@ def _paths(pattern: str, products: int) -> list[str]:
     return [f"{pattern.format(code)}price={price:.2f}&date={DAY}" for code, price in asked]
 
 
-def _rates(server: Server, cases: dict[str, tuple[list[str], str]]) -> Figures:
+def _rates(server: Server, baseline: Server, cases: dict[str, tuple[list[str], str]]) -> Figures:
     """The cases take turns, so that all meet the same noise. The first is what the others are held against."""
+
+    def rate(paths: list[str], token: str) -> float:
+        return load.rate((baseline if paths[0].startswith("/baseline/") else server).port, paths, SECONDS, token)
+
     rounds = [
-        {name: load.rate(server.port, paths[n * 5000 :], SECONDS, token) for name, (paths, token) in cases.items()}
-        for n in range(ROUNDS + 1)
+        {name: rate(paths[n * 5000 :], token) for name, (paths, token) in cases.items()} for n in range(ROUNDS + 1)
     ][1:]
     first = next(iter(cases))
     for name in cases:
@@ -81,6 +86,10 @@ def _batch(rng: random.Random, day: str = DAY) -> dict[str, Any]:
 
 
 def _serve(installation: Installation) -> Server:
+    return installation.serve().wait()
+
+
+def _serve_baseline(installation: Installation) -> Server:
     return installation.serve(module=("benchmarks.baseline_server",)).wait()
 
 
@@ -91,8 +100,11 @@ def requests(new: New) -> Figures:
         cases = _cases(1000)
         cases |= {f"{name}, with a token": (cases[name][0], token) for name in list(cases)[1:]}
         cases["twelve expiries, rules read through the ORM"] = (_paths("/baseline/orm/{}/?", 1000), "")
-        assert server.call(cases["twelve expiries"][0][0]) == server.call(list(cases.values())[-1][0][0])
-        yield from _rates(server, cases)
+        baseline = _serve_baseline(installation)
+        ours = server.call(cases["twelve expiries"][0][0])[1]["ladders"]
+        through_the_orm = baseline.call(list(cases.values())[-1][0][0])[1]["ladders"]
+        assert ours[0]["strikes"] == through_the_orm[0]["strikes"]
+        yield from _rates(server, baseline, cases)
         times = [_seconds(server, "/api/v1/ladders/", _batch(random.Random(seed))) for seed in range(9)]
         yield "batch of 1,000 products: median, slowest", f"{median(times):.3f} s, {max(times):.3f} s"
 
@@ -103,7 +115,7 @@ def history(new: New) -> Figures:
         _set_up(installation, size)
         _step(installation, "add_revisions", size, size)
         server, rng = _serve(installation), random.Random(0)
-        yield from _rates(server, _cases(size))
+        yield from _rates(server, _serve_baseline(installation), _cases(size))
         _step(installation, "approve_a_change")
         yield "first request after an approval", f"{_seconds(server, ladders):.2f} s"
         times = []

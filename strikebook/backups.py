@@ -24,7 +24,7 @@ from refdata.bulk import insert_rows
 from refdata.ledger import keys
 from refdata.ledger.writing import NewEntry, Type
 from refdata.locks import consistent_read
-from refdata.migrated import known_migrations
+from refdata.migrated import OWN_APPS, known_migrations
 from refdata.paths import replacing
 from refdata.progress import track
 
@@ -74,9 +74,11 @@ def restore(path: Path) -> None:
     header = next(lines, {})
     if not FORMAT.items() <= header.items():
         raise CommandError(f"{path} is not a Strikebook backup.")
-    targets = [(app, name) for app, name in header["migrations"]]
-    if not known_migrations().issuperset(targets):
-        raise CommandError(f"{path} was made by a later version of Strikebook. Upgrade first.")
+    # Of other libraries, such as the one for lockouts, a backup holds no table.
+    targets = [(app, name) for app, name in header["migrations"] if app in _APPS]
+    if unknown := sorted(set(targets) - known_migrations()):
+        app = "Strikebook" if unknown[0][0] in OWN_APPS else unknown[0][0]
+        raise CommandError(f"{path} was made by a later version of {app}. Upgrade first.")
     keys.signing_key()  # A bad key must stop the restore before it has written anything.
     existing = connection.introspection.table_names()
     if any(model._base_manager.exists() for table, model in _models(apps).items() if table in existing):

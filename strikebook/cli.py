@@ -9,12 +9,17 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import Error as DatabaseError
 
+from strikebook.overview import overview
+
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "strikebook.settings")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A console that cannot show a character gets its code instead.
             stream.reconfigure(errors="backslashreplace")
+    if sys.argv[1:] in ([], ["--help"], ["-h"], ["help"]):
+        print(overview())
+        return
     try:
         django.setup()
         execute_from_command_line(["strikebook", *sys.argv[1:]])

@@ -82,6 +82,8 @@ def kept_secret(path: Path, length: int) -> str:
 
 
 def database(data_dir: Path, *, pool_size: int | None) -> dict[str, Any]:
+    """`pool_size` is a server's number of threads, each of which keeps one connection; None for a command."""
+
     def read(url: str) -> dict[str, Any]:
         if not url.startswith(("postgres", "sqlite://")):
             raise ValueError(url)
@@ -97,8 +99,9 @@ def database(data_dir: Path, *, pool_size: int | None) -> dict[str, Any]:
         return config | {"OPTIONS": options, "CONN_MAX_AGE": None}
     options = {"connect_timeout": 5}
     if pool_size:
-        # Short limits give a quick 503 while the database is away, and no long back-off when it returns.
-        pool = {"min_size": 1, "max_size": pool_size, "timeout": 1.5, "reconnect_timeout": 2}
+        # Short limits give a quick 503 while the database is away.
         dead_peer = {"tcp_user_timeout": 5000, "keepalives_idle": 2, "keepalives_interval": 1, "keepalives_count": 3}
-        options = {"connect_timeout": 2, "pool": pool, **dead_peer}
+        options = {"connect_timeout": 2, **dead_peer}
+        # Behind a pooler, a cursor outside a transaction would be looked for on another connection.
+        config |= {"ENGINE": "strikebook.postgresql", "CONN_MAX_AGE": None, "DISABLE_SERVER_SIDE_CURSORS": True}
     return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_HEALTH_CHECKS": True}

@@ -1,9 +1,14 @@
 """What a load balancer asks."""
 
-from django.db import Error as DatabaseError
-from django.http import HttpRequest, JsonResponse
+from collections.abc import Callable
 
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+
+from refdata.api.counting import cache_fault
 from refdata.migrated import is_migrated, unknown_migrations
+from strikebook.metrics import metrics
 
 
 def alive(request: HttpRequest) -> JsonResponse:
@@ -20,7 +25,11 @@ def ready(request: HttpRequest) -> JsonResponse:
             status = "ready"
     except DatabaseError:
         status = "the database cannot be reached"
-    return JsonResponse({"status": status}, status=200 if status == "ready" else 503)
+    answer = {"status": status}
+    if settings.STRIKEBOOK_CACHE_URL:
+        # A server without its cache still answers rightly, so it stays ready.
+        answer["cache"] = "down: each worker counts rate limits alone" if cache_fault() else "up"
+    return JsonResponse(answer, status=200 if status == "ready" else 503)
 
 
-PROBES = {"/healthz": alive, "/readyz": ready}
+PROBES: dict[str, Callable[[HttpRequest], HttpResponse]] = {"/healthz": alive, "/readyz": ready, "/metrics": metrics}

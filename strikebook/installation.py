@@ -1,11 +1,11 @@
 """Bringing a database to where it can be served."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from django.contrib.auth.models import Group
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, connections
 from filelock import FileLock
 
 from refdata import shipped, state
@@ -22,12 +22,11 @@ def only_installer() -> Iterator[None]:
         with FileLock(f"{connection.settings_dict['NAME']}.lock"):
             yield
         return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [int(Lock.SETUP)])
-        try:
-            yield
-        finally:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [int(Lock.SETUP)])
+    # A second connection holds it within a transaction, because a pooler would not keep a session's lock with us.
+    with closing(connections.create_connection(connection.alias)) as holder, holder.cursor() as cursor:
+        cursor.execute("BEGIN")
+        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [int(Lock.SETUP)])
+        yield
 
 
 def install(*, with_demo: bool, empty: bool, to_serve: bool = False) -> list[str]:

@@ -22,3 +22,9 @@ class JsonFormatter(logging.Formatter):
         if record.exc_info:
             line["exception"] = self.formatException(record.exc_info).encode(errors="replace").decode()
         return orjson.dumps(line).decode()
+
+
+def log_quickly(logger: logging.Logger, message: str, fields: dict[str, object]) -> None:
+    """As `logger.info`, without its search of the stack for the caller, which no line shows."""
+    if logger.isEnabledFor(logging.INFO):
+        logger.handle(logger.makeRecord(logger.name, logging.INFO, "", 0, message, (), None, extra={"fields": fields}))

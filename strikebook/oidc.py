@@ -4,14 +4,17 @@ import logging
 import re
 from itertools import count
 from typing import Any
+from urllib.parse import quote_plus
 
+import jwt
+import requests
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import SuspiciousOperation
 from django.db import transaction
 from django.http import HttpRequest
-from django.urls import path
+from django.urls import path, reverse
 from jwt import PyJWK, PyJWKClient, PyJWTError, get_unverified_header
 from mozilla_django_oidc.auth import OIDCAuthenticationBackend
 from mozilla_django_oidc.views import OIDCAuthenticationCallbackView, OIDCAuthenticationRequestView
@@ -22,6 +25,25 @@ from refdata.models import ExternalIdentity
 
 logger = logging.getLogger(__name__)
 Claims = dict[str, Any]
+#: By so many seconds the provider's clock may differ from ours.
+LEEWAY = 60
+
+
+def is_single_sign_on(request: HttpRequest, credentials: object = None) -> bool:
+    """Its failures name no user and guess no password, so they must not lock out an address."""
+    return request.path_info == reverse("oidc_authentication_callback")
+
+
+def _refuses_client(response: requests.Response) -> bool:
+    return response.status_code == 401 or (response.status_code == 400 and "_client" in response.text)
+
+
+def _claim(claims: Claims, name: str) -> Any:
+    """A claim by its name or by a path with dots; None if it is absent."""
+    found: Any = claims
+    for step in [name] if name in claims else name.split("."):
+        found = found.get(step) if isinstance(found, dict) else None
+    return found
 
 
 class Backend(OIDCAuthenticationBackend):
@@ -33,6 +55,23 @@ class Backend(OIDCAuthenticationBackend):
         except (RequestException, PyJWTError, SuspiciousOperation) as error:
             logger.warning("Single sign-on failed: %s", error)
             return None
+
+    def get_token(self, payload: Claims) -> Claims:
+        """Unless one way to give our secret is set, it goes in the form, and if that is refused in the header."""
+        method = settings.STRIKEBOOK_OIDC_AUTH_METHOD
+        endpoint = self.OIDC_OP_TOKEN_ENDPOINT
+        response = None
+        if method != "client_secret_basic":
+            response = requests.post(endpoint, data=payload, timeout=settings.OIDC_TIMEOUT)
+        if response is None or (not method and _refuses_client(response)):
+            form = {name: value for name, value in payload.items() if name != "client_secret"}
+            basic = (quote_plus(payload["client_id"]), quote_plus(payload["client_secret"]))
+            response = requests.post(endpoint, data=form, auth=basic, timeout=settings.OIDC_TIMEOUT)
+        self.raise_token_response_error(response)
+        return dict(response.json())
+
+    def get_payload_data(self, token: str, key: PyJWK) -> Claims:
+        return jwt.decode(token, key, [self.OIDC_RP_SIGN_ALGO], {"verify_aud": False}, leeway=LEEWAY)
 
     def retrieve_matching_jwk(self, token: str) -> PyJWK:
         """A provider with a single key need not name it in its tokens, which the library does not expect."""
@@ -49,7 +88,22 @@ class Backend(OIDCAuthenticationBackend):
         is_for_us = self.OIDC_RP_CLIENT_ID in (audience if isinstance(audience, list) else [audience])
         if payload.get("iss") != settings.STRIKEBOOK_OIDC_ISSUER or not is_for_us or claims["sub"] != payload["sub"]:
             raise SuspiciousOperation("The ID token has another issuer, audience or subject.")
-        return {**payload, **claims}
+        claims = {**payload, **claims}
+        name = settings.STRIKEBOOK_OIDC_ROLES_CLAIM
+        if _claim(claims, name) is None:
+            claims[name] = _claim(self._access_claims(access_token, payload), name)
+        if claims.get(name, ()) is None:
+            logger.warning("No token or user info of %s has the claim %s, so they get no role.", claims["sub"], name)
+        return claims
+
+    def _access_claims(self, access_token: str, payload: Claims) -> Claims:
+        """Some providers put roles only there. It counts if the provider signed it for the same person."""
+        try:
+            claims = self.get_payload_data(access_token, self.retrieve_matching_jwk(access_token))
+        except (PyJWTError, SuspiciousOperation):
+            return {}
+        is_theirs = (claims.get("iss"), claims.get("sub")) == (payload["iss"], payload["sub"])
+        return claims if is_theirs else {}
 
     def verify_claims(self, claims: Claims) -> bool:
         return bool(claims["sub"])
@@ -69,13 +123,12 @@ class Backend(OIDCAuthenticationBackend):
 
     @transaction.atomic
     def update_user(self, user: User, claims: Claims) -> User:
-        claimed: Any = claims
-        for step in [name] if (name := settings.STRIKEBOOK_OIDC_ROLES_CLAIM) in claims else name.split("."):
-            claimed = claimed.get(step, ()) if isinstance(claimed, dict) else ()
-        roles = [
-            role for role in Role.values if role in (claimed.split() if isinstance(claimed, str) else claimed or ())
-        ]
-        user.email, user.is_staff = (claims.get("email") or "")[:254], bool(roles) or user.is_superuser
+        claimed = _claim(claims, settings.STRIKEBOOK_OIDC_ROLES_CLAIM) or ()
+        if isinstance(claimed, str):
+            claimed = claimed.split()
+        roles = [role for role in Role.values if role in claimed]
+        user.email = (claims.get("email") or "")[:254]
+        user.is_staff = bool(roles) or user.is_superuser
         user.save()
         user.groups.set(Group.objects.filter(name__in=roles))
         return user

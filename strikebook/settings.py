@@ -19,6 +19,8 @@ STRIKEBOOK_REQUIRE_LOGIN = env.flag("STRIKEBOOK_REQUIRE_LOGIN")
 STRIKEBOOK_SECOND_PERSON = env.flag("STRIKEBOOK_SECOND_PERSON")
 STRIKEBOOK_OPERATOR_NAME = env.text("STRIKEBOOK_OPERATOR_NAME", "Strikebook")
 STRIKEBOOK_BASE_URL = env.matching("STRIKEBOOK_BASE_URL", "", r"https?://[^/\s]+/?", "like https://host").rstrip("/")
+#: For mail, which has no request to take an address from. `serve` knows its own.
+STRIKEBOOK_MAIL_URL = STRIKEBOOK_BASE_URL or env.text("STRIKEBOOK_OWN_URL")
 STRIKEBOOK_THREADS = env.count("STRIKEBOOK_THREADS", 4)
 STRIKEBOOK_TOKEN_DAYS = env.count("STRIKEBOOK_TOKEN_DAYS", 90)
 STRIKEBOOK_PROXIES = int(env.matching("STRIKEBOOK_PROXIES", "0", "[0-9]", "the number of proxies"))
@@ -27,6 +29,8 @@ STRIKEBOOK_PRICE_MOVE_LIMIT = Decimal(
     env.matching("STRIKEBOOK_PRICE_MOVE_LIMIT", "0.25", r"[0-9]+(\.[0-9]+)?", "a share such as 0.25")
 )
 STRIKEBOOK_RATE_LIMITS = {"anonymous": env.rate("STRIKEBOOK_RATE_ANONYMOUS"), "user": env.rate("STRIKEBOOK_RATE_USER")}
+STRIKEBOOK_CACHE_URL = env.text("STRIKEBOOK_CACHE_URL")
+STRIKEBOOK_METRICS_TOKEN = env.text("STRIKEBOOK_METRICS_TOKEN")
 STRIKEBOOK_SIGNING_KEY = env.text("STRIKEBOOK_SIGNING_KEY")
 STRIKEBOOK_WEBHOOK_NETWORKS = env.networks("STRIKEBOOK_WEBHOOK_NETWORKS")
 STRIKEBOOK_REVIEWER = "strikes.review"
@@ -168,7 +172,7 @@ CONTENT_SECURITY_POLICY = {
         "frame-ancestors": ["'none'"],
     }
 }
-CSRF_TRUSTED_ORIGINS = [STRIKEBOOK_BASE_URL] if STRIKEBOOK_BASE_URL else []
+CSRF_TRUSTED_ORIGINS = [STRIKEBOOK_MAIL_URL] if STRIKEBOOK_MAIL_URL else []
 if env.flag("STRIKEBOOK_HTTPS"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
@@ -187,6 +191,10 @@ if STRIKEBOOK_OIDC_ISSUER:
     OIDC_OP_USER_ENDPOINT = env.required("STRIKEBOOK_OIDC_USERINFO_URL")
     OIDC_OP_JWKS_ENDPOINT = env.required("STRIKEBOOK_OIDC_JWKS_URL")
     OIDC_RP_SCOPES = env.text("STRIKEBOOK_OIDC_SCOPES", "openid email profile")
+    STRIKEBOOK_OIDC_AUTH_METHOD = env.matching(
+        "STRIKEBOOK_OIDC_AUTH_METHOD", "", "client_secret_(basic|post)", "client_secret_basic or client_secret_post"
+    )
+    AXES_WHITELIST_CALLABLE = "strikebook.oidc.is_single_sign_on"
     OIDC_RP_SIGN_ALGO, OIDC_USE_PKCE, OIDC_TIMEOUT = "RS256", True, 10
     LOGIN_REDIRECT_URL_FAILURE = "/login/?failed=1"
     SESSION_COOKIE_AGE = 12 * 3600  # Roles are read from the provider at each sign-in.
@@ -196,6 +204,8 @@ if STRIKEBOOK_OIDC_ISSUER:
 _MAIL: dict[str, Any] = env.setting(
     "STRIKEBOOK_EMAIL_URL", {}, environ.Env.email_url_config, "a URL such as smtp://host"
 )
+if _MAIL.get("EMAIL_BACKEND") == "django.core.mail.backends.smtp.EmailBackend":
+    _MAIL["EMAIL_BACKEND"] = "strikebook.smtp.EmailBackend"
 vars().update(_MAIL)
 STRIKEBOOK_SENDS_MAIL = bool(_MAIL)
 STRIKEBOOK_MAIL_LANGUAGE = env.matching("STRIKEBOOK_EMAIL_LANGUAGE", "en", "en|de", "en or de")

@@ -15,6 +15,7 @@ from rest_framework.request import Request
 from rest_framework.throttling import SimpleRateThrottle
 
 from refdata.access.roles import Role, has_role
+from refdata.api.counting import seconds_to_wait
 
 _TOKEN_USER = """
 SELECT u.id, u.is_superuser, u.username, u.is_staff, u.is_active
@@ -28,6 +29,8 @@ class TokenAuthentication(KnoxAuthentication):
 
     def authenticate(self, request: Request) -> tuple[User, None] | None:
         words = get_authorization_header(request).split()
+        if not words and "HTTP_AUTHORIZATION" in request.META:  # The server blanks one that is not all ASCII.
+            raise AuthenticationFailed("The Authorization header is empty, or has a character that no token has.")
         if len(words) == 2 and words[0].lower() == b"bearer":
             return self._bearer(words[1])
         found: tuple[User, None] | None = super().authenticate(request)
@@ -78,7 +81,13 @@ class RateLimit(SimpleRateThrottle):
         self.scope = "user" if request.user.is_authenticated else "anonymous"
         self.rate = settings.STRIKEBOOK_RATE_LIMITS[self.scope]
         self.num_requests, self.duration = self.parse_rate(self.rate)
-        return super().allow_request(request, view)
+        if self.num_requests is None or self.duration is None:
+            return True
+        self.seconds = seconds_to_wait(self.get_cache_key(request, view), self.num_requests, self.duration)
+        return self.seconds is None
+
+    def wait(self) -> float | None:
+        return self.seconds
 
     def get_cache_key(self, request: Request, view: Any) -> str:
         return f"rate-{self.scope}-{request.user.pk or request.META.get('REMOTE_ADDR')}"

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.conf import settings
 from django.core.paginator import EmptyPage, Paginator
+from django.utils.encoding import escape_uri_path
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
@@ -17,6 +19,8 @@ def link(request: Request, **changes: object) -> str:
     query = request.query_params.copy()
     for name, value in changes.items():
         query[name] = str(value)
+    if settings.STRIKEBOOK_BASE_URL:
+        return f"{settings.STRIKEBOOK_BASE_URL}{escape_uri_path(request.path)}?{query.urlencode()}"
     return request.build_absolute_uri(f"?{query.urlencode()}")
 
 

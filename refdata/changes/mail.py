@@ -28,7 +28,8 @@ def _send(request: ChangeRequest) -> None:
         addresses = sorted(set(people.filter(is_active=True).exclude(email="").values_list("email", flat=True)))
         with translation.override(settings.STRIKEBOOK_MAIL_LANGUAGE):
             subject = " ".join(f"[Strikebook] {request.get_status_display()}: {request}".split())
-            context = {"change_request": request, "url": settings.STRIKEBOOK_BASE_URL + request.get_absolute_url()}
+            base = settings.STRIKEBOOK_BASE_URL or settings.STRIKEBOOK_MAIL_URL
+            context = {"change_request": request, "url": base + request.get_absolute_url()}
             send_mail(subject, render_to_string("mail/change_request.txt", context), None, addresses)
     except Exception:
         # The step is committed and stands, whatever the mail server does.

@@ -14,7 +14,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from refdata.files import limits
 from strikebook import health
 from strikebook.errors import API_PREFIX, refusal
-from strikebook.logs import request_id
+from strikebook.logs import log_quickly, request_id
 
 logger = logging.getLogger("strikebook.requests")
 
@@ -22,6 +22,7 @@ API_BODY_BYTES = 2 * limits.MEGABYTE
 #: Above the limit for a file, so that one which is a little too large gets its message on the form.
 UPLOAD_BYTES = 2 * limits.FILE_BYTES
 _USABLE_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)
+_WITH_PORT = re.compile(r"([0-9.]+):[0-9]+|\[(.+)\](?::[0-9]+)?")
 _NUL = "A NUL character is not allowed."
 
 
@@ -40,6 +41,8 @@ class Entry:
                 _trust_proxies(request)
             response = _refusal(request) or self.get_response(request)
             response["X-Request-ID"] = own_id
+            if response.status_code == 304:
+                del response["Content-Length"]
             fields = {
                 "method": request.method,
                 "path": request.path,
@@ -47,23 +50,31 @@ class Entry:
                 "ms": round(1000 * (time.perf_counter() - started), 1),
                 "client": request.META.get("REMOTE_ADDR"),
             }
-            logger.info("request", extra={"fields": fields})
+            log_quickly(logger, "request", fields)
             return response
         finally:
             request_id.reset(token)
 
 
 def _trust_proxies(request: HttpRequest) -> None:
-    """Each proxy appends the address that it saw. Anything further left is the client's own claim."""
+    """Each proxy appends the address that it saw, some with its port. Anything further left is the client's claim."""
     hops = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
     with suppress(IndexError, ValueError):
-        request.META["REMOTE_ADDR"] = str(ip_address(hops[-settings.STRIKEBOOK_PROXIES].strip()))
+        hop = hops[-settings.STRIKEBOOK_PROXIES].strip()
+        if with_port := _WITH_PORT.fullmatch(hop):
+            hop = with_port[1] or with_port[2]
+        request.META["REMOTE_ADDR"] = str(ip_address(hop))
 
 
 def _refusal(request: HttpRequest) -> HttpResponse | None:
     is_api, query = request.path_info.startswith(API_PREFIX), request.META.get("QUERY_STRING", "")
     if "\x00" in request.path_info:
         return refusal(request, 404, _NUL)
+    # The server blanks a header that has a byte outside ASCII.
+    if settings.STRIKEBOOK_PROXIES and request.META.get("HTTP_X_FORWARDED_FOR") == "":
+        return refusal(request, 400, "X-Forwarded-For is empty, or has a character outside ASCII.")
+    if request.META.get("HTTP_COOKIE") == "":
+        logger.warning("A Cookie header was lost, probably to another site's cookie. Let the proxy filter cookies.")
     if "%00" in query:
         at_fault = {name: [_NUL] for name, values in request.GET.lists() if "\x00" in "".join([name, *values])}
         return JsonResponse(at_fault, status=400) if is_api else refusal(request, 400, _NUL)

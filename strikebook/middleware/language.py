@@ -1,6 +1,8 @@
 """Pages are in the language of `?lang=`, else of the last such choice, else of the browser. The API has only one."""
 
+import re
 from collections.abc import Callable
+from itertools import filterfalse
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
@@ -10,6 +12,7 @@ from django.utils.cache import patch_vary_headers
 from strikebook.errors import API_PREFIX
 
 ONE_YEAR = 365 * 24 * 3600
+_REFUSED = re.compile(r";\s*q=0(\.0*)?\s*$")
 
 
 class Language:
@@ -24,6 +27,8 @@ class Language:
             query = request.GET.copy()
             del query["lang"]
             request.GET = query  # type: ignore[assignment]
+        if accepted := request.META.get("HTTP_ACCEPT_LANGUAGE"):  # Django takes q=0 for a weak yes, but it means no.
+            request.META["HTTP_ACCEPT_LANGUAGE"] = ",".join(filterfalse(_REFUSED.search, accepted.split(",")))
         language = chosen if chosen in dict(settings.LANGUAGES) else translation.get_language_from_request(request)
         with translation.override(language, deactivate=True):
             response = self.get_response(request)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from strikebook.errors import unavailable
@@ -18,7 +19,7 @@ class Outage:
         self.paused_until = 0.0
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        if time.monotonic() < self.paused_until:
+        if time.monotonic() < self.paused_until and not request.path_info.startswith(settings.STATIC_URL):
             return unavailable(request)
         response = self.get_response(request)
         if response.status_code == 503:

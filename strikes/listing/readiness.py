@@ -20,14 +20,18 @@ class Readiness:
     missing_prices: list[str]
 
 
+def today_and_next(book: Snapshot) -> dict[str, Readiness]:
+    """For today, or the next exchange day if it is closed, and for the first exchange day after today."""
+    with suppress(RuleError):
+        days = {"today": book.trading_days.on_or_after(today()), "next": book.trading_days.after(today())}
+        return {name: readiness(book, day) for name, day in days.items()}
+    return {}
+
+
 def next_day(book: Snapshot) -> Readiness | None:
     """Today until it is listed, and then the day after. None where there is nothing to list."""
-    with suppress(RuleError):
-        found = readiness(book, book.trading_days.on_or_after(today()))
-        if found.day == today() and not found.waiting:
-            found = readiness(book, book.trading_days.after(today()))
-        return found if found.products else None
-    return None
+    days = [each for each in today_and_next(book).values() if each.products]
+    return next((each for each in days if each.waiting), days[-1] if days else None)
 
 
 def readiness(book: Snapshot, day: date) -> Readiness:

@@ -1,7 +1,16 @@
 """Single sign-on against a provider on loopback."""
 
+import json
+import threading
+import time
+from base64 import b64encode
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+import jwt
 import pytest
 import requests
+from cryptography.hazmat.primitives.asymmetric import rsa
 from oidc_provider_mock import run_server_in_thread
 
 
@@ -57,3 +66,64 @@ def test_a_token_from_another_issuer_signs_nobody_in(installation, provider):
     server = serve(installation, provider, ISSUER="https://other.example")
     assert not may_open(sign_in(server, provider, "s1", roles=["maker"]), server, "/")
     assert "another issuer" in server.log.read_text()
+
+
+class StrictProvider(BaseHTTPRequestHandler):
+    """Its clock is ahead, it takes the secret only in the header, and it puts roles only into the access token."""
+
+    key = rsa.generate_private_key(65537, 2048)
+
+    def answer(self, body, status=200):
+        self.send_response(status)
+        self.send_header("Content-Type", "application/json")
+        self.end_headers()
+        self.wfile.write(json.dumps(body).encode())
+
+    def do_GET(self):
+        public = jwt.algorithms.RSAAlgorithm.to_jwk(self.key.public_key(), as_dict=True)
+        self.answer({"keys": [public | {"alg": "RS256"}]} if self.path == "/JWKS" else {"sub": "s1"})
+
+    def do_POST(self):
+        """The code is the nonce, so that the provider need remember nothing."""
+        form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
+        if (
+            self.headers["Authorization"] != f"Basic {b64encode(b'strikebook:a%2Bb').decode()}"
+            or "client_secret" in form
+        ):
+            return self.answer({"error": "invalid_client"}, 401)
+        claims = {"iss": "strict", "sub": "s1", "aud": "strikebook", "iat": time.time() + 5, "nonce": form["code"]}
+        tokens = {"id_token": claims, "access_token": claims | self.server.access_claims}
+        return self.answer({name: jwt.encode(each, self.key, "RS256") for name, each in tokens.items()})
+
+    def log_message(self, *args):
+        pass
+
+
+def test_a_strict_provider_and_failures_that_lock_nobody_out(installation):
+    with HTTPServer(("127.0.0.1", 0), StrictProvider) as provider:
+        threading.Thread(target=provider.serve_forever, args=[0.02], daemon=True).start()
+        names = ("AUTHORIZATION", "TOKEN", "USERINFO", "JWKS")
+        settings = {f"{name}_URL": f"http://127.0.0.1:{provider.server_port}/{name}" for name in names}
+        settings |= {
+            "ISSUER": "strict",
+            "CLIENT_ID": "strikebook",
+            "CLIENT_SECRET": "a+b",
+            "ROLES_CLAIM": "realm.roles",
+        }
+        server = installation.serve(**{f"STRIKEBOOK_OIDC_{name}": value for name, value in settings.items()}).wait()
+
+        def is_maker_after(code=None, **access_claims):
+            provider.access_claims, session = access_claims, requests.Session()
+            sent_to = session.get(f"{server.url}/login/oidc/", allow_redirects=False).headers["Location"]
+            asked = dict(parse_qsl(urlsplit(sent_to).query))
+            session.get(
+                f"{server.url}/login/oidc/callback/", params={"state": asked["state"], "code": code or asked["nonce"]}
+            )
+            return may_open(session, server, "/admin/refdata/product/add/")
+
+        roles = {"realm": {"roles": ["maker"]}}
+        assert not any(is_maker_after("wrong", **roles) for _ in range(6))
+        assert is_maker_after(**roles)
+        assert not is_maker_after(sub="another", **roles)
+        assert "has the claim realm.roles" in server.log.read_text()
+        provider.shutdown()

@@ -31,7 +31,7 @@ class Command(StrikebookCommand):
         name = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
         url = settings.STRIKEBOOK_BASE_URL or f"http://{name}:{port}"
         os.environ.setdefault("STRIKEBOOK_ALLOWED_HOSTS", ",".join([*settings.ALLOWED_HOSTS, name]))
-        os.environ.setdefault("STRIKEBOOK_BASE_URL", url)
+        os.environ.setdefault("STRIKEBOOK_OWN_URL", url)
 
         def announce() -> None:
             lines = [*told, f"Strikebook is at {url}/ and its admin at {url}/admin/", f"Try: curl '{url}{EXAMPLE}'"]

@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.core import checks
+
+from strikebook.checks import rate_limit_cache
+
+
+class StrikebookConfig(AppConfig):
+    name = "strikebook"
+
+    def ready(self) -> None:
+        checks.register(rate_limit_cache, checks.Tags.caches, deploy=True)

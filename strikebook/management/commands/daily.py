@@ -1,0 +1,43 @@
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from django.core.management import call_command
+from django.core.management.base import CommandError, CommandParser
+from django.db import transaction
+from django.utils import timezone
+from knox.models import AuthToken
+
+from refdata.management.base import StrikebookCommand
+
+
+class Command(StrikebookCommand):
+    help = "Load prices, list series, verify the audit and clear what has expired. Exits with 1 if any step failed."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--prices", metavar="FILE", type=Path, help="leave this out if prices come through the API")
+        parser.add_argument("--skip-unknown", action="store_true", help="as for load_prices")
+        parser.add_argument("--date", help="as for list_series")
+        parser.add_argument("--public-key", metavar="FILE", help="as for verify_audit")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        """A failed step does not stop the others: the run itself refuses prices that are too old."""
+        failed = []
+        for name, *arguments in _steps(options):
+            try:
+                call_command(name, *arguments, stdout=self.stdout, stderr=self.stderr)
+            except CommandError as error:
+                self.remark(f"{name}: {error}")
+                failed.append(name)
+        with transaction.atomic():
+            AuthToken.objects.filter(expiry__lt=timezone.now()).delete()
+        if failed:
+            raise CommandError(f"These steps failed: {', '.join(failed)}.")
+
+
+def _steps(options: dict[str, Any]) -> Iterator[list[str]]:
+    if options["prices"]:
+        yield ["load_prices", str(options["prices"]), *(["--skip-unknown"] if options["skip_unknown"] else [])]
+    yield ["list_series", *(["--date", options["date"]] if options["date"] else [])]
+    yield ["verify_audit", *(["--public-key", options["public_key"]] if options["public_key"] else [])]
+    yield ["clearsessions"]

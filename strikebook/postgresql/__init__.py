@@ -1,0 +1,1 @@
+"""The servers' database backend."""
