@@ -15,7 +15,10 @@ def adapted(value: Any) -> Any:
     return str(value) if isinstance(value, Decimal | date | time) else value
 
 
-def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def insert_rows(
+    model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]], *, are_plain: bool = False
+) -> None:
+    """Rows `are_plain` if they hold only text, whole numbers, flags and None, which saves looking at each value."""
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
@@ -25,4 +28,4 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
                     copy.write_row(row)
         else:
             statement = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})"
-            cursor.executemany(statement, [tuple(map(adapted, row)) for row in rows])
+            cursor.executemany(statement, list(rows) if are_plain else [tuple(map(adapted, row)) for row in rows])

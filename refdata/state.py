@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import orjson
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Max, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
@@ -42,7 +42,7 @@ class NoSuchRevision(ValueError):
 
 def _first(clauses: str, *values: Any) -> Version | None:
     # Every request asks this, and the ORM would take several times as long to build the query as to run it.
-    with connection.cursor() as cursor:
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         cursor.execute(f"SELECT number, digest FROM refdata_revision {clauses} LIMIT 1", values or None)
         row = cursor.fetchone()
     return Version(*row) if row else None

@@ -25,7 +25,7 @@ from refdata.changes.errors import Incomplete, Refused, WrongPerson
 from refdata.downloads import spooled
 from refdata.files import writer
 from refdata.ledger.moments import ReplacedHistory
-from refdata.state import NoSuchRevision
+from refdata.state import NoSuchRevision, Version
 
 JSON = "application/json"
 _MEDIA_TYPES = {"json": JSON, "csv": "text/csv; charset=utf-8", "ics": "text/calendar; charset=utf-8"}
@@ -75,12 +75,16 @@ class ApiView(APIView):
 
     def setup(self, request: Any, *args: Any, **kwargs: Any) -> None:
         super().setup(request, *args, **kwargs)
+        self.meta = request.META
         self.given: list[Params] = []
+        self.latest: Version | None = None
 
     def params(self, values: Mapping[str, Any]) -> Params:
-        is_strict = self.is_strict or bool(_STRICT.search(self.request.META.get("HTTP_PREFER", "")))
-        self.given.append(Params(values, is_strict=is_strict))
-        return self.given[-1]
+        is_strict = self.is_strict or bool(_STRICT.search(self.meta.get("HTTP_PREFER", "")))
+        params = Params(values, is_strict=is_strict)
+        params.latest = self.latest
+        self.given.append(params)
+        return params
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
         for params in self.given:
@@ -91,8 +95,8 @@ class ApiView(APIView):
 
     def perform_authentication(self, request: Request) -> None:
         """A bad token is always refused, but a session is looked up only where something asks for the user."""
-        if "HTTP_AUTHORIZATION" in request.META:
-            super().perform_authentication(request)
+        if "HTTP_AUTHORIZATION" in self.meta:
+            self.latest = getattr(request.successful_authenticator, "latest", None)
 
     def query(self) -> Params:
         params = self.params(self.request.query_params)
@@ -101,7 +105,7 @@ class ApiView(APIView):
 
     def _accepted_format(self) -> str:
         """JSON, unless the Accept header prefers another of the route's formats."""
-        if "text/c" not in self.request.META.get("HTTP_ACCEPT", ""):
+        if "text/c" not in self.meta.get("HTTP_ACCEPT", ""):
             return "json"
         offered = {_MEDIA_TYPES[name]: name for name in self.formats}
         return offered.get(self.request._request.get_preferred_type(list(offered)) or "", "json")

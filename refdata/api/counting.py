@@ -1,6 +1,7 @@
 """Counting calls for the rate limits, atomically. Where the shared cache fails, each worker counts for itself."""
 
 import logging
+import threading
 import time
 from functools import lru_cache
 from typing import Any
@@ -16,6 +17,8 @@ PAUSE_SECONDS = 5
 _REDIS_SECONDS = 0.5
 _local = LocMemCache("rate-limits", {"OPTIONS": {"MAX_ENTRIES": 10_000}})
 _paused_until = 0.0
+#: The library takes a package that another thread is still importing for one that is too old.
+_starting = threading.Lock()
 
 
 def seconds_to_wait(key: str, most: int, seconds: int) -> float | None:
@@ -42,12 +45,14 @@ def _count_shared(key: str, most: int, seconds: int) -> float | None:
     url = settings.STRIKEBOOK_CACHE_URL
     if not url.startswith(("redis://", "rediss://")):
         return _count_in(caches["default"], key, most, seconds)
-    from limits import RateLimitItemPerSecond
+    with _starting:
+        from limits import RateLimitItemPerSecond
 
+        limiter = _redis(url)
     limit = RateLimitItemPerSecond(most, seconds)
-    if _redis(url).hit(limit, key):
+    if limiter.hit(limit, key):
         return None
-    return max(1.0, float(_redis(url).get_window_stats(limit, key).reset_time) - time.time())
+    return max(1.0, float(limiter.get_window_stats(limit, key).reset_time) - time.time())
 
 
 @lru_cache(maxsize=1)

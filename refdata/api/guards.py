@@ -1,14 +1,13 @@
 """Who is calling, whether they may, and how often."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.db import connection
-from django.utils import timezone
+from django.db import DEFAULT_DB_ALIAS, connections
 from knox.auth import TokenAuthentication as KnoxAuthentication
 from knox.crypto import hash_token
-from rest_framework.authentication import get_authorization_header
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
@@ -16,38 +15,50 @@ from rest_framework.throttling import SimpleRateThrottle
 
 from refdata.access.roles import Role, has_role
 from refdata.api.counting import seconds_to_wait
+from refdata.state import Version
 
+# The latest revision comes along, because nearly every call needs it next and a second query would cost as much again.
 _TOKEN_USER = """
-SELECT u.id, u.is_superuser, u.username, u.is_staff, u.is_active
+SELECT u.id, u.is_superuser, u.username, u.is_staff, u.is_active, r.number, r.digest
 FROM knox_authtoken t JOIN auth_user u ON u.id = t.user_id
+LEFT JOIN refdata_revision r ON r.number = (SELECT MAX(number) FROM refdata_revision)
 WHERE t.digest = %s AND u.is_active AND (t.expiry IS NULL OR t.expiry > %s)
 """
+_USER_FIELDS = ["id", "is_superuser", "username", "is_staff", "is_active"]
 
 
 class TokenAuthentication(KnoxAuthentication):
     """Knox's tokens, checked in one read: its own check also writes, to clear away expired tokens."""
 
-    def authenticate(self, request: Request) -> tuple[User, None] | None:
-        words = get_authorization_header(request).split()
-        if not words and "HTTP_AUTHORIZATION" in request.META:  # The server blanks one that is not all ASCII.
-            raise AuthenticationFailed("The Authorization header is empty, or has a character that no token has.")
-        if len(words) == 2 and words[0].lower() == b"bearer":
-            return self._bearer(words[1])
-        found: tuple[User, None] | None = super().authenticate(request)
-        return found
+    #: As it was when the token was checked. Each request has an instance of its own.
+    latest: Version | None = None
 
-    def _bearer(self, token: bytes) -> tuple[User, None] | None:
-        """A gateway's own token, such as a JWT, is not in our form and is none of our business."""
-        return None if b"." in token else self.authenticate_credentials(token)
+    def authenticate(self, request: Request) -> tuple[User, None] | None:
+        header = request._request.META.get("HTTP_AUTHORIZATION")
+        if header is None:
+            return None
+        words = header.split()
+        if not words:  # The server blanks one that is not all ASCII.
+            raise AuthenticationFailed("The Authorization header is empty, or has a character that no token has.")
+        scheme = words[0].lower()
+        # A gateway's own bearer token, such as a JWT, has dots and is none of our business.
+        if scheme != "token" and (scheme != "bearer" or "." in header):
+            return None
+        if len(words) != 2:
+            raise AuthenticationFailed("Give the word Token or Bearer, and then the token.")
+        return self.authenticate_credentials(words[1].encode("latin-1", "replace"))
 
     def authenticate_credentials(self, token: bytes) -> tuple[User, None]:
-        now = connection.ops.adapt_datetimefield_value(timezone.now())
-        with connection.cursor() as cursor:
+        database = connections[DEFAULT_DB_ALIAS]
+        now = database.ops.adapt_datetimefield_value(datetime.now(UTC))
+        with database.cursor() as cursor:
             cursor.execute(_TOKEN_USER, [hash_token(token.decode("latin-1")), now])
             row = cursor.fetchone()
         if row is None:
             raise AuthenticationFailed("The token is unknown, expired or revoked.")
-        return User.from_db(connection.alias, ["id", "is_superuser", "username", "is_staff", "is_active"], row), None
+        *user, number, digest = row
+        self.latest = Version(number, digest) if number else None
+        return User.from_db(DEFAULT_DB_ALIAS, _USER_FIELDS, user), None
 
 
 class PublicUnlessClosed(BasePermission):

@@ -88,6 +88,8 @@ class Params:
         self.asked: set[str] = set()
         #: Once checked, the names that were given and that nothing asked for.
         self.ignored: list[str] = []
+        #: The latest revision, if this request has read it already.
+        self.latest: state.Version | None = None
         self.errors: dict[str, Any] = {}
 
     def get(self, name: str, read: Callable[[str], T], *, required: bool = False) -> T | None:
@@ -118,6 +120,8 @@ class Params:
         if revision and known_at:
             self.errors["known_at"] = ["Give either revision or known_at, not both."]
         self.check()
+        if self.latest and not revision and not known_at:
+            return self.latest, None
         return state.resolve(revision, known_at), known_at
 
 

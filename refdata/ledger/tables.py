@@ -29,7 +29,7 @@ class Table:
     #: An SQL condition for the rows that must be covered.
     scope: str = "1 = 1"
     #: How many rows are read at once.
-    page: int = 5000
+    page: int = 1000
 
     @property
     def key(self) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import connection
@@ -124,7 +126,7 @@ def save_chains(chains: dict[ChainKey, OpenChain], run: Run) -> int:
     rows: list[tuple[object, ...]] = []
     for chain in chains.values():
         rows.extend(_series_rows(chain, run))
-    insert_rows(Series, _SERIES_COLUMNS, rows)
+    insert_rows(Series, _SERIES_COLUMNS, rows, are_plain=True)
     return len(rows)
 
 
@@ -158,8 +160,14 @@ def _insert_chains(chains: dict[ChainKey, OpenChain], day: date) -> None:
 
 
 def _series_rows(chain: OpenChain, run: Run) -> Iterator[tuple[object, ...]]:
-    for strike, is_lepo, reason, quote, own_size, version in chain.new:
-        price = quote and quote.price
-        price_date = quote and quote.date
-        size = own_size or (chain.contract_size if version == 0 else None)
-        yield chain.id, strike, is_lepo, run.date, reason, price, price_date, run.pk, size, version
+    day = run.date.isoformat()
+    run_id = run.pk
+    standard_size = str(chain.contract_size) if chain.contract_size else None
+    for quote, priced_alike in groupby(chain.new, attrgetter("quote")):
+        price = str(quote.price) if quote else None
+        price_date = quote.date.isoformat() if quote else None
+        for strike, is_lepo, reason, _quote, own_size, version in priced_alike:
+            size = standard_size if version == 0 else None
+            if own_size:
+                size = str(own_size)
+            yield chain.id, strike, is_lepo, day, reason, price, price_date, run_id, size, version

@@ -54,7 +54,7 @@ def test_behind_nginx_with_the_shipped_settings(installation):
     server = installation.serve(**shipped | own | {"STRIKEBOOK_BASE_URL": url}).wait()
     with nginx(port, server) as certificate, requests.Session() as browser:
         browser.trust_env, browser.verify = False, certificate
-        browser.headers |= {"Origin": url, "X-Forwarded-For": "jünk"}
+        browser.headers.update({"Origin": url, "X-Forwarded-For": "jünk"})
         browser.cookies.set("city", "Köln")
         browser.get(f"{url}/login/")
         form = {"username": "operator", "password": PASSWORD, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
