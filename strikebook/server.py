@@ -28,7 +28,9 @@ def require_free_port(host: str, port: int) -> str:
     return str(address[0])
 
 
-def serve(target: str, address: str, port: int, workers: int, when_ready: Callable[[], None]) -> None:
+def serve(
+    target: str, address: str, port: int, workers: int, when_ready: Callable[[], None], *, is_rsgi: bool = False
+) -> None:
     """Serve until SIGTERM or SIGINT. Workers are new processes, and inherit no database connection."""
     multiprocessing.set_start_method("spawn", force=True)
     threading.Thread(target=_wait_until_listening, args=(address, port, when_ready), daemon=True).start()
@@ -37,9 +39,9 @@ def serve(target: str, address: str, port: int, workers: int, when_ready: Callab
         target,
         address=address,
         port=port,
-        interface=Interfaces.WSGI,
+        interface=Interfaces.RSGI if is_rsgi else Interfaces.WSGI,
         workers=workers,
-        blocking_threads=settings.STRIKEBOOK_THREADS,
+        blocking_threads=1 if is_rsgi else settings.STRIKEBOOK_THREADS,
         websockets=False,
         log_level=LogLevels.warning,
         log_dictconfig=logs,

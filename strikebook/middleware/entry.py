@@ -56,6 +56,10 @@ class Entry:
             request_id.reset(token)
 
 
+def largest_body(path: str) -> int:
+    return API_BODY_BYTES if path.startswith(API_PREFIX) else UPLOAD_BYTES
+
+
 def _trust_proxies(request: HttpRequest) -> None:
     """Each proxy appends the address that it saw, some with its port. Anything further left is the client's claim."""
     hops = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
@@ -79,7 +83,7 @@ def _refusal(request: HttpRequest) -> HttpResponse | None:
         at_fault = {name: [_NUL] for name, values in request.GET.lists() if "\x00" in "".join([name, *values])}
         return JsonResponse(at_fault, status=400) if is_api else refusal(request, 400, _NUL)
     if request.method != "GET":
-        length, most = str(request.META.get("CONTENT_LENGTH") or ""), API_BODY_BYTES if is_api else UPLOAD_BYTES
+        length, most = str(request.META.get("CONTENT_LENGTH") or ""), largest_body(request.path_info)
         if length.isdecimal() and int(length) > most:
             return refusal(request, 413, f"The body is larger than the limit of {most // limits.MEGABYTE} MB.")
         if not length and "HTTP_TRANSFER_ENCODING" in request.META:  # Django would read such a body as empty.

@@ -10,7 +10,10 @@ from contextlib import suppress
 from urllib.parse import urlsplit
 
 import pytest
+import requests
 
+from benchmarks.installations import PASSWORD
+from tests.consumers import Receiver
 from tests.installations import approve, needs_postgresql, submitted
 
 LADDERS = "/api/v1/products/OGBL/ladders/?price=150&date=2015-06-03"
@@ -227,3 +230,23 @@ def test_racing_writers_of_every_kind_leave_no_gap_or_fork_in_the_ledger(install
             job.result()
     (installation.folder / "key.pem").write_text(installation.run("public_key").stdout)
     assert "Revision 5" in installation.run("verify_audit", "--public-key", "key.pem").stdout
+
+
+def test_ladders_are_answered_while_slow_requests_hold_every_thread(installation):
+    """The one thread waits for a webhook's receiver, as it might for an import."""
+    with Receiver() as receiver:
+        receiver.secret = "whsec_" + "A" * 32
+        receiver.may_answer.clear()
+        create = f"Subscription.objects.create(name='Slow', url={receiver.url!r}, secret={receiver.secret!r})"
+        installation.run("shell", "-c", create)
+        server = installation.serve(STRIKEBOOK_THREADS="1", STRIKEBOOK_WEBHOOK_NETWORKS="127.0.0.1").wait()
+        with requests.Session() as browser, ThreadPoolExecutor(1) as pool:
+            browser.get(f"{server.url}/login/")
+            form = {"username": "admin", "password": PASSWORD, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
+            browser.post(f"{server.url}/login/", form)
+            form["csrfmiddlewaretoken"] = browser.cookies["csrftoken"]
+            slow = pool.submit(browser.post, f"{server.url}/admin/refdata/subscription/1/test/", form)
+            eventually(lambda: receiver.events)
+            assert (server.call(LADDERS)[0], slow.done()) == (200, False)
+            receiver.may_answer.set()
+            assert "The test arrived" in slow.result().text

@@ -38,4 +38,4 @@ class Command(StrikebookCommand):
             self.stdout.write("\n".join(lines))
             self.stdout.flush()
 
-        server.serve("strikebook.wsgi:application", address, port, options["workers"], announce)
+        server.serve("strikebook.rsgi:application", address, port, options["workers"], announce, is_rsgi=True)

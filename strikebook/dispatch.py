@@ -1,0 +1,136 @@
+"""Serving the WSGI application through Granian's own interface, RSGI, which lets us choose a thread for each request.
+
+Threads that take turns at Python's lock cost a ladder request a third of its rate. So ladders and expiries, which are
+answered from memory after one query, run on the event loop's own thread. All else runs in a pool, where it can be slow.
+"""
+
+import asyncio
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from contextvars import Context
+from io import BytesIO
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any, NamedTuple
+
+from granian.rsgi import ProtocolClosed
+
+Environ = dict[str, Any]
+
+_QUICK = re.compile(r"/api/v1/products/[^/]+/(ladders|expiries)/")
+#: An earlier revision has to be loaded first.
+_PINNED = re.compile(r"revision|known_at")
+#: After a quick request that was not, as when the database is away, all go to the pool for a while.
+SLOW_SECONDS = 0.5
+POOLED_SECONDS = 5
+_BODY_IN_MEMORY = 1024 * 1024
+#: The server leaves out a value that is not all ASCII. These are then passed on as empty, so that it can be noticed.
+_NOT_TO_BE_LOST = {
+    "authorization": "HTTP_AUTHORIZATION",
+    "cookie": "HTTP_COOKIE",
+    "x-forwarded-for": "HTTP_X_FORWARDED_FOR",
+}
+
+
+class _Answer(NamedTuple):
+    status: int
+    headers: list[tuple[str, str]]
+    #: A list, or else a response whose file is complete already.
+    body: Any
+
+
+class Dispatcher:
+    def __init__(self, wsgi: Callable[..., Iterable[bytes]], threads: int, largest_body: Callable[[str], int]) -> None:
+        self.wsgi = wsgi
+        self.largest_body = largest_body
+        self.pool = ThreadPoolExecutor(threads)
+        # On a loop's thread Django keeps its connection in the context, and each request would get a new one.
+        self.context = Context()
+        self.pooled_until = 0.0
+
+    async def __rsgi__(self, scope: Any, protocol: Any) -> None:
+        environ = _environ(scope)
+        started = time.monotonic()
+        with suppress(ProtocolClosed):
+            if started >= self.pooled_until and _is_quick(environ):
+                answer = self.context.run(self._answer, environ)
+                if time.monotonic() - started > SLOW_SECONDS:
+                    self.pooled_until = time.monotonic() + POOLED_SECONDS
+            else:
+                answer = await self._answer_in_pool(environ, protocol)
+            if isinstance(answer.body, list):
+                protocol.response_bytes(answer.status, answer.headers, b"".join(answer.body))
+            else:
+                await self._send_file(answer, protocol)
+
+    def _answer(self, environ: Environ) -> _Answer:
+        started: list[Any] = []
+        body = self.wsgi(environ, lambda status, headers: started.extend((int(status[:3]), headers)))
+        return _Answer(started[0], started[1], body)
+
+    async def _answer_in_pool(self, environ: Environ, protocol: Any) -> _Answer:
+        with SpooledTemporaryFile(_BODY_IN_MEMORY) as body:
+            length = environ.get("CONTENT_LENGTH", "")
+            # One that is too large is left unread, and the application refuses it by its length.
+            if length.isdecimal() and 0 < int(length) <= self.largest_body(environ["PATH_INFO"]):
+                if await _read(protocol, body) != int(length):
+                    return _Answer(400, [], [b"The body ended early."])
+                environ["wsgi.input"] = body
+            return await asyncio.get_running_loop().run_in_executor(self.pool, self._answer, environ)
+
+    async def _send_file(self, answer: _Answer, protocol: Any) -> None:
+        try:
+            stream = protocol.response_stream(answer.status, answer.headers)
+            for chunk in answer.body:
+                await stream.send_bytes(chunk)
+        finally:
+            self.pool.submit(answer.body.close)
+
+
+def _is_quick(environ: Environ) -> bool:
+    is_read = environ["REQUEST_METHOD"] == "GET"
+    return is_read and bool(_QUICK.match(environ["PATH_INFO"])) and not _PINNED.search(environ["QUERY_STRING"])
+
+
+async def _read(protocol: Any, body: IO[bytes]) -> int:
+    size = 0
+    async for chunk in protocol:
+        size += body.write(chunk)
+    body.seek(0)
+    return size
+
+
+def _environ(scope: Any) -> Environ:
+    host, _colon, port = scope.server.rpartition(":")
+    environ: Environ = {
+        "REQUEST_METHOD": scope.method,
+        "SCRIPT_NAME": "",
+        "PATH_INFO": scope.path.encode().decode("latin-1"),
+        "QUERY_STRING": scope.query_string.encode().decode("latin-1"),
+        "SERVER_NAME": host,
+        "SERVER_PORT": port,
+        "SERVER_PROTOCOL": f"HTTP/{scope.http_version}",
+        "REMOTE_ADDR": scope.client.rpartition(":")[0].strip("[]"),
+        "wsgi.url_scheme": scope.scheme,
+        "wsgi.input": BytesIO(),
+        "wsgi.errors": sys.stderr,
+    }
+    headers = scope.headers
+    for name, value in headers.items():
+        if "_" in name:  # It could pass for the header with a dash, which a proxy vouches for.
+            continue
+        key = name.upper().replace("-", "_")
+        if key not in ("CONTENT_LENGTH", "CONTENT_TYPE"):
+            key = f"HTTP_{key}"
+        if key in environ:
+            value = environ[key] + ("; " if name == "cookie" else ",") + value
+        environ[key] = value
+    for name, key in _NOT_TO_BE_LOST.items():
+        if key not in environ and name in headers:
+            environ[key] = ""
+    if "HTTP_HOST" not in environ and scope.authority:
+        environ["HTTP_HOST"] = scope.authority
+    return environ
