@@ -18,11 +18,12 @@ from refdata.api.counting import seconds_to_wait
 from refdata.state import Version
 
 # The latest revision comes along, because nearly every call needs it next and a second query would cost as much again.
+# Subqueries are quicker for PostgreSQL to plan than joins.
 _TOKEN_USER = """
-SELECT u.id, u.is_superuser, u.username, u.is_staff, u.is_active, r.number, r.digest
-FROM knox_authtoken t JOIN auth_user u ON u.id = t.user_id
-LEFT JOIN refdata_revision r ON r.number = (SELECT MAX(number) FROM refdata_revision)
-WHERE t.digest = %s AND u.is_active AND (t.expiry IS NULL OR t.expiry > %s)
+SELECT id, is_superuser, username, is_staff, is_active,
+    (SELECT number || ' ' || digest FROM refdata_revision ORDER BY number DESC LIMIT 1)
+FROM auth_user
+WHERE is_active AND id = (SELECT user_id FROM knox_authtoken WHERE digest = %s AND (expiry IS NULL OR expiry > %s))
 """
 _USER_FIELDS = ["id", "is_superuser", "username", "is_staff", "is_active"]
 
@@ -56,8 +57,10 @@ class TokenAuthentication(KnoxAuthentication):
             row = cursor.fetchone()
         if row is None:
             raise AuthenticationFailed("The token is unknown, expired or revoked.")
-        *user, number, digest = row
-        self.latest = Version(number, digest) if number else None
+        *user, revision = row
+        if revision:
+            number, digest = revision.split(" ", 1)
+            self.latest = Version(int(number), digest)
         return User.from_db(DEFAULT_DB_ALIAS, _USER_FIELDS, user), None
 
 

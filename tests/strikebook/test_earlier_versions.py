@@ -4,7 +4,10 @@ from pathlib import Path
 
 import pytest
 
-DIGESTS = {"0.1.0": "9b504783741d0ea24f6cf5618dd4f634c4dc226e88317d9a780f034bcf42b2eb"}
+DIGESTS = {
+    "0.1.0": "9b504783741d0ea24f6cf5618dd4f634c4dc226e88317d9a780f034bcf42b2eb",
+    "0.2.0": "40a9447bd97e2f10097a01129de91c55ff17598a42f2d9074dab443dad396a5d",
+}
 
 
 @pytest.mark.parametrize("version", DIGESTS)
