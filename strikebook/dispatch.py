@@ -5,6 +5,7 @@ answered from memory after one query, run on the event loop's own thread. All el
 """
 
 import asyncio
+import logging
 import re
 import sys
 import time
@@ -18,6 +19,7 @@ from typing import IO, Any, NamedTuple
 
 from granian.rsgi import ProtocolClosed
 
+logger = logging.getLogger(__name__)
 Environ = dict[str, Any]
 
 _QUICK = re.compile(r"/api/v1/products/[^/]+/(ladders|expiries)/")
@@ -131,6 +133,7 @@ def _environ(scope: Any) -> Environ:
     for name, key in _NOT_TO_BE_LOST.items():
         if key not in environ and name in headers:
             environ[key] = ""
+            logger.warning("The header %s was lost, because it is not all ASCII. Let the proxy filter it.", name)
     if "HTTP_HOST" not in environ and scope.authority:
         environ["HTTP_HOST"] = scope.authority
     return environ

@@ -77,8 +77,6 @@ def _refusal(request: HttpRequest) -> HttpResponse | None:
     # The server blanks a header that has a byte outside ASCII.
     if settings.STRIKEBOOK_PROXIES and request.META.get("HTTP_X_FORWARDED_FOR") == "":
         return refusal(request, 400, "X-Forwarded-For is empty, or has a character outside ASCII.")
-    if request.META.get("HTTP_COOKIE") == "":
-        logger.warning("A Cookie header was lost, probably to another site's cookie. Let the proxy filter cookies.")
     if "%00" in query:
         at_fault = {name: [_NUL] for name, values in request.GET.lists() if "\x00" in "".join([name, *values])}
         return JsonResponse(at_fault, status=400) if is_api else refusal(request, 400, _NUL)

@@ -30,7 +30,10 @@ def of_intervals(old: Rulebook, new: Rulebook) -> Iterator[str]:
     told = set()
     for replacement in replacements(old, new):
         model = replacement.new
-        known = set(_within(old.model(model.code))) if model.code in old.state[kinds.STRIKE_MODELS] else set()
+        was = old.model(model.code) if model.code in old.state[kinds.STRIKE_MODELS] else None
+        if was == model:  # Nobody has typed anything in it.
+            continue
+        known = set(_within(was)) if was else set()
         known_bands = {(term.months, band, reason) for term, band, reason in known}
         for term, band, reason in (*_within(model), *_against_replaced(replacement)):
             if (term.months, band, reason) in known_bands or (model.code, term.months, band) in told:

@@ -40,7 +40,7 @@ def test_the_demo_prints_its_logins_and_has_something_to_show(installation):
     installation.run("setup", "--demo", STRIKEBOOK_DEMO_PASSWORD="")
     server = installation.serve("--demo", STRIKEBOOK_DEMO_PASSWORD="").wait()
     assert (
-        server.call("/api/v1/change-requests/?status=submitted", token=installation.tokens["checker"])[1]["count"] == 1
+        server.call("/api/v1/change-requests/?status=submitted", token=installation.tokens["checker"])[1]["count"] == 3
     )
     assert server.call("/api/v1/products/OGBL/series/")[1]["count"] >= 81
     assert b"made up" in server.call("/products/AXA/", **{"X-Request-ID": "mine"})[1]

@@ -1,3 +1,4 @@
+import sys
 from argparse import SUPPRESS
 from pathlib import Path
 from typing import Any
@@ -40,7 +41,9 @@ class Command(StrikebookCommand):
             self.stdout.write(f"The anchor is the digest of revision {verdict.anchored}.")
         if verdict.anchored_entry:
             self.stdout.write(f"The anchor is the digest of ledger entry {verdict.anchored_entry}.")
-        self.remark(*verdict.remarks)
+        # Scripts take the last line of the plain output for the revision's digest, and any remark for a failure.
+        if trusted or options["verbosity"] > 1 or sys.stderr.isatty():
+            self.remark(*verdict.remarks)
 
 
 def _shortened(faults: list[str]) -> list[str]:

@@ -82,7 +82,7 @@ def test_only_the_familys_fields_are_shown(maker):
     equity, bond = (form_data(maker.get(record_url(kinds.PRODUCTS, code))).keys() for code in ("AKE", "OGBL"))
     assert (equity - bond, bond - equity) == (
         {"group", "underlying_isin"},
-        {"future", "weeklies_from", "starting_model"},
+        {"future", "starting_model"},
     )
     values = {name: record(kinds.PRODUCTS, "OGBS")[name] for name in ("cycle", "future", "starting_model")}
     values |= {"tick_size": "1", "tick_value": "1", "price_decimals": "2", "close_of_trading": "17:15"}
@@ -131,8 +131,8 @@ def test_notices_speak_of_amendments_run_offs_and_withdrawals(client):
     )
     text = html.unescape(client.get("/notices/4/").text)
     for sentence in (
-        "AKE, from 4 January 2040: Expiries follow cycle EQUITY-60, with a maximum term of 60 months instead of 24.",
-        "The name changes from “Arkema” to “Arkema SA”.",
+        "AKE, from 4 January 2040: The name changes from “Arkema” to “Arkema SA”. Expiries follow cycle EQUITY-60",
+        "Expiries follow cycle EQUITY-60, with a maximum term of 60 months instead of 24.",
         "AXA: no new expiries are listed from 1 February 2040.",
         "BNP, from 1 March 2040: the series with strikes 55.5 60 of the expiry of June 2040 are withdrawn. Reason: A",
     ):

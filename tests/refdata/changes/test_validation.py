@@ -35,7 +35,7 @@ def model(*bands, months=(None,)):
         (lambda: new_product("NEW", group=None), "Choose a group"),
         (lambda: new_product("NEW", starting_model="SPANISH"), "Use a conversion"),
         (lambda: new_product("NEW", group="XX99"), "Unknown product group: XX99"),
-        (lambda: new_product("NEW", weeklies_from="2020-01-02"), "Only options on bond futures"),
+        (lambda: new_product("NEW", future="FGBL"), "Only options on bond futures"),
         (lambda: new_product("NEW", cycle="BOND"), "bond future needs this"),
         (lambda: convert(), "at least one group or product"),
         (
@@ -49,7 +49,7 @@ def model(*bands, months=(None,)):
         ),
         (lambda: edit(kinds.CALENDARS, "EUREX", last_year=2059), "outside the calendar's years"),
         (lambda: edit(kinds.CALENDARS, "EUREX", last_year=2062), "no holidays: 2061, 2062"),
-        (lambda: edit(kinds.CYCLES, "EQUITY-12", max_term_months=24), "same family and maximum term"),
+        (lambda: edit(kinds.CYCLES, "BOND", ends_on="day_after"), "a rule of their own"),
     ],
 )
 def test_messages_say_what_to_mend(change, message):

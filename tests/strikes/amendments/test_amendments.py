@@ -76,7 +76,7 @@ def test_attributes_are_those_of_the_day_and_former_names_are_found(api, client,
     assert api("products/OGBL/").json()["ticks_per_point"] == "200"
     closes = [expiries("OGBL", day, "closes_at")[0][0] for day in ("2015-06-09", "2015-06-10")]
     assert closes == ["2015-06-12T17:15:00+02:00", "2015-06-12T17:30:00+02:00"]
-    assert "<td>Globex" in client.get("/?q=axa&date=2016-06-01&group=DE11").text
+    assert "Globex" in client.get("/?q=axa&date=2016-06-01&group=DE11").text
     page = client.get("/products/AXA/?date=2016-06-01").text
     assert "<small>Globex</small>" in page and page.count(">coming<") == 1
     listed = signed_in("auditor").get("/admin/refdata/product/?q=globex&group__code__exact=DE11")

@@ -182,10 +182,9 @@ def test_a_held_price_stops_nothing_once_a_later_one_is_accepted(load, run):
     assert run("2015-06-03", "AXA").added == 98
 
 
-def test_a_withdrawal_from_today_is_drafted_as_a_correction(axa, monkeypatch):
-    monkeypatch.setattr("strikes.snapshot.today", lambda: date(2015, 6, 4))
+def test_a_withdrawal_for_a_day_not_yet_run_is_not_drafted_as_a_correction(axa):
     mistake = mistakes.Mistake(series=Series.objects.filter(strike=25), title="A title", reason="A reason")
-    assert mistakes.draft_withdrawals(user=user("maker"), mistake=mistake).correction_reason == "A reason"
+    assert mistakes.draft_withdrawals(user=user("maker"), mistake=mistake).correction_reason == ""
 
 
 def test_no_series_is_shown_on_the_day_of_retirement_even_before_its_run(axa, api):

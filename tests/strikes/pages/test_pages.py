@@ -70,7 +70,7 @@ def test_typed_prices(client, language, typed, shown):
 def test_each_expiry_explains_itself(client):
     text = words(client.get("/products/AXA/", {"price": "24.9", "date": "2010-01-18"}))
     assert "First listed on 23 November 2009, before the conversion to HOME-MARKET, it keeps model STANDARD." in text
-    assert "in force since 12 January 2010 by circular 234/09. Its term (up to 3 months) gives 4 strikes" in text
+    assert "in force since 12 January 2010 by circular 234/09. Up to 3 months: 4 strikes on each side" in text
     assert "in steps of 0.5 to 1." in text
     publish(about_expiry(kinds.OVERRIDES, "OGBL", "2015-12", last_trading_date="2015-11-19"))
     text = words(client.get("/products/OGBL/", {"date": "2015-06-03"}))
@@ -80,7 +80,7 @@ def test_each_expiry_explains_itself(client):
 def test_the_grid_marks_what_is_required_and_what_is_listed(client, command, file):
     command("load_series", file("date,product,expiry,strikes\n2015-06-03,OGBM,2015-06-26,120 129 129.25"))
     rows = client.get("/products/OGBM/", {"price": "129", "date": "2015-06-03", "side": "put"}).context["rows"]
-    first_column = {str(strike.normalize()): cells[0] for strike, cells in rows}
+    first_column = {str(row.strike.normalize()): row.cells[0][:2] for row in rows}
     assert [first_column[s] for s in ("1.2E+2", "128.75", "129", "129.25")] == [
         ("", True),
         ("otm", False),
