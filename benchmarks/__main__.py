@@ -13,6 +13,7 @@ SUITES = {
     "imports": suites.imports,
     "changes": suites.changes,
     "listing": suites.listing,
+    "ledger": suites.ledger,
 }
 
 parser = argparse.ArgumentParser(description="Measure on SQLite, or on the PostgreSQL server that DATABASE_URL names.")

@@ -6,11 +6,12 @@ import time
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from statistics import median
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.utils import timezone
 
@@ -24,7 +25,7 @@ from refdata.documents import Change
 from refdata.files import writer
 from refdata.files.catalogue import FILES
 from refdata.files.importing import plan_import
-from refdata.locks import Lock, exclusive
+from refdata.locks import Lock, exclusive, rehearsal
 from refdata.models import AuditEntry, Calendar, ChangeRequest, ConversionSchedule, CorporateAction, Revision
 from strikebook import demo
 from strikes import snapshot
@@ -172,6 +173,23 @@ def adjust_one_product(series: int) -> float:
     seconds = time.perf_counter() - started
     assert run.ends.count() >= series
     return seconds
+
+
+def run_with_and_without_ledger(count: int, day: str) -> float:
+    """How many times as long the run takes as without the ledger: the medians of five turns each, taken back."""
+    codes = [product_code(index) for index in range(count)]
+
+    def seconds(*, with_ledger: bool) -> float:
+        snapshot.load.cache_clear()
+        with transaction.atomic() if with_ledger else rehearsal():  # A rehearsal is the same work without the ledger.
+            started = time.perf_counter()
+            list_series(snapshot.current(), date.fromisoformat(day), by="benchmark", products=codes)
+            taken = time.perf_counter() - started
+            transaction.set_rollback(True)
+        return taken
+
+    turns = [(seconds(with_ledger=True), seconds(with_ledger=False)) for _ in range(5)]
+    return median(turn[0] for turn in turns) / median(turn[1] for turn in turns)
 
 
 def last_exchange_day() -> str:

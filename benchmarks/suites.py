@@ -187,6 +187,16 @@ def _worker_megabytes(server: Server) -> int:
     return max(map(int, peaks)) // 1024
 
 
+def ledger(new: New) -> Figures:
+    with new() as installation:
+        _set_up(installation, 1000)
+        for name, day in (("first listing", "2015-06-03"), ("an ordinary day", "2015-06-04")):
+            _step(installation, "trade", 1000, day, day, False)
+            ratio = _step(installation, "run_with_and_without_ledger", 1000, day)[0]
+            yield f"1000 products, {name}: the ledger adds", f"{ratio - 1:.0%}"
+            _step(installation, "trade", 1000, day, day, True)
+
+
 def listing(new: New) -> Figures:
     with new() as installation:
         _set_up(installation, 0)

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import IO, Any
 from urllib.parse import quote
 
@@ -65,6 +66,11 @@ def _say_how_to_cache(response: HttpResponseBase) -> None:
     response["Vary"] = "Accept, Prefer"
 
 
+@cache
+def _methods_of(view: type[APIView]) -> list[str]:
+    return [name.upper() for name in view.http_method_names if hasattr(view, "get" if name == "head" else name)]
+
+
 class ApiView(APIView):
     renderer_classes = [JsonRenderer]
     parser_classes = [JsonParser]
@@ -78,6 +84,20 @@ class ApiView(APIView):
         self.meta = request.META
         self.given: list[Params] = []
         self.latest: Version | None = None
+
+    @property
+    def allowed_methods(self) -> list[str]:
+        return _methods_of(type(self))
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """As DRF's, but there are no versions or renderers to choose among."""
+        self.format_kwarg = None
+        request.accepted_renderer = JsonRenderer()
+        request.accepted_media_type = JSON
+        self.perform_authentication(request)
+        self.check_permissions(request)
+        if any(settings.STRIKEBOOK_RATE_LIMITS.values()):
+            self.check_throttles(request)
 
     def params(self, values: Mapping[str, Any]) -> Params:
         is_strict = self.is_strict or bool(_STRICT.search(self.meta.get("HTTP_PREFER", "")))
@@ -99,7 +119,7 @@ class ApiView(APIView):
             self.latest = getattr(request.successful_authenticator, "latest", None)
 
     def query(self) -> Params:
-        params = self.params(self.request.query_params)
+        params = self.params(self.request._request.GET)
         self.format = params.get("format", one_of(*self.formats)) or self._accepted_format()
         return params
 

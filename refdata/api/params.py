@@ -95,7 +95,9 @@ class Params:
     def get(self, name: str, read: Callable[[str], T], *, required: bool = False) -> T | None:
         self.asked.add(name)
         try:
-            if (value := self.values.get(name)) is None:
+            # A QueryDict finds out by an exception that it lacks a name, which is slow.
+            value = self.values.get(name) if name in self.values else None
+            if value is None:
                 if required:
                     raise ValueError("This is required.")
                 return None

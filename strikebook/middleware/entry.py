@@ -1,8 +1,8 @@
 """What happens to every request first: its id, its client's address, the limits on it, and its line in the log."""
 
 import logging
+import random
 import re
-import secrets
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -35,7 +35,9 @@ class Entry:
         if probe := health.PROBES.get(request.path_info):
             return probe(request)
         started, given = time.perf_counter(), request.META.get("HTTP_X_REQUEST_ID")
-        token = request_id.set(own_id := given if given and _USABLE_ID.fullmatch(given) else secrets.token_hex(8))
+        token = request_id.set(
+            own_id := given if given and _USABLE_ID.fullmatch(given) else f"{random.getrandbits(64):016x}"
+        )
         try:
             if settings.STRIKEBOOK_PROXIES:
                 _trust_proxies(request)
