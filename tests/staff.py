@@ -11,7 +11,9 @@ from refdata.documents import Change
 from strikes.snapshot import today
 
 #: A day far enough ahead that a change from it corrects nothing.
-SOON = (today() + timedelta(days=40)).isoformat()
+_AHEAD = (today() + timedelta(days=days) for days in range(40, 70))
+#: An exchange day whenever the tests run: no holiday falls on a Wednesday from the 2nd to the 23rd.
+SOON = next(day for day in _AHEAD if day.weekday() == 2 and 2 <= day.day <= 23).isoformat()
 
 
 def user(name):
