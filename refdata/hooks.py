@@ -12,6 +12,7 @@ from django.http import HttpRequest
 
 from refdata.documents import Change, Path
 from refdata.evidence.period import Period
+from refdata.models.base import Document
 from refdata.state import State
 
 
@@ -111,6 +112,9 @@ class Reviewer(Protocol):
 
     def likely_mistakes(self, before: State, after: State, changes: Sequence[Change]) -> list[str]:
         """What is valid but looks like a slip, each in a sentence."""
+
+    def action_in_words(self, action: Document) -> str:
+        """A corporate action's terms."""
 
     def outline(self, before: State, after: State, effects: Sequence[Effect]) -> dict[str, list[object]]:
         """For each affected product, values that are equal exactly if the change does the same to it."""

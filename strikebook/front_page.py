@@ -4,13 +4,16 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
+from django.utils import timezone
 
 from refdata import kinds
 from refdata.access.roles import Role, has_role
 from refdata.changes import drafts
+from refdata.changes.coming import coming
 from refdata.changes.content import reopened, stored_changes_of
-from refdata.changes.dates import new_days, taking_effect
+from refdata.changes.dates import new_days
 from refdata.models import ChangeRequest, LedgerEntry, Verification
+from refdata.notation import name_some
 from strikes import snapshot
 from strikes.listing import readiness
 from strikes.listing.stored_prices import held_prices
@@ -23,8 +26,11 @@ AHEAD = timedelta(weeks=2)
 
 class Waiting(NamedTuple):
     request: ChangeRequest
-    #: Its first effective date that has not passed, or else its last.
+    #: Its first effective date that had not passed when it was submitted, or else its last.
     day: date | None
+    #: Whether that date has come while it waited.
+    is_overdue: bool
+    records: str
 
 
 def front_page(user: User) -> dict[str, Any]:
@@ -36,7 +42,7 @@ def front_page(user: User) -> dict[str, Any]:
         "has_role": True,
         "is_empty": not book.products,
         "has_calendar": bool(book.state[kinds.CALENDARS]),
-        "coming": taking_effect(book.state, today - timedelta(days=1), today + AHEAD),
+        "coming": coming(book.state, today - timedelta(days=1), today + AHEAD),
     }
     for role, facts in _FACTS.items():
         if has_role(user, role):
@@ -46,27 +52,43 @@ def front_page(user: User) -> dict[str, Any]:
 
 def _of_maker(user: User) -> dict[str, Any]:
     own = ChangeRequest.objects.filter(owner=user, status__in=["draft", "submitted", "rejected"], reworked_as=None)
-    return {"requests": own.order_by("status", "-id")[:SHOWN], "active": drafts.current_draft(user)}
+    return {"requests": _waiting(list(own.order_by("status", "-id")[:SHOWN])), "active": drafts.current_draft(user)}
 
 
 def _of_checker(user: User) -> dict[str, Any]:
     """A date that is near is urgent, because the request becomes a correction once it has come."""
-    requests = list(ChangeRequest.objects.filter(status="submitted").exclude(authors=user).select_related("owner"))
+    requests = ChangeRequest.objects.filter(status="submitted").exclude(authors=user).select_related("owner")
+    today = snapshot.today()
+
+    def urgency(each: Waiting) -> tuple[bool, date, int]:
+        can_wait = each.day is None or (each.day < today and not each.is_overdue)
+        return can_wait, each.day or date.max, each.request.pk
+
+    return {"waiting": sorted(_waiting(list(requests)), key=urgency)}
+
+
+def _waiting(requests: list[ChangeRequest]) -> list[Waiting]:
     changes = stored_changes_of(requests)
     today = snapshot.today()
-    waiting = []
+    found = []
     for request in requests:
+        submitted_on = timezone.localdate(request.submitted_at)
         days = sorted(each.day for each in new_days(reopened(changes[request.pk])))
-        coming = [day for day in days if day >= today]
-        waiting.append(Waiting(request, coming[0] if coming else max(days, default=None)))
-    waiting.sort(key=lambda each: (each.day is None or each.day < today, each.day or date.max, each.request.pk))
-    return {"waiting": waiting}
+        day = next((day for day in days if day >= submitted_on), max(days, default=None))
+        has_come = day is not None and submitted_on < day <= today
+        is_overdue = has_come and request.status == "submitted" and not request.correction_reason
+        records = name_some([change.code for change in changes[request.pk]], 3)
+        found.append(Waiting(request=request, day=day, is_overdue=is_overdue, records=records))
+    return found
 
 
 def _of_operator(user: User) -> dict[str, Any]:
     run = Run.objects.filter(is_import=False).first()
+    book = snapshot.current()
+    next_day = readiness.next_day(book)
     return {
-        "next": readiness.next_day(snapshot.current()),
+        "next": next_day,
+        "skipped": next_day and readiness.first_skipped_day(book, next_day.day),
         "held": held_prices().count(),
         "run": run,
         "held_back": run.notes.filter(why__in=RunNote.PROBLEMS)[:RECENT] if run else [],

@@ -1,8 +1,10 @@
 """One revision, ready to answer from. A request asks the database only which revision that is."""
 
-from datetime import date, datetime
+from datetime import date
 from functools import lru_cache
 from typing import NamedTuple, TypedDict
+
+from django.utils import timezone
 
 from refdata import state
 from refdata.notation import plain
@@ -95,4 +97,4 @@ def current() -> Snapshot:
 
 def today() -> date:
     """Today in Frankfurt, wherever the server is."""
-    return datetime.now(FRANKFURT).date()
+    return timezone.now().astimezone(FRANKFURT).date()

@@ -21,6 +21,7 @@ from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.attachments import AttachmentPages
 from refdata.admin.base import POST, page_of, report
 from refdata.admin.request_forms import ApprovalForm, DescriptionForm, RejectionForm, marked_warnings
+from refdata.amendments.in_force import Products
 from refdata.changes import decisions, drafts, reverting
 from refdata.changes.content import Review
 from refdata.changes.diff import ACTIONS, Diff
@@ -94,6 +95,7 @@ class ChangeRequestAdmin(AttachmentPages):
         page, counts = page_of(request, review.changes), Counter((c.kind, c.action) for c in review.changes)
         is_maker = has_role(user, Role.MAKER)
         names = Names()
+        products = Products(review.after)
         cannot_decide = self._why_not_decide(user, found)
         initial = {name: getattr(found, name) for name in drafts.DESCRIPTION}
         context = {
@@ -102,10 +104,14 @@ class ChangeRequestAdmin(AttachmentPages):
             "authors": names.makers(found),
             "decided_by": names.decider(found),
             "page": page,
-            "sentences": [sentence(change) for change in review.changes[:SENTENCES]],
+            "sentences": [sentence(change, products) for change in review.changes[:SENTENCES]],
             "warnings": marked_warnings(review),
             "ticked": request.POST.getlist("checked"),
             "may_decide": found.status == ChangeRequest.Status.SUBMITTED and not cannot_decide,
+            "needs_correction_mark": found.is_open
+            and review.is_sound
+            and review.corrects_from
+            and not found.correction_reason,
             "diffs": [Diff(change) for change in page],
             "counts": [(kinds.MODELS[k]._meta.verbose_name_plural, ACTIONS[a], n) for (k, a), n in counts.items()],
             "impact": review.is_sound

@@ -87,7 +87,7 @@ class ApiView(APIView):
 
     @property
     def allowed_methods(self) -> list[str]:
-        return _methods_of(type(self))
+        return _methods_of(type(self))  # type: ignore[arg-type]  # mypy takes the class for unhashable.
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         """As DRF's, but there are no versions or renderers to choose among."""

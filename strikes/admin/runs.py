@@ -18,14 +18,19 @@ from refdata.locks import rehearsal
 from strikes import snapshot
 from strikes.admin.base import MarketAdmin
 from strikes.engine.errors import RuleError
-from strikes.listing import mistakes, reading
+from strikes.listing import mistakes, readiness, reading
 from strikes.listing.daily_run import list_series, run_days
 from strikes.models import Run, SettlementPrice
 from strikes.wording import explain_error
 
 
+def _day_to_list() -> date:
+    due = readiness.next_day(snapshot.current())
+    return due.day if due else snapshot.today()
+
+
 class RunForm(forms.Form):
-    date = DayField(label=_("Exchange day"), initial=snapshot.today)
+    date = DayField(label=_("Exchange day"), initial=_day_to_list)
 
     def clean_date(self) -> Any:
         try:

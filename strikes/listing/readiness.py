@@ -34,6 +34,15 @@ def next_day(book: Snapshot) -> Readiness | None:
     return next((each for each in days if each.waiting), days[-1] if days else None)
 
 
+def first_skipped_day(book: Snapshot, before: date) -> date | None:
+    """An exchange day since the last run that has none. Once a later day is run, it can no longer have one."""
+    last_day = max(last_run_days().values(), default=before)
+    with suppress(RuleError):
+        if (day := book.trading_days.after(last_day)) < before:
+            return day
+    return None
+
+
 def readiness(book: Snapshot, day: date) -> Readiness:
     last_days = last_run_days()
     products = 0

@@ -186,7 +186,11 @@ def _withdrawals(changes: Sequence[Change]) -> Iterator[str]:
     for change in changes:
         record = change.after or change.before
         assert record
-        values = {"product": record["product"], "day": _day(record["effective_date"]), "series": _series(record)}
+        values = {
+            "product": record["product"],
+            "day": _day(record["effective_date"]),
+            "series": withdrawn_series(record),
+        }
         if change.after:
             message = _("%(product)s, from %(day)s: %(series)s are withdrawn. Reason: %(reason)s")
         else:
@@ -194,7 +198,7 @@ def _withdrawals(changes: Sequence[Change]) -> Iterator[str]:
         yield message % (values | {"reason": record["reason"]})
 
 
-def _series(withdrawal: Document) -> str:
+def withdrawn_series(withdrawal: Document) -> str:
     words = [_("all series")]
     if withdrawal["strikes"]:
         words = [_("the series with strikes %(strikes)s") % {"strikes": show_number(withdrawal["strikes"])}]

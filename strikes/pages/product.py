@@ -9,11 +9,13 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.http import HttpResponse
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from refdata import kinds
 from refdata.amendments.timeline import Event, events
 from refdata.changes.diff import Line
+from refdata.changes.sentences import moved_expiry
 from refdata.contracts import contract_facts
 from refdata.models.base import Document
 from refdata.notation import plain
@@ -28,6 +30,7 @@ from strikes.listing.chain_store import chain_key
 from strikes.listing.series_rows import SeriesRow
 from strikes.listing.stored_prices import Quote, underlying_of
 from strikes.pages.explanations import explain, rule_in_short
+from strikes.pages.notice_sections import withdrawn_series
 from strikes.pages.typed import WhichPrice, typed_price
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.wording import explain_error, term_name
@@ -122,6 +125,8 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         priced=priced,
         outside=outside,
         adjusted=_adjusted(view, found),
+        other_expiries={column.live.expiry.last_trading_day for column in columns}
+        - {chosen and chosen.live.expiry.last_trading_day},
         quotes=sorted({(str(c.live.expiry.underlying_month or ""), c.quote) for c in columns if c.quote}),
         has_series=bool(outside) or any(column.listed for column in columns),
         has_old=any(column.on_old_model for column in columns),
@@ -164,8 +169,14 @@ def _timeline(view: Viewpoint, code: str) -> list[Event]:
         model = conversion.model.code
     for ex_date, record in view.book.dated_records(kinds.CORPORATE_ACTIONS, code):
         found.append(Event(ex_date, described(terms_of(record)), note=record["source"]))
-    for day, _record in view.book.dated_records(kinds.WITHDRAWALS, code):
-        found.append(Event(day, _("Series are withdrawn")))
+    for day, record in view.book.dated_records(kinds.WITHDRAWALS, code):
+        found.append(
+            Event(day, _("Series are withdrawn"), note=f"{capfirst(withdrawn_series(record))}: {record['reason']}")
+        )
+    for record in view.book.state[kinds.OVERRIDES].values():
+        if record["product"] == code:
+            day = date.fromisoformat(record["last_trading_date"])
+            found.append(Event(day, _("Moved expiry"), note=moved_expiry(record)))
     return sorted(found, key=lambda event: event.day)
 
 

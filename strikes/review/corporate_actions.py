@@ -14,7 +14,7 @@ from refdata.models.corporate_actions import proposed_size_decimals
 from refdata.notation import name_some, show_date, show_number
 from refdata.state import State
 from strikes.actions import wording
-from strikes.actions.factors import Action
+from strikes.actions.factors import Action, terms_of
 from strikes.actions.plans import Plan, plan
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Family
@@ -110,3 +110,10 @@ def shown(before: State, after: Rulebook) -> Iterator[Shown]:
         if found.adjustment:
             working = wording.working(found.action.terms, found.adjustment.closing_price, found.adjustment.r)
         yield Shown(plan=found, title=wording.described(found.action.terms), working=working)
+
+
+def action_in_words(action: Document) -> str:
+    terms = terms_of(action)
+    if action["r_factor"]:
+        return f"{wording.described(terms)}: R = {show_number(action['r_factor'])}"
+    return wording.described(terms)

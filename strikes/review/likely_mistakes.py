@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from refdata import kinds
 from refdata.changes.dates import Dated, new_days
 from refdata.documents import Change
-from refdata.notation import name_some, show_date
+from refdata.notation import name_some, show_date, show_number
 from refdata.state import State
 from strikes.review.books import old_and_new
 from strikes.review.interval_warnings import of_intervals
@@ -19,6 +20,7 @@ from strikes.snapshot import today
 _FAR_AHEAD = timedelta(days=2 * 365)
 _FAR_APART = timedelta(days=300)
 _MANY_HOLIDAYS = 5
+_SIZE_FACTOR = 5
 
 
 def likely_mistakes(before: State, after: State, changes: Sequence[Change]) -> list[str]:
@@ -29,6 +31,7 @@ def likely_mistakes(before: State, after: State, changes: Sequence[Change]) -> l
         *_of_new_products(changes),
         *_of_isins(new, changes),
         *_of_holidays(changes),
+        *_of_contract_sizes(old, changes),
         *_of_other_cycles(old, new, changes),
     ]
 
@@ -38,7 +41,7 @@ def _of_dates(book: Rulebook, changes: Sequence[Change]) -> Iterator[str]:
     by_day = defaultdict(list)
     for each in new_days(changes):
         by_day[each.day].append(each.title)
-    compared = {each.day for each in _comparable_days(changes)}
+    compared = {each.day for each in _comparable_days(changes) if each.day <= today() + _FAR_AHEAD}
     for day, titles in sorted(by_day.items()):
         others = compared - {day}
         if not _is_in_a_calendar(book, day):
@@ -53,11 +56,11 @@ def _of_dates(book: Rulebook, changes: Sequence[Change]) -> Iterator[str]:
 
 
 def _comparable_days(changes: Sequence[Change]) -> Iterator[Dated]:
-    """A new product brings its whole history, whose dates are rightly far apart."""
+    """A new product brings its whole history, whose dates are rightly far apart. Nobody typed an announcement."""
     added = {change.code for change in changes if change.kind == kinds.PRODUCTS and change.before is None}
     for change in changes:
         product = change.code if change.kind == kinds.PRODUCTS else (change.after or {}).get("product")
-        if product not in added:
+        if product not in added and change.kind not in (kinds.OVERRIDES, kinds.CALENDARS):
             yield from new_days([change])
 
 
@@ -102,10 +105,35 @@ def _of_holidays(changes: Sequence[Change]) -> Iterator[str]:
         if change.kind == kinds.CALENDARS and change.before and change.after:
             was, now = ({each["date"] for each in side["holidays"]} for side in (change.before, change.after))
             years = range(change.before["first_year"], change.before["last_year"] + 1)
-            count = sum(int(day[:4]) in years for day in was ^ now)
-            if count > _MANY_HOLIDAYS:
+            changed = sorted(day for day in map(date.fromisoformat, was ^ now) if day.year in years)
+            far_ahead = [show_date(day) for day in changed if day > today() + _FAR_AHEAD]
+            if len(changed) > _MANY_HOLIDAYS:
                 message = _("Calendar %(code)s gains or loses %(count)s holidays at once.")
-                yield message % {"code": change.code, "count": count}
+                yield message % {"code": change.code, "count": len(changed)}
+            elif far_ahead:
+                message = _("%(day)s is more than two years ahead: %(records)s.")
+                yield message % {"day": ", ".join(far_ahead), "records": kinds.title(change.kind, change.code)}
+
+
+def _of_contract_sizes(old: Rulebook, changes: Sequence[Change]) -> Iterator[str]:
+    by_step = defaultdict(list)
+    for change in changes:
+        record = change.after
+        if change.kind not in (kinds.PRODUCTS, kinds.AMENDMENTS) or not record or not record["contract_size"]:
+            continue
+        code = record.get("product", change.code)
+        if code not in old.products:
+            continue
+        so_far = old.products[code]
+        if change.kind == kinds.AMENDMENTS:
+            so_far = old.amended.on(code, date.fromisoformat(record["effective_date"]))
+        now = Decimal(record["contract_size"])
+        was = Decimal(so_far["contract_size"] or now)
+        if max(was, now) > _SIZE_FACTOR * min(was, now):
+            by_step[was, now].append(code)
+    for (was, now), codes in by_step.items():
+        message = _("The contract size %(now)s is far from the %(was)s that it replaces: %(codes)s.")
+        yield message % {"was": show_number(was), "now": show_number(now), "codes": name_some(codes)}
 
 
 def _of_other_cycles(old: Rulebook, new: Rulebook, changes: Sequence[Change]) -> Iterator[str]:

@@ -86,6 +86,7 @@ def series_impact(before: State, after: State, changes: Sequence[Change], effect
             if change.code in last_days and _puts_off_retirement(change):
                 warnings.extend(series_warnings.of_later_retirement(change.code, last_days[change.code]))
     warnings.extend(series_warnings.of_amendments_already_run(changes, last_days))
+    warnings.extend(series_warnings.of_earlier_ends(found))
     return SeriesImpact(found, warnings)
 
 

@@ -5,9 +5,11 @@ from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from refdata import kinds
 from refdata.documents import Change
+from refdata.hooks import SeriesEffect
 from refdata.models.base import Document
 from refdata.notation import name_some, plain, show_date, show_number
 from strikes.actions.ex_prices import prices_for
@@ -170,3 +172,19 @@ def of_other_decimals(product: str) -> str:
         "The run lists that beside the old one, which stays unless you withdraw it."
     )
     return message % {"product": product}
+
+
+def of_earlier_ends(effects: Iterable[SeriesEffect]) -> Iterator[str]:
+    count = 0
+    most_days = 0
+    for effect in effects:
+        if effect.action == "moved" and effect.day and effect.day < effect.expiry:
+            count += len(effect.strikes)
+            most_days = max(most_days, (effect.expiry - effect.day).days)
+    if count:
+        message = ngettext(
+            "%(count)s listed series will stop trading %(days)s day earlier.",
+            "%(count)s listed series will stop trading up to %(days)s days earlier.",
+            most_days,
+        )
+        yield message % {"count": count, "days": most_days}

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from refdata import kinds, state
+from refdata.amendments.in_force import Products
 from refdata.changes import drafts
 from refdata.changes.content import Review
 from refdata.changes.sentences import sentence
@@ -14,7 +15,22 @@ from strikes import review
 from strikes.proposing.updates import UPDATES, stage_update
 from strikes.snapshot import today
 from tests.refdata.admin.forms import form_data
-from tests.staff import SOON, amendment, convert, draft, edit, new_product, publish, record, rename, submit, user
+from tests.staff import (
+    SOON,
+    about_expiry,
+    amendment,
+    convert,
+    corporate_action,
+    draft,
+    edit,
+    holiday,
+    new_product,
+    publish,
+    record,
+    rename,
+    submit,
+    user,
+)
 
 pytestmark = pytest.mark.django_db
 
@@ -30,8 +46,14 @@ def model(term, band, interval, like="HOME-MARKET"):
 
 
 def holidays(count):
-    more = [{"date": f"2040-03-{day:02}"} for day in range(5, 5 + count)]
+    """The Mondays from next July on."""
+    first = date.fromisocalendar(today().year + 1, 28, 1)
+    more = [{"date": str(first + timedelta(weeks=week))} for week in range(count)]
     return edit(kinds.CALENDARS, "EUREX", holidays=record(kinds.CALENDARS, "EUREX")["holidays"] + more)
+
+
+def said(change):
+    return sentence(change, Products(state.overlay(state.current(), [change])))
 
 
 @pytest.mark.parametrize(
@@ -50,6 +72,9 @@ def holidays(count):
         (lambda: [new_product("NEW")], "no “listed from”"),
         (lambda: [amendment("BNP", SOON, underlying_isin="FR0000120628")], "several products: AXA, BNP"),
         (lambda: [holidays(6)], "6 holidays at once"),
+        (lambda: [holiday("EUREX", "2057-01-16")], "2057-01-16 is more than two years ahead"),
+        (lambda: [convert(day="2072-01-04", groups=["FR12"]), holidays(1)], "2072-01-04 lies outside"),
+        (lambda: [convert(day="2072-01-04", groups=["FR12"]), amendment("AXA", SOON, name="A")], "2072-01-04 lies"),
         (
             lambda: [
                 edit(kinds.CYCLES, "IDX", max_term_months=3, monthly=3, calendar="EUREX"),
@@ -81,10 +106,30 @@ def test_what_ships_raises_none():
     assert Review(draft(holidays(5))).warnings == []
 
 
+def test_a_contract_size_a_hundred_times_the_last_is_named_beside_it():
+    publish(amendment("AXA", "2015-06-03", contract_size="100"))
+    change = amendment("AXA", SOON, contract_size="10000")
+    assert said(change) == f"From {SOON}, AXA has new terms. Contract size: 100 → 10000."
+    assert Review(draft(change)).warnings == ["The contract size 10000 is far from the 100 that it replaces: AXA."]
+    assert Review(draft(amendment("AXA", SOON, contract_size="500"))).warnings == []
+
+
+@pytest.mark.parametrize(("day", "warned"), [("2015-06-12", True), ("2015-06-22", False)])
+def test_an_expiry_that_is_brought_forward_is_a_warning(command, file, day, warned):
+    command("load_series", file("date,product,expiry,strikes\n2015-06-03,AXA,2015-06-19,22 23 24"))
+    change = about_expiry(kinds.OVERRIDES, "AXA", "2015-06", last_trading_date=day)
+    assert Review(draft(change)).warnings == ["3 listed series will stop trading up to 7 days earlier."] * warned
+
+
 def test_sentences():
-    assert sentence(convert(groups=["FR12"])) == f"From {SOON}, new expiries of FR12 are on model SPANISH."
-    assert sentence(rename("AXA SA")) == "Product AXA changes. Name: AXA → AXA SA."
-    assert sentence(amendment("AXA", SOON, contract_size="10")) == f"From {SOON}, AXA has new terms. Contract size: 10."
+    assert said(convert(groups=["FR12"])) == f"From {SOON}, new expiries of FR12 are on model SPANISH."
+    assert said(rename("AXA SA")) == "Product AXA changes. Name: AXA → AXA SA."
+    assert said(amendment("AXA", SOON, name="New")) == f"From {SOON}, AXA has new terms. Name: AXA → New."
+    assert said(holiday("EUREX", SOON, name="Storm")) == f"Calendar EUREX is closed on {SOON}."
+    split = corporate_action("AXA", SOON, shares_before="1", shares_after="2")
+    assert said(split) == f"On {SOON}, the series of AXA are adjusted. Share split of 1 into 2."
+    move = about_expiry(kinds.OVERRIDES, "AXA", "2015-06", last_trading_date="2015-06-12")
+    assert said(move) == "The last trading day of AXA 2015-06 is set to 2015-06-12."
 
 
 def test_the_checker_ticks_warnings_off_and_the_comment_is_kept(signed_in):
