@@ -1,11 +1,11 @@
-"""Inserting very many rows, without the cost of a model instance for each."""
+"""SQL where the ORM costs too much: inserting very many rows, and the one read that every request makes."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
 
-from django.db import connection, models
+from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 
 
 def adapted(value: Any) -> Any:
@@ -13,6 +13,18 @@ def adapted(value: Any) -> Any:
     if isinstance(value, datetime):
         return connection.ops.adapt_datetimefield_value(value)
     return str(value) if isinstance(value, Decimal | date | time) else value
+
+
+def first_row(sql: str, values: Sequence[Any] = ()) -> Sequence[Any] | None:
+    """For a fixed statement that returns at most one row. A server's own PostgreSQL backend keeps it prepared."""
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    values = [database.ops.adapt_datetimefield_value(v) if isinstance(v, datetime) else v for v in values]
+    rows = database.prepared_rows(sql, values) if hasattr(database, "prepared_rows") else None
+    if rows is None:
+        with database.cursor() as cursor:
+            cursor.execute(sql, values or None)
+            rows = cursor.fetchall()
+    return rows[0] if rows else None
 
 
 def insert_rows(

@@ -6,14 +6,13 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import orjson
-from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Max, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from refdata import documents, kinds
-from refdata.bulk import adapted
+from refdata.bulk import first_row
 from refdata.documents import Change
 from refdata.models import AuditEntry, Revision
 from refdata.models.base import Document
@@ -42,9 +41,7 @@ class NoSuchRevision(ValueError):
 
 def _first(clauses: str, *values: Any) -> Version | None:
     # Every request asks this, and the ORM would take several times as long to build the query as to run it.
-    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
-        cursor.execute(f"SELECT number, digest FROM refdata_revision {clauses} LIMIT 1", values or None)
-        row = cursor.fetchone()
+    row = first_row(f"SELECT number, digest FROM refdata_revision {clauses} LIMIT 1", values)
     return Version(*row) if row else None
 
 
@@ -59,7 +56,7 @@ def resolve(revision: int | None = None, known_at: datetime | None = None) -> Ve
             return version
         raise NoSuchRevision("revision", _("Give a revision from 1 to %(last)s.") % {"last": latest().number})
     if known_at is not None:
-        if version := _first("WHERE approved_at <= %s ORDER BY approved_at DESC", adapted(known_at)):
+        if version := _first("WHERE approved_at <= %s ORDER BY approved_at DESC", known_at):
             return version
         first = Revision.objects.filter(number=1).first()
         message = _("Nothing had been approved by then. The first revision dates from %(time)s.")

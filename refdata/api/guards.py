@@ -5,7 +5,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.db import DEFAULT_DB_ALIAS, connections
+from django.db import DEFAULT_DB_ALIAS
 from knox.auth import TokenAuthentication as KnoxAuthentication
 from knox.crypto import hash_token
 from rest_framework.exceptions import AuthenticationFailed
@@ -15,6 +15,7 @@ from rest_framework.throttling import SimpleRateThrottle
 
 from refdata.access.roles import Role, has_role
 from refdata.api.counting import seconds_to_wait
+from refdata.bulk import first_row
 from refdata.state import Version
 
 # The latest revision comes along, because nearly every call needs it next and a second query would cost as much again.
@@ -50,11 +51,7 @@ class TokenAuthentication(KnoxAuthentication):
         return self.authenticate_credentials(words[1].encode("latin-1", "replace"))
 
     def authenticate_credentials(self, token: bytes) -> tuple[User, None]:
-        database = connections[DEFAULT_DB_ALIAS]
-        now = database.ops.adapt_datetimefield_value(datetime.now(UTC))
-        with database.cursor() as cursor:
-            cursor.execute(_TOKEN_USER, [hash_token(token.decode("latin-1")), now])
-            row = cursor.fetchone()
+        row = first_row(_TOKEN_USER, [hash_token(token.decode("latin-1")), datetime.now(UTC)])
         if row is None:
             raise AuthenticationFailed("The token is unknown, expired or revoked.")
         *user, revision = row

@@ -2,11 +2,14 @@
 
 import select
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import psycopg
 from django.db.backends.postgresql import base
 from psycopg.pq import ExecStatus
+
+from strikebook.postgresql.prepared import PreparedReads
 
 #: A connection that was used more recently than this is not asked for an answer first.
 TRUSTED_SECONDS = 0.5
@@ -23,7 +26,17 @@ class DatabaseWrapper(base.DatabaseWrapper):
             connection.close()
             raise psycopg.OperationalError("The database does not answer.")
         self.checked_at = time.monotonic()
+        self.prepared = PreparedReads(connection)
         return connection
+
+    def prepared_rows(self, sql: str, values: Sequence[object]) -> list[tuple[Any, ...]] | None:
+        """None where a cursor has to be used. A failure inside a transaction could not be made good with one."""
+        if self.in_atomic_block:
+            return None
+        self.close_if_health_check_failed()
+        if self.connection is None:
+            self.ensure_connection()
+        return self.prepared.rows(sql, values)
 
     def is_usable(self) -> bool:
         """An idle connection has nothing to read, unless its server has said goodbye."""

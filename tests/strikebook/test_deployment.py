@@ -126,6 +126,10 @@ def test_behind_pgbouncer_in_transaction_mode(installation, cable):
                 with ThreadPoolExecutor(4) as pool:
                     pages = pool.map(lambda path: browser.get(server.url + path, allow_redirects=False), paths)
                 assert {page.status_code for page in pages} == {200}
+            # Each transaction meets another connection, on which nothing was prepared.
+            token = installation.run("token", "maker", **pooled).stdout.strip()
+            for given, status in (("", 200), (token, 200), (token[::-1], 401)):
+                assert {server.call(LADDERS, token=given)[0] for _ in range(8)} == {status}
             cable.pull()
             time.sleep(0.6)
             # pgbouncer would keep the query waiting for two minutes.
