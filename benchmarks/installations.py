@@ -77,6 +77,7 @@ class Installation:
     def start(self, *args: object, env: dict[str, str] | None = None, **popen: Any) -> subprocess.Popen[Any]:
         """Start Python in this installation, in a process group that ends with it."""
         clean = {k: v for k, v in os.environ.items() if not k.startswith(("STRIKEBOOK_", "DJANGO_"))}
+        clean.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package is compiled already.
         own = {"STRIKEBOOK_DATA_DIR": str(self.folder), "STRIKEBOOK_DEMO_PASSWORD": PASSWORD, "PYTHONPATH": str(ROOT)}
         own |= {"DATABASE_URL": self.database_url, "DJANGO_SETTINGS_MODULE": "strikebook.settings"}
         if self.release_python:

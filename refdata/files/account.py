@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from django.utils.translation import gettext as _
-from openpyxl.utils import get_column_letter
 
 from refdata.notation import name_some, shorten
 
@@ -67,7 +66,7 @@ class Account:
             yield _("These columns were ignored: %(names)s.") % {"names": name_some(list(self.unused_headings), 200)}
         for index, rows in sorted(self.unheaded.items()):
             message = _("Column %(column)s has no heading, so its cells were ignored. Rows: %(rows)s.")
-            yield message % {"column": get_column_letter(index + 1), "rows": spans(rows)}
+            yield message % {"column": _column_letters(index), "rows": spans(rows)}
         doubts = (
             (self.hidden, _("Hidden rows were read like the others: %(count)s. Rows: %(rows)s.")),
             (self.short, _("Rows shorter than the others were read as lacking their last cells: %(rows)s.")),
@@ -91,3 +90,9 @@ class Account:
             return _("Rows of other types were skipped: %(counts)s. Rows: %(rows)s.") % values
         values["codes"] = name_some(sorted(counted), 2000)
         return _("%(count)s unknown products were skipped: %(codes)s. Rows: %(rows)s.") % values
+
+
+def _column_letters(index: int) -> str:
+    """A for 0, and AA for 26."""
+    before, last = divmod(index, 26)
+    return (_column_letters(before - 1) if before else "") + chr(ord("A") + last)

@@ -6,7 +6,7 @@ import zipfile
 
 from django.utils.translation import gettext as _
 
-from refdata.files import limits, ods, xls, xlsx
+from refdata.files import limits, ods, xls
 from refdata.files.errors import BadFile
 from refdata.files.sheets import Rows, Sheet, Unreadable
 
@@ -53,7 +53,11 @@ def _zipped(content: bytes) -> dict[str, Sheet]:
             raise BadFile(_("This is a binary Excel workbook (xlsb). Save it as xlsx or CSV."))
         if "word/document.xml" in names:
             raise BadFile(not_a_table("Word"))
-        return ods.read(archive) if "content.xml" in names else xlsx.read(archive)
+        if "content.xml" in names:
+            return ods.read(archive)
+        from refdata.files import xlsx  # Loading openpyxl would add a tenth of a second to every command.
+
+        return xlsx.read(archive)
 
 
 def not_a_table(name: str) -> str:

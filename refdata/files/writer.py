@@ -3,20 +3,11 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
-from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
-
 from refdata.files.cells import NEEDS_GUARD, Type, needs_guard
 from refdata.files.layouts import Layout
-from refdata.files.xlsx import ESCAPE
-from refdata.progress import track
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -49,19 +40,9 @@ def write(layout: Layout, rows: Rows, file_format: str, *, for_excel: bool = Fal
     if file_format == "csv":
         guarded = (_with_placeholders_guarded(layout, row) for row in rows)
         return csv_text(list(layout.columns), guarded).encode("utf-8-sig" if for_excel else "utf-8")
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(layout.name)
-    sheet.freeze_panes = "A2"
-    header = [WriteOnlyCell(sheet, name) for name in layout.columns]
-    for index, (cell, (name, kind)) in enumerate(zip(header, layout.columns.items(), strict=True), 1):
-        cell.font = Font(bold=True)
-        sheet.column_dimensions[get_column_letter(index)].width = 36 if kind is Type.TEXT else max(14, len(name) + 3)
-    sheet.append(header)
-    for row in track(rows, "Writing"):
-        sheet.append([_xlsx_cell(sheet, row.get(name), kind) for name, kind in layout.columns.items()])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
+    from refdata.files import xlsx_writer  # Loading openpyxl would add a tenth of a second to every command.
+
+    return xlsx_writer.workbook(layout, rows)
 
 
 def _with_placeholders_guarded(layout: Layout, row: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -71,19 +52,3 @@ def _with_placeholders_guarded(layout: Layout, row: Mapping[str, Any]) -> Mappin
         if text and needs_guard(text) and not NEEDS_GUARD.match(text):
             row = {**row, name: f"'{text}"}
     return row
-
-
-def _xlsx_cell(sheet: Any, value: Any, kind: Type) -> Any:
-    if value is None or value == "":
-        return None
-    if kind is Type.DECIMAL:
-        return Decimal(value)
-    if kind is Type.DATE:
-        return date.fromisoformat(value)
-    if kind is Type.TEXT:
-        value = ESCAPE.sub(r"_x005F\g<0>", value)
-    if isinstance(value, str) and (value[0] == "#" or needs_guard(value)):
-        cell = WriteOnlyCell(sheet, value)
-        cell.data_type, cell.quotePrefix = "s", True
-        return cell
-    return value
