@@ -125,8 +125,7 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         priced=priced,
         outside=outside,
         adjusted=_adjusted(view, found),
-        other_expiries={column.live.expiry.last_trading_day for column in columns}
-        - {chosen and chosen.live.expiry.last_trading_day},
+        other_expiries=_other_expiries(columns, chosen),
         quotes=sorted({(str(c.live.expiry.underlying_month or ""), c.quote) for c in columns if c.quote}),
         has_series=bool(outside) or any(column.listed for column in columns),
         has_old=any(column.on_old_model for column in columns),
@@ -135,6 +134,14 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         series_api=view.api_url("product-series", code, date=day, versions="all" if has_adjusted else ""),
         **context,
     )
+
+
+def _other_expiries(columns: list[Column], chosen: Column | None) -> set[str]:
+    """Their last trading days, as series rows spell them."""
+    days = {column.live.expiry.last_trading_day for column in columns}
+    if chosen:
+        days.remove(chosen.live.expiry.last_trading_day)
+    return {day.isoformat() for day in days}
 
 
 def _rows(columns: list[Column], chosen: Column | None, puts: bool) -> Iterator[ChainRow]:

@@ -81,7 +81,7 @@ def test_a_whole_circular(visit, installation):
     checker.press("Finer strikes", "link")
     checker.page.get_by_label("Product", exact=True).fill("AXA")
     checker.page.get_by_label("Underlying price").fill("16,30")
-    checker.press("Show ladders")
+    checker.page.get_by_role("button", name="Show ladders").click()
     expect(checker.page.locator(".differs .ladder b")).to_have_text(["16.00", "16.50"])
     checker.check_at_both_widths("review")
     approve(checker)
