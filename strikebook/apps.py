@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.core import checks
 
-from strikebook.checks import rate_limit_cache
+from strikebook.checks import rate_limit_cache, signing_key
 
 
 class StrikebookConfig(AppConfig):
@@ -9,3 +9,4 @@ class StrikebookConfig(AppConfig):
 
     def ready(self) -> None:
         checks.register(rate_limit_cache, checks.Tags.caches, deploy=True)
+        checks.register(signing_key, checks.Tags.security, deploy=True)

@@ -15,3 +15,14 @@ def rate_limit_cache(**kwargs: Any) -> list[checks.CheckMessage]:
             checks.Warning(f"The cache in STRIKEBOOK_CACHE_URL cannot be used: {fault}", hint, id="strikebook.W001")
         ]
     return []
+
+
+def signing_key(**kwargs: Any) -> list[checks.CheckMessage]:
+    from refdata.ledger import keys
+
+    try:
+        if settings.STRIKEBOOK_SIGNING_KEY:
+            keys.signing_key()
+    except keys.BadKey as error:
+        return [checks.Error(str(error), id="strikebook.E001")]
+    return []

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from importlib.metadata import version
 
 import django
 from django.core.exceptions import ImproperlyConfigured
@@ -19,6 +20,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     if sys.argv[1:] in ([], ["--help"], ["-h"], ["help"]):
         print(overview())
+        return
+    if sys.argv[1:] == ["--version"]:
+        print(version("strikebook"))
         return
     try:
         django.setup()

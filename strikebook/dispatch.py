@@ -45,7 +45,7 @@ class _Answer(NamedTuple):
 
 
 class Dispatcher:
-    def __init__(self, wsgi: Callable[..., Iterable[bytes]], threads: int, largest_body: Callable[[str], int]) -> None:
+    def __init__(self, wsgi: Callable[..., Iterable[bytes]], threads: int, largest_body: int) -> None:
         self.wsgi = wsgi
         self.largest_body = largest_body
         self.pool = ThreadPoolExecutor(threads)
@@ -76,8 +76,9 @@ class Dispatcher:
     async def _answer_in_pool(self, environ: Environ, protocol: Any) -> _Answer:
         with SpooledTemporaryFile(_BODY_IN_MEMORY) as body:
             length = environ.get("CONTENT_LENGTH", "")
-            # One that is too large is left unread, and the application refuses it by its length.
-            if length.isdecimal() and 0 < int(length) <= self.largest_body(environ["PATH_INFO"]):
+            # The application refuses one that is too large by its length. Up to the limit for uploads it is read all
+            # the same, because a proxy that is still sending would report a broken connection instead.
+            if length.isdecimal() and 0 < int(length) <= self.largest_body:
                 if await _read(protocol, body) != int(length):
                     return _Answer(400, [], [b"The body ended early."])
                 environ["wsgi.input"] = body

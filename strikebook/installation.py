@@ -1,5 +1,6 @@
 """Bringing a database to where it can be served."""
 
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
@@ -24,8 +25,14 @@ def only_installer() -> Iterator[None]:
         return
     # A second connection holds it within a transaction, because a pooler would not keep a session's lock with us.
     with closing(connections.create_connection(connection.alias)) as holder, holder.cursor() as cursor:
-        cursor.execute("BEGIN")
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [int(Lock.SETUP)])
+        while True:
+            cursor.execute("BEGIN")
+            cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [int(Lock.SETUP)])
+            if cursor.fetchone()[0]:
+                break
+            # Waiting within the transaction could take the pool's last connection from the one whose turn it is.
+            cursor.execute("ROLLBACK")
+            time.sleep(0.2)
         yield
 
 

@@ -8,7 +8,7 @@ from django.db import close_old_connections, reset_queries
 
 from strikebook import wsgi  # Importing it sets Django up.
 from strikebook.dispatch import Dispatcher
-from strikebook.middleware.entry import largest_body
+from strikebook.middleware.entry import UPLOAD_BYTES
 
 # Django's guard against queries on an event loop's thread is lifted, because the dispatcher means to make them there.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
@@ -18,4 +18,4 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 request_started.disconnect(reset_queries)
 request_finished.disconnect(close_old_connections)
 
-application = Dispatcher(wsgi.application, settings.STRIKEBOOK_THREADS, largest_body)
+application = Dispatcher(wsgi.application, settings.STRIKEBOOK_THREADS, UPLOAD_BYTES)

@@ -58,6 +58,9 @@ class Cable(socketserver.ThreadingTCPServer):
     def __init__(self, target):
         super().__init__(("127.0.0.1", 0), _Passing)
         self.target, self.port, self.links, self.is_plugged = target, self.server_address[1], [], True
+        #: While this is clear, connections stay open and nothing gets through.
+        self.flows = threading.Event()
+        self.flows.set()
         threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
 
     def pull(self):
@@ -77,12 +80,20 @@ class _Passing(socketserver.BaseRequestHandler):
         if self.server.is_plugged:
             with socket.create_connection(self.server.target) as far:
                 self.server.links += [self.request, far]
-                threading.Thread(target=_copy, args=(far, self.request), daemon=True).start()
-                _copy(self.request, far)
+                threading.Thread(target=_copy, args=(far, self.request, self.server.flows), daemon=True).start()
+                _copy(self.request, far, self.server.flows)
 
 
-def _copy(source, sink):
+def _copy(source, sink, flows):
     with suppress(OSError):
         while data := source.recv(65536):
+            flows.wait(120)
             sink.sendall(data)
         sink.shutdown(socket.SHUT_RDWR)
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)

@@ -41,11 +41,14 @@ def day(text: str) -> date:
 
 
 def instant(text: str) -> datetime:
-    """A timestamp without an offset is UTC. A "+" that was not escaped in the URL arrives as a space."""
+    """A timestamp without an offset is UTC. A "+" that was not escaped in the URL arrives as a space.
+
+    It is returned in UTC, because PostgreSQL refuses an offset of 16 hours or more.
+    """
     try:
         found = datetime.fromisoformat(_OFFSET_AFTER_SPACE.sub(r"\1+\2", text[:60]))
         if FIRST_YEAR <= found.year < 9999:
-            return found if found.tzinfo else found.replace(tzinfo=UTC)
+            return found.astimezone(UTC) if found.tzinfo else found.replace(tzinfo=UTC)
     except ValueError:
         pass
     raise ValueError(_("Give an ISO timestamp such as 2026-01-31T17:00:00Z."))

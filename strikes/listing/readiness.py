@@ -21,9 +21,9 @@ class Readiness:
 
 
 def today_and_next(book: Snapshot) -> dict[str, Readiness]:
-    """For today, or the next exchange day if it is closed, and for the first exchange day after today."""
+    """For today, which has no products if it is closed, and for the first exchange day after today."""
     with suppress(RuleError):
-        days = {"today": book.trading_days.on_or_after(today()), "next": book.trading_days.after(today())}
+        days = {"today": today(), "next": book.trading_days.after(today())}
         return {name: readiness(book, day) for name, day in days.items()}
     return {}
 

@@ -1,20 +1,18 @@
 """Real processes at the same time, and processes that die."""
 
 import signal
-import socket
 import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from urllib.parse import urlsplit
 
 import pytest
 import requests
 
 from benchmarks.installations import PASSWORD
+from tests.components import eventually
 from tests.consumers import Receiver
-from tests.installations import approve, needs_postgresql, submitted
+from tests.installations import approve, submitted
 
 LADDERS = "/api/v1/products/OGBL/ladders/?price=150&date=2015-06-03"
 RUN = ("-m", "strikebook", "list_series", "--date", "2015-06-03")
@@ -23,13 +21,6 @@ from strikes.models import *
 print(Series.objects.count(), sum(len(chain.strikes.split()) for chain in Chain.objects.all()))
 print(sum(run.added for run in Run.objects.all()))
 """
-
-
-def eventually(condition, seconds=30):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def with_prices(installation):
@@ -149,54 +140,6 @@ def test_sigterm_finishes_open_requests(installation):
         holder.communicate(b"\n")
         assert waiting.result()[1]["revision"] == 4
     assert server.process.wait(30) == 0
-
-
-class Cable:
-    """A way to the test's database server that can be cut and mended."""
-
-    def __init__(self, url):
-        self.url, self.port, self.sockets = urlsplit(url), 0, []
-
-    def mend(self):
-        listener = socket.create_server(("127.0.0.1", self.port))
-        self.port, self.sockets = listener.getsockname()[1], [listener]
-        threading.Thread(target=self._accept, args=(listener,), daemon=True).start()
-        return self.url._replace(netloc=f"{self.url.netloc.rpartition('@')[0]}@127.0.0.1:{self.port}").geturl()
-
-    def cut(self):
-        for each in self.sockets:
-            with suppress(OSError):
-                each.shutdown(socket.SHUT_RDWR)
-            each.close()
-
-    def _accept(self, listener):
-        with suppress(OSError):
-            while True:
-                ends = [listener.accept()[0], socket.create_connection((self.url.hostname, self.url.port or 5432))]
-                self.sockets += ends
-                for pair in (ends, ends[::-1]):
-                    threading.Thread(target=self._pass_on, args=pair, daemon=True).start()
-
-    def _pass_on(self, source, target):
-        with suppress(OSError):
-            while data := source.recv(65536):
-                target.sendall(data)
-
-
-@needs_postgresql
-def test_a_server_outlives_its_database(installation):
-    cable = Cable(installation.database_url)
-    server = installation.serve(DATABASE_URL=cable.mend()).wait()
-    assert [server.call(path)[0] for path in (LADDERS, "/readyz")] == [200, 200]
-    cable.cut()
-    for _ in range(2):
-        assert [server.call(path)[0] for path in (LADDERS, "/", "/readyz", "/healthz")] == [503, 503, 503, 200]
-    time.sleep(1)  # Past the pause after a 503, so that this request reaches the session middleware.
-    assert server.call("/admin/", Cookie="sessionid=0123456789")[0] == 503
-    cable.mend()
-    eventually(lambda: server.call("/readyz")[0] == server.call(LADDERS)[0] == 200)
-    assert {server.call(LADDERS)[0] for _ in range(10)} == {200}
-    cable.cut()
 
 
 def test_two_runs_at_once_adjust_a_product_once(installation):

@@ -17,7 +17,7 @@ import requests
 from django.core.management import get_commands, load_command_class
 
 from benchmarks.installations import PASSWORD, free_port
-from tests.components import Cable, open_folder, program, running
+from tests.components import Cable, eventually, open_folder, program, running
 from tests.installations import needs_postgresql
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
@@ -68,6 +68,8 @@ def test_behind_nginx_with_the_shipped_settings(installation):
         unchanged = browser.get(url + LADDERS, headers={"If-None-Match": browser.get(url + LADDERS).headers["ETag"]})
         assert (unchanged.status_code, unchanged.headers.get("Content-Length")) == (304, None)
         assert browser.get(url + LADDERS, headers={"Authorization": "Token jünk"}).status_code == 401
+        too_large = {browser.post(f"{url}/api/v1/ladders/", b" " * 5_000_000).status_code for _ in range(10)}
+        assert too_large == {413}
     assert server.call(LADDERS, **{"X-Forwarded-For": "jünk"})[0] == 400
     server.call(LADDERS, **{"X-Forwarded-For": "192.0.2.7:4711"})
     assert '"client":"192.0.2.7"' in server.log.read_text()
@@ -109,13 +111,14 @@ def test_behind_pgbouncer_in_transaction_mode(installation, cable):
         (folder / "pgbouncer.ini").write_text(
             f"[databases]\n* = host=127.0.0.1 port={cable.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\n"
             f"listen_port = {port}\nunix_socket_dir =\nauth_type = trust\nauth_file = {folder}/users\n"
-            "pool_mode = transaction\nserver_round_robin = 1\nmin_pool_size = 4\nserver_login_retry = 1\n"
+            "pool_mode = transaction\nserver_round_robin = 1\nmin_pool_size = 2\ndefault_pool_size = 2\n"
         )
         as_another = ["-u", "nobody"] if os.getuid() == 0 else []
         with running(port, "pgbouncer", "-q", *as_another, folder / "pgbouncer.ini"):
             pooled = {"DATABASE_URL": through(installation, port)}
             server = installation.serve(**pooled).wait()
-            installation.run("setup", **pooled)
+            together = [installation.start("-m", "strikebook", "setup", env=pooled) for _ in range(3)]
+            assert [each.wait(100) for each in together] == [0, 0, 0]
             installation.run("verify_audit", **pooled)
             with requests.Session() as browser:
                 browser.trust_env = False
@@ -145,6 +148,33 @@ def test_the_first_request_after_a_restart_is_answered(installation, cable):
     cable.pull()
     cable.is_plugged = True
     assert [server.call(LADDERS)[0] for _ in range(8)] == [200] * 8
+
+
+@needs_postgresql
+def test_a_server_outlives_its_database(installation, cable):
+    server = installation.serve(DATABASE_URL=through(installation, cable.port)).wait()
+    assert [server.call(path)[0] for path in (LADDERS, "/readyz")] == [200, 200]
+    cable.pull()
+    for _ in range(2):
+        assert [server.call(path)[0] for path in (LADDERS, "/", "/readyz", "/healthz")] == [503, 503, 503, 200]
+    time.sleep(1)  # Past the pause after a 503, so that this request reaches the session middleware.
+    assert server.call("/admin/", Cookie="sessionid=0123456789")[0] == 503
+    cable.is_plugged = True
+    eventually(lambda: server.call("/readyz")[0] == server.call(LADDERS)[0] == 200)
+    assert {server.call(LADDERS)[0] for _ in range(10)} == {200}
+
+
+@needs_postgresql
+def test_a_database_that_freezes_holds_no_request_for_good(installation, cable):
+    server = installation.serve(DATABASE_URL=through(installation, cable.port)).wait()
+    paths = [LADDERS, "/products/AXA/", "/readyz", "/healthz"]
+    assert [server.call(path)[0] for path in paths] == [200] * 4
+    cable.flows.clear()
+    with ThreadPoolExecutor(4) as pool:
+        answers = pool.map(lambda path: requests.get(server.url + path, timeout=40), paths)
+    assert [answer.status_code for answer in answers] == [503, 503, 503, 200]
+    cable.flows.set()
+    eventually(lambda: server.call(LADDERS)[0] == 200)
 
 
 def test_redis_counts_atomically_for_all_workers_and_its_absence_breaks_nothing(installation):

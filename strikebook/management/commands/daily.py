@@ -39,5 +39,5 @@ def _steps(options: dict[str, Any]) -> Iterator[list[str]]:
     if options["prices"]:
         yield ["load_prices", str(options["prices"]), *(["--skip-unknown"] if options["skip_unknown"] else [])]
     yield ["list_series", *(["--date", options["date"]] if options["date"] else [])]
-    yield ["verify_audit", *(["--public-key", options["public_key"]] if options["public_key"] else [])]
+    yield ["verify_audit", "--verbosity=2", *(["--public-key", options["public_key"]] if options["public_key"] else [])]
     yield ["clearsessions"]

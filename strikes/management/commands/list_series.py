@@ -35,7 +35,7 @@ class Command(RulesCommand):
                     self._print_strikes(book, run)
                 self._report(run)
         if problems:
-            raise CommandError(f"{problems} products or expiries could not be listed; all others were.")
+            raise CommandError(f"{problems} products or expiries could not be listed; any others were.")
 
     def _print_strikes(self, book: snapshot.Snapshot, run: Run) -> None:
         for row in reading.rows(book, reading.ended_by(run)):

@@ -48,3 +48,7 @@ def test_bearer_is_accepted_beside_token(client):
 )
 def test_the_accept_header_chooses_the_format(client, accept, given):
     assert client.get("/api/v1/products/AXA/calendar/", headers={"Accept": accept})["Content-Type"].startswith(given)
+
+
+def test_a_time_with_any_offset_is_answered(api):
+    assert api("products/AXA/series/", known_at="2998-09-26T09:03:21-18:13").status_code == 200
