@@ -17,7 +17,7 @@ from django.apps import apps
 from django.core.management import call_command
 from django.core.management.base import CommandError
 from django.core.management.color import no_style
-from django.db import connection, transaction
+from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from refdata.bulk import insert_rows
@@ -84,15 +84,18 @@ def restore(path: Path) -> None:
     if any(model._base_manager.exists() for table, model in _models(apps).items() if table in existing):
         raise CommandError("The database holds data already. Restore into a new one, without running setup first.")
     models = _models(MigrationExecutor(connection).migrate(targets).apps)
-    with transaction.atomic(), connection.cursor() as cursor:
+    database = connections[DEFAULT_DB_ALIAS]  # `connection` would look it up for every value.
+    # References are checked once, at the end. While one is open, SQLite would search all series for each that it adds.
+    with connection.constraint_checks_disabled(), transaction.atomic(), connection.cursor() as cursor:
         for batch in track(lines, "Restoring"):
             model = models[batch["table"]]
             fields = [model._meta.get_field(name) for name in batch["fields"]]
             rows = [
-                [f.get_db_prep_save(f.to_python(v), connection) for f, v in zip(fields, r, strict=True)]
+                [f.get_db_prep_save(f.to_python(v), database) for f, v in zip(fields, r, strict=True)]
                 for r in batch["rows"]
             ]
             insert_rows(model, [field.column for field in fields], rows)
+        connection.check_constraints()
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
         if subscriptions := models.get("refdata_subscription"):
