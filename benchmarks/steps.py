@@ -6,12 +6,11 @@ import time
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
-from statistics import median
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import connection, transaction
+from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
@@ -25,7 +24,9 @@ from refdata.documents import Change
 from refdata.files import writer
 from refdata.files.catalogue import FILES
 from refdata.files.importing import plan_import
-from refdata.locks import Lock, exclusive, rehearsal
+from refdata.ledger import effective, rows
+from refdata.ledger.writing import NewEntry
+from refdata.locks import Lock, exclusive
 from refdata.models import AuditEntry, Calendar, ChangeRequest, ConversionSchedule, CorporateAction, Revision
 from strikebook import demo
 from strikes import snapshot
@@ -175,21 +176,32 @@ def adjust_one_product(series: int) -> float:
     return seconds
 
 
-def run_with_and_without_ledger(count: int, day: str) -> float:
-    """How many times as long the run takes as without the ledger: the medians of five turns each, taken back."""
+def share_of_the_ledger(count: int, day: str) -> float:
+    """The time that a run spends on the ledger, as a share of the rest. Both meet the same noise."""
     codes = [product_code(index) for index in range(count)]
+    spent = []
 
-    def seconds(*, with_ledger: bool) -> float:
-        snapshot.load.cache_clear()
-        with transaction.atomic() if with_ledger else rehearsal():  # A rehearsal is the same work without the ledger.
+    def timed(work: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*args: Any) -> Any:
             started = time.perf_counter()
-            list_series(snapshot.current(), date.fromisoformat(day), by="benchmark", products=codes)
-            taken = time.perf_counter() - started
-            transaction.set_rollback(True)
-        return taken
+            result = work(*args)
+            spent.append(time.perf_counter() - started)
+            return result
 
-    turns = [(seconds(with_ledger=True), seconds(with_ledger=False)) for _ in range(5)]
-    return median(turn[0] for turn in turns) / median(turn[1] for turn in turns)
+        return call
+
+    parts = [
+        (NewEntry, "cover"),
+        (NewEntry, "note"),
+        (NewEntry, "append"),
+        (rows, "highest_key"),
+        (effective, "announce"),
+    ]
+    for owner, name in parts:
+        setattr(owner, name, timed(getattr(owner, name)))
+    started = time.perf_counter()
+    list_series(snapshot.current(), date.fromisoformat(day), by="benchmark", products=codes)
+    return sum(spent) / (time.perf_counter() - started - sum(spent))
 
 
 def last_exchange_day() -> str:

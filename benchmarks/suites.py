@@ -18,7 +18,8 @@ from benchmarks.market import product_code
 Figures = Iterator[tuple[str, str]]
 New = Callable[[], AbstractContextManager[Installation]]
 
-ROUNDS, SECONDS = 5, 2.0
+#: Many short turns, because a shared host's speed changes from one second to the next.
+ROUNDS, SECONDS = 25, 0.5
 DAY = "2015-06-03"
 #: A process's `ru_maxrss` would begin at its parent's.
 _HIGHEST = "open('/proc/self/status').read().split('VmHWM:')[1].split()[0]"
@@ -53,8 +54,8 @@ def _rates(server: Server, baseline: Server, cases: dict[str, tuple[list[str], s
         return load.rate((baseline if paths[0].startswith("/baseline/") else server).port, paths, SECONDS, token)
 
     rounds = [
-        {name: rate(paths[n * 5000 :], token) for name, (paths, token) in cases.items()} for n in range(ROUNDS + 1)
-    ][1:]
+        {name: rate(paths[n * 1000 :], token) for name, (paths, token) in cases.items()} for n in range(ROUNDS + 4)
+    ][4:]
     first = next(iter(cases))
     for name in cases:
         ratio = median(found[name] / found[first] for found in rounds)
@@ -192,9 +193,8 @@ def ledger(new: New) -> Figures:
         _set_up(installation, 1000)
         for name, day in (("first listing", "2015-06-03"), ("an ordinary day", "2015-06-04")):
             _step(installation, "trade", 1000, day, day, False)
-            ratio = _step(installation, "run_with_and_without_ledger", 1000, day)[0]
-            yield f"1000 products, {name}: the ledger adds", f"{ratio - 1:.0%}"
-            _step(installation, "trade", 1000, day, day, True)
+            share = _step(installation, "share_of_the_ledger", 1000, day)[0]
+            yield f"1000 products, {name}: the ledger adds", f"{share:.0%}"
 
 
 def listing(new: New) -> Figures:
@@ -213,6 +213,10 @@ def listing(new: New) -> Figures:
                     "the live series as CSV",
                     _download(installation, "/api/v1/series/live/?date=2015-06-24&format=csv"),
                 )
+                backup = str(installation.folder / "backup.jsonl.gz")
+                yield "their backup", _command(installation, "backup", backup)[0]
+                with new() as restored:
+                    yield "its restore, verified", _command(restored, "restore", backup)[0]
             if count == 1000:
                 series, _ = _step(installation, "trade", count, "2015-06-05", "2016-06-02", True)
                 yield (

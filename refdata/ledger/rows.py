@@ -71,7 +71,11 @@ def pages_of(table: Table, part: Part) -> Iterator[Sequence[Sequence[Any]]]:
             yield from pages(table, f"{table.key} BETWEEN %s AND %s", start, min(last, start + table.page - 1))
 
 
-def as_lines(page: Iterable[Sequence[Any]]) -> bytes:
+def as_lines(page: Sequence[Sequence[Any]]) -> bytes:
+    """Spelling the whole page and cutting it is several times as fast, unless a value looks like a cut."""
+    whole = line(page)
+    if whole.count(b"],[") == len(page) - 1:
+        return whole[1:-2].replace(b"],[", b"]\n[") + b"\n"
     return b"".join(map(line, page))
 
 

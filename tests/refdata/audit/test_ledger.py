@@ -11,6 +11,7 @@ from django.db import IntegrityError, connection, transaction
 from refdata.audit import background
 from refdata.audit.rows import ALL_MODELS
 from refdata.ledger import keys, rows, sealing, tables
+from refdata.ledger.rows import as_lines
 from refdata.models import LedgerEntry, Verification
 from strikes import snapshot
 from strikes.listing.daily_run import list_series
@@ -202,3 +203,8 @@ def test_the_page_hands_a_large_database_to_another_process(signed_in, monkeypat
     assert "running already" in client.post(url, follow=True).text
     command("verify_audit", "--for-page", Verification.objects.get().pk, "--language", "en")
     assert "History is whole" in client.get(url).text
+
+
+@pytest.mark.parametrize("text", ["plain", "a],[b"])
+def test_a_page_is_spelled_one_row_to_a_line(text):
+    assert as_lines([(1, text), (2, None)]) == f'[1,"{text}"]\n[2,null]\n'.encode()
