@@ -13,6 +13,7 @@ SUITES = {
     "imports": suites.imports,
     "changes": suites.changes,
     "listing": suites.listing,
+    "start": suites.start,
     "ledger": suites.ledger,
 }
 

@@ -188,6 +188,18 @@ def _worker_megabytes(server: Server) -> int:
     return max(map(int, peaks)) // 1024
 
 
+def start(new: New) -> Figures:
+    """One short run says more about the host than about the code, so this is repeated."""
+    runs = []
+    for _ in range(7):
+        with new() as installation:
+            _set_up(installation, 1000)
+            runs.append(_daily_run(installation, 1000, "2015-06-03"))
+    runs.sort(key=lambda figures: float(figures.split()[0]))
+    for name, figures in (("fastest", runs[0]), ("median", runs[3]), ("slowest", runs[-1])):
+        yield f"1000 products, first listing: {name}", figures
+
+
 def ledger(new: New) -> Figures:
     with new() as installation:
         _set_up(installation, 1000)
@@ -204,7 +216,9 @@ def listing(new: New) -> Figures:
     for count in (1000, 10_000):
         with new() as installation:
             _set_up(installation, count)
-            yield f"{count} products, first listing", _daily_run(installation, count, "2015-06-03")
+            first_listing = _daily_run(installation, count, "2015-06-03")
+            if count == 10_000:
+                yield f"{count} products, first listing", first_listing
             yield f"{count} products, an ordinary day", _daily_run(installation, count, "2015-06-04")
             if count == 10_000:
                 series, _ = _step(installation, "trade", count, "2015-06-05", "2015-06-24", True)
