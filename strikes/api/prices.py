@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from refdata.access.roles import has_role
 from refdata.api import params as read
 from refdata.api import schema as s
-from refdata.api.guards import HasAnyRole, IsOperator
+from refdata.api.guards import HasAnyRole, IsOperator, PublicUnlessClosed
 from refdata.api.paging import link, page_size
 from refdata.api.params import Params
 from refdata.batches import in_batches
@@ -57,8 +57,13 @@ _EXAMPLE = [
 
 
 class Prices(RulesView):
+    #: For storing. Reading is as open as any other route.
+    permission_classes = [IsOperator]
+
     def get_permissions(self) -> Any:
-        return [IsOperator()] if self.request.method == "POST" else super().get_permissions()
+        if self.request.method == "POST":
+            return super().get_permissions()
+        return [PublicUnlessClosed()]
 
     @extend_schema(
         operation_id="prices-list",
