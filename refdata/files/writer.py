@@ -18,7 +18,7 @@ Rows = Iterable[Mapping[str, Any]]
 
 def csv_chunks(columns: Sequence[str], rows: Rows) -> Iterator[str]:
     """The header and the rows, a thousand at a time."""
-    lines = chain([columns], ([_csv_cell(row.get(name)) for name in columns] for row in rows))
+    lines = chain([columns], (_csv_row(columns, row) for row in rows))
     while batch := list(islice(lines, 1000)):
         buffer = io.StringIO()
         csv.writer(buffer).writerows(batch)
@@ -29,10 +29,15 @@ def csv_text(columns: Sequence[str], rows: Rows) -> str:
     return "".join(csv_chunks(columns, rows))
 
 
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    return f"'{value}" if isinstance(value, str) and NEEDS_GUARD.match(value) else value
+def _csv_row(columns: Sequence[str], row: Mapping[str, Any]) -> list[Any]:
+    cells = list(map(row.get, columns))
+    for index, value in enumerate(cells):
+        if isinstance(value, str):
+            if not value[:1].isalnum() and NEEDS_GUARD.match(value):
+                cells[index] = f"'{value}"
+        elif isinstance(value, bool):
+            cells[index] = "true" if value else "false"
+    return cells
 
 
 def write(layout: Layout, rows: Rows, file_format: str, *, for_excel: bool = False) -> bytes:
