@@ -200,6 +200,19 @@ def start(new: New) -> Figures:
         yield f"1000 products, first listing: {name}", figures
 
 
+def million(new: New) -> Figures:
+    with new() as installation:
+        _set_up(installation, 10_000)
+        series, _ = _step(installation, "trade", 10_000, "2015-06-03", "2015-06-24", True)
+        live = "/api/v1/series/live/?date=2015-06-24&format=csv"
+        yield "the live series as CSV", _download(installation, live)
+        yield f"verify_audit with {series} series", _command(installation, "verify_audit")[0]
+        backup = str(installation.folder / "backup.jsonl.gz")
+        yield "their backup", _command(installation, "backup", backup)[0]
+        with new() as restored:
+            yield "its restore, verified", _command(restored, "restore", backup)[0]
+
+
 def ledger(new: New) -> Figures:
     with new() as installation:
         _set_up(installation, 1000)
@@ -220,17 +233,6 @@ def listing(new: New) -> Figures:
             if count == 10_000:
                 yield f"{count} products, first listing", first_listing
             yield f"{count} products, an ordinary day", _daily_run(installation, count, "2015-06-04")
-            if count == 10_000:
-                series, _ = _step(installation, "trade", count, "2015-06-05", "2015-06-24", True)
-                yield f"verify_audit with {series} series", _command(installation, "verify_audit")[0]
-                yield (
-                    "the live series as CSV",
-                    _download(installation, "/api/v1/series/live/?date=2015-06-24&format=csv"),
-                )
-                backup = str(installation.folder / "backup.jsonl.gz")
-                yield "their backup", _command(installation, "backup", backup)[0]
-                with new() as restored:
-                    yield "its restore, verified", _command(restored, "restore", backup)[0]
             if count == 1000:
                 series, _ = _step(installation, "trade", count, "2015-06-05", "2016-06-02", True)
                 yield (
