@@ -1,11 +1,15 @@
 """SQL where the ORM costs too much: inserting very many rows, and the one read that every request makes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models
+
+#: What every build of SQLite allows in one statement.
+_SQLITE_VALUES = 999
 
 
 def adapted(value: Any) -> Any:
@@ -39,5 +43,13 @@ def insert_rows(
                 for row in rows:
                     copy.write_row(row)
         else:
-            statement = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})"
-            cursor.executemany(statement, list(rows) if are_plain else [tuple(map(adapted, row)) for row in rows])
+            values = rows if are_plain else (map(adapted, row) for row in rows)
+            _insert_into_sqlite(target, len(columns), iter(values))
+
+
+def _insert_into_sqlite(target: str, width: int, rows: Iterator[Iterable[Any]]) -> None:
+    """Many rows to a statement are twice as fast as one, unless Django's cursor rewrites every placeholder."""
+    marks = f"({', '.join('?' * width)})"
+    while batch := list(islice(rows, _SQLITE_VALUES // width)):
+        statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}"
+        connection.connection.execute(statement, list(chain.from_iterable(batch)))

@@ -103,11 +103,19 @@ def states_of(table: Table, keys: Iterable[Any]) -> list[Values]:
     """The rows with these keys. One that is not there is given as its key alone."""
     wanted = sorted(set(keys))
     found: dict[Any, Values] = {}
-    for start in range(0, len(wanted), _KEYS_AT_ONCE):
-        batch = wanted[start : start + _KEYS_AT_ONCE]
-        for page in pages(table, f"{table.key} IN ({', '.join(['%s'] * len(batch))})", *batch):
-            found |= {row[0]: list(row) for row in page}
+    for page in _pages_holding(table, wanted):
+        found |= {row[0]: list(row) for row in page}
     return [found.get(key, [key]) for key in wanted]
+
+
+def _pages_holding(table: Table, keys: list[Any]) -> Iterator[Sequence[Sequence[Any]]]:
+    """For rising keys. Numbers that lie close together are read faster as a range, with the few rows between them."""
+    if keys and isinstance(keys[0], int) and keys[-1] - keys[0] < 2 * len(keys):
+        yield from pages(table, f"{table.key} BETWEEN %s AND %s", keys[0], keys[-1])
+        return
+    for start in range(0, len(keys), _KEYS_AT_ONCE):
+        batch = keys[start : start + _KEYS_AT_ONCE]
+        yield from pages(table, f"{table.key} IN ({', '.join(['%s'] * len(batch))})", *batch)
 
 
 def highest_key(table: Table) -> int:

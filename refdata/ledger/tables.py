@@ -128,6 +128,7 @@ SERIES = Table(
         contract_size=Kind.DECIMAL_4,
         original_listed_on=Kind.DATE,
     ),
+    page=5000,
 )
 SERIES_ENDS = Table(
     "series-ends-1",

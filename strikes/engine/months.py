@@ -56,6 +56,7 @@ def _fridays(year: int, month: int) -> tuple[date, ...]:
     return tuple(date(year, month, number) for number in range(first, length + 1, 7))
 
 
+@lru_cache(maxsize=4096)
 def add_months(day: date, months: int) -> date:
     """The same day so many calendar months on; 30 November plus three months is the end of February."""
     return (Month.of(day) + months).day(day.day)

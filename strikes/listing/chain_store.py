@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from refdata.bulk import adapted, insert_rows
+from refdata.bulk import insert_rows
 from refdata.notation import plain
 from strikes.engine.expiries import Expiry
 from strikes.engine.months import Month
@@ -72,6 +72,16 @@ class OpenChain:
             self.strikes.add(strike)
             self.new.append(NewSeries(strike, is_lepo, reason, quote))
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether it has no strike, no ladder behind it, and was not emptied by a corporate action."""
+        return not (self.strikes or self.model or self.was_adjusted)
+
+    def begin_with(self, series: dict[str, NewSeries]) -> None:
+        """Fill a blank chain with these standard series, by strike."""
+        self.strikes.update(series)
+        self.new.extend(series.values())
+
     def take_over(self, series: NewSeries) -> None:
         """Only a standard series counts towards the chain's ladder."""
         if series.version == 0:
@@ -123,11 +133,9 @@ def save_chains(chains: dict[ChainKey, OpenChain], run: Run) -> int:
     stored = [chain for chain in chains.values() if chain.id is not None]
     _update_chains([chain for chain in stored if chain.new or chain.changed], run.date)
     _insert_chains({key: chain for key, chain in chains.items() if chain.id is None and chain.new}, run.date)
-    rows: list[tuple[object, ...]] = []
-    for chain in chains.values():
-        rows.extend(_series_rows(chain, run))
-    insert_rows(Series, _SERIES_COLUMNS, rows, are_plain=True)
-    return len(rows)
+    grown = [chain for chain in chains.values() if chain.new]
+    insert_rows(Series, _SERIES_COLUMNS, _series_rows(grown, run), are_plain=True)
+    return sum(len(chain.new) for chain in grown)
 
 
 def changed_ids(chains: dict[ChainKey, OpenChain]) -> list[int]:
@@ -135,15 +143,15 @@ def changed_ids(chains: dict[ChainKey, OpenChain]) -> list[int]:
     return [chain.id for chain in chains.values() if chain.id and chain.changed]
 
 
-def _state(chain: OpenChain, day: date) -> tuple[object, ...]:
-    strikes = " ".join(sorted(chain.strikes, key=Decimal))
+def _state(chain: OpenChain, day: date) -> tuple[str | int | None, ...]:
+    strikes = " ".join(sorted(chain.strikes, key=float))  # A float keeps the order of up to 15 digits.
     last_listed_on = max(chain.last_listed_on, day)
-    return chain.expiry_date, strikes, chain.model, chain.term_months, last_listed_on
+    return chain.expiry_date.isoformat(), strikes, chain.model, chain.term_months, last_listed_on.isoformat()
 
 
 def _update_chains(chains: list[OpenChain], day: date) -> None:
     assignments = ", ".join(f"{name} = %s" for name in _STATE_COLUMNS)
-    rows = [(*map(adapted, _state(chain, day)), chain.id) for chain in chains]
+    rows = [(*_state(chain, day), chain.id) for chain in chains]
     with connection.cursor() as cursor:
         cursor.executemany(f"UPDATE strikes_chain SET {assignments} WHERE id = %s", rows)
 
@@ -154,20 +162,22 @@ def _insert_chains(chains: dict[ChainKey, OpenChain], day: date) -> None:
         return
     highest = Chain.objects.order_by("-id").values_list("id", flat=True).first() or 0
     rows = [(*key, *_state(chain, day)) for key, chain in chains.items()]
-    insert_rows(Chain, (*_KEY_COLUMNS, *_STATE_COLUMNS), rows)
+    insert_rows(Chain, (*_KEY_COLUMNS, *_STATE_COLUMNS), rows, are_plain=True)
     for pk, product, month, week in Chain.objects.filter(id__gt=highest).values_list("id", *_KEY_COLUMNS):
         chains[product, month, week].id = pk
 
 
-def _series_rows(chain: OpenChain, run: Run) -> Iterator[tuple[object, ...]]:
+def _series_rows(chains: list[OpenChain], run: Run) -> Iterator[tuple[object, ...]]:
     day = run.date.isoformat()
     run_id = run.pk
-    standard_size = str(chain.contract_size) if chain.contract_size else None
-    for quote, priced_alike in groupby(chain.new, attrgetter("quote")):
-        price = str(quote.price) if quote else None
-        price_date = quote.date.isoformat() if quote else None
-        for strike, is_lepo, reason, _quote, own_size, version in priced_alike:
-            size = standard_size if version == 0 else None
-            if own_size:
-                size = str(own_size)
-            yield chain.id, strike, is_lepo, day, reason, price, price_date, run_id, size, version
+    for chain in chains:
+        standard_size = str(chain.contract_size) if chain.contract_size else None
+        for quote, priced_alike in groupby(chain.new, attrgetter("quote")):
+            price = str(quote.price) if quote else None
+            price_date = quote.date.isoformat() if quote else None
+            for strike, is_lepo, reason, _quote, own_size, version in priced_alike:
+                size = standard_size if version == 0 else None
+                if own_size:
+                    size = str(own_size)
+                # SQLite's driver takes a slow path for a bool.
+                yield chain.id, strike, int(is_lepo), day, reason, price, price_date, run_id, size, version

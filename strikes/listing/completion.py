@@ -7,26 +7,32 @@ from decimal import Decimal
 from refdata.notation import plain
 from strikes.engine.ladders import Term
 from strikes.engine.products import LiveExpiry, ProductRules
-from strikes.listing.chain_store import OpenChain, spelled
+from strikes.listing.chain_store import NewSeries, OpenChain, spelled
 from strikes.listing.stored_prices import Quote
 from strikes.models import Series
 
 Reason = Series.Reason
+#: Ladders as text, by their term's id and the position of their middle. Their rulebook keeps the terms alive.
+Ladders = dict[tuple[int, int], list[str]]
 
 
 class Completer:
-    """For one product on one day."""
+    """For one product on one day. Products of the same rulebook can share `ladders`."""
 
-    def __init__(self, rules: ProductRules, day: date) -> None:
+    def __init__(self, rules: ProductRules, day: date, ladders: Ladders | None = None) -> None:
         self.rules = rules
         self.day = day
-        self._ladders: dict[tuple[int, Decimal], list[str]] = {}
+        self._ladders = {} if ladders is None else ladders
+        self._first_series: dict[tuple[int, Decimal | None, Quote], dict[str, NewSeries]] = {}
 
     def complete(self, chain: OpenChain, live: LiveExpiry, quote: Quote, withdrawn: Collection[str]) -> list[str]:
         """Add what the chain lacks. If it is too close to its expiry for that, return those strikes instead."""
+        if chain.is_blank and not withdrawn:
+            chain.begin_with(self._series_of_new_expiry(live, quote))
+            chain.set_term(live)
+            return []
         ladder = self._ladder(live.term, quote.price)
-        required = [plain(live.lepo), *ladder] if live.lepo else ladder
-        missing = [strike for strike in required if strike not in chain.strikes]
+        missing = [strike for strike in _required(live, ladder) if strike not in chain.strikes]
         has_had_a_ladder = bool(chain.model)
         if missing and has_had_a_ladder and not self.rules.takes_new_series(live.expiry, self.day):
             return missing
@@ -44,12 +50,27 @@ class Completer:
         chain.set_term(live)
         return []
 
+    def _series_of_new_expiry(self, live: LiveExpiry, quote: Quote) -> dict[str, NewSeries]:
+        """Expiries that are listed together mostly begin alike. A smallest strike that is on the ladder is no LEPO."""
+        key = (id(live.term), live.lepo, quote)
+        if key not in self._first_series:
+            ladder = self._ladder(live.term, quote.price)
+            reason = Reason.NEW_EXPIRY.value
+            self._first_series[key] = {
+                strike: NewSeries(strike, strike not in ladder, reason, quote) for strike in _required(live, ladder)
+            }
+        return self._first_series[key]
+
     def _ladder(self, term: Term, price: Decimal) -> list[str]:
-        """Most of a product's expiries share their term and price, and so their ladder."""
-        key = (id(term), price)
+        centre = term.grid.nearest(price)
+        key = (id(term), centre)
         if key not in self._ladders:
-            self._ladders[key] = spelled(term.ladder(price).strikes)
+            self._ladders[key] = spelled(term.ladder_around(centre).strikes)
         return self._ladders[key]
+
+
+def _required(live: LiveExpiry, ladder: list[str]) -> list[str]:
+    return [plain(live.lepo), *ladder] if live.lepo else ladder
 
 
 def _reason(chain: OpenChain, live: LiveExpiry, quote: Quote, strike: str) -> Series.Reason:

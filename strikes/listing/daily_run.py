@@ -19,7 +19,7 @@ from refdata.progress import track
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.engine.products import LiveExpiry
 from strikes.listing.chain_store import BATCH, ChainKey, OpenChain, chain_key, changed_ids, load_chains, save_chains
-from strikes.listing.completion import Completer
+from strikes.listing.completion import Completer, Ladders
 from strikes.listing.day_prices import DayPrices
 from strikes.listing.due_records import DueRecords
 from strikes.listing.endings import Endings, Withdrawn, withdrawn_strikes
@@ -90,6 +90,7 @@ class _Batch:
         self.requests = requests
         self.notes = Notes(run)
         self.chains: dict[ChainKey, OpenChain] = {}
+        self.ladders: Ladders = {}
 
     def run_products(self, codes: Sequence[str]) -> None:
         products = self._not_run_later(codes)
@@ -149,7 +150,7 @@ class _Batch:
         """Return whether the product counts as run. One that was held back whole can still catch up on earlier days."""
         rules = self.snapshot.rules(product)
         quotes = prices.usable(product, expiries, rules.expiries.exchange, self.notes)
-        completer = Completer(rules, self.day)
+        completer = Completer(rules, self.day, self.ladders)
         contract_size = self.snapshot.contract_size(product, self.day)
         counts_as_run = bool(quotes)
         for live in expiries:
