@@ -1,7 +1,10 @@
 """Whether the database and this version of the code belong together."""
 
 from functools import cache
+from importlib.util import find_spec
+from pkgutil import iter_modules
 
+from django.apps import apps
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
@@ -19,7 +22,16 @@ class NewerDatabase(Refused):
 
 @cache
 def known_migrations() -> frozenset[tuple[str, str]]:
-    return frozenset(MigrationLoader(None).graph.nodes)
+    """By their files' names, because importing them all would slow the start of every command."""
+    found = set()
+    for app in apps.get_app_configs():
+        package, _is_explicit = MigrationLoader.migrations_module(app.label)
+        spec = find_spec(package) if package else None
+        folders = spec.submodule_search_locations if spec else None
+        for module in iter_modules(folders or []):
+            if not module.ispkg and not module.name.startswith(("_", "~")):
+                found.add((app.label, module.name))
+    return frozenset(found)
 
 
 def is_migrated() -> bool:

@@ -1,5 +1,7 @@
 """The `strikebook` command: Django's `manage.py`, with failures as one clear message."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -24,8 +26,10 @@ def main() -> None:
     if sys.argv[1:] == ["--version"]:
         print(version("strikebook"))
         return
+    atexit.register(gc.freeze)  # Or Python would spend a third of a second freeing what the exit frees anyway.
     try:
         django.setup()
+        gc.freeze()  # What has been loaded stays for good, so no collection needs to look at it.
         execute_from_command_line(["strikebook", *sys.argv[1:]])
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
