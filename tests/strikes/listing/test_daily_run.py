@@ -3,7 +3,7 @@ import json
 
 import pytest
 from django.core.management.base import CommandError
-from django.db import IntegrityError
+from django.db import IntegrityError, connection, transaction
 
 from refdata import kinds
 from strikes.models import Run, Series
@@ -35,6 +35,20 @@ def test_a_run_records_why_and_is_safe_to_repeat(load, run, api):
     assert expected.items() <= lepo.items()
     with pytest.raises(IntegrityError, match="append-only"):
         Series.objects.all().delete()
+
+
+@pytest.mark.parametrize("reference", ["chain_id", "run_id"])
+def test_the_database_refuses_a_series_of_no_chain_or_no_run(load, run, reference):
+    load("2015-06-02,AXA,23")
+    copies = list(run("2015-06-03", "AXA").series.all())
+    for series in copies:
+        series.pk = None
+    setattr(copies[-1], reference, 10**9)
+    with pytest.raises(IntegrityError), transaction.atomic():
+        Series.objects.bulk_create(copies)
+        connection.check_constraints()
+    Series.objects.bulk_create(copies[:-1])
+    connection.check_constraints()
 
 
 def test_a_jump_leaves_its_gap(load, run):
