@@ -73,10 +73,16 @@ def ended_by(run: Run) -> QuerySet[Series]:
 
 def _unexpired(book: Rulebook, series: QuerySet[Series], product: str, day: date) -> list[Series]:
     """In order of expiry and strike."""
-    found = list(series.filter(chain__product=product, chain__contract_month__gte=earliest_live_month(day)))
-    chains = {each.chain_id: each.chain for each in found}
+    recent = series.filter(chain__product=product, chain__contract_month__gte=earliest_live_month(day))
+    # A join would build a chain and a run anew for each series, which takes most of the time.
+    found = list(recent.select_related(None))
+    chains = Chain.objects.defer("strikes").in_bulk({each.chain_id for each in found})
+    runs = Run.objects.in_bulk({each.run_id for each in found})
     ends = {pk: last_trading_day(book, chain, day) for pk, chain in chains.items()}
     live = [each for each in found if ends[each.chain_id] >= day]
+    for each in live:
+        each.chain = chains[each.chain_id]
+        each.run = runs[each.run_id]
     return sorted(live, key=lambda each: (ends[each.chain_id], each.chain.week, each.version, each.strike, each.pk))
 
 
