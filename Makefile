@@ -8,7 +8,7 @@ run: .venv/run-installed
 	$(BIN)/strikebook serve --demo $(ARGS)
 
 test: .venv/dev-installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # Installs each released version from git's history.
 upgrade-test: .venv/dev-installed

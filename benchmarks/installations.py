@@ -73,13 +73,14 @@ class Installation:
     stack: ExitStack
     #: The Python of an installed release, to use in place of this checkout.
     release_python: Path | None = None
+    settings: str = "strikebook.settings"
 
     def start(self, *args: object, env: dict[str, str] | None = None, **popen: Any) -> subprocess.Popen[Any]:
         """Start Python in this installation, in a process group that ends with it."""
         clean = {k: v for k, v in os.environ.items() if not k.startswith(("STRIKEBOOK_", "DJANGO_"))}
         clean.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package is compiled already.
         own = {"STRIKEBOOK_DATA_DIR": str(self.folder), "STRIKEBOOK_DEMO_PASSWORD": PASSWORD, "PYTHONPATH": str(ROOT)}
-        own |= {"DATABASE_URL": self.database_url, "DJANGO_SETTINGS_MODULE": "strikebook.settings"}
+        own |= {"DATABASE_URL": self.database_url, "DJANGO_SETTINGS_MODULE": self.settings}
         if self.release_python:
             own["PYTHONPATH"] = ""
         command = [self.release_python or sys.executable, *map(str, args)]

@@ -1,5 +1,6 @@
 """Every test starts from the shipped data and the same cast: a user for each role, a superuser and a reader."""
 
+import gc
 from io import StringIO
 from pathlib import Path
 
@@ -17,6 +18,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 OUTSIDE = Path(__file__).parents[2] / "shared"
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that neither worker is left alone with one at the end."""
+    slow = {item.path for item in items if "installations" in item.fixturenames or item.get_closest_marker("slow")}
+    items.sort(key=lambda item: (item.path not in slow, item.path))
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

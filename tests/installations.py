@@ -11,6 +11,7 @@ from benchmarks.installations import PASSWORD, POSTGRESQL, empty_installation
 
 needs_postgresql = pytest.mark.skipif(not POSTGRESQL, reason="DATABASE_URL names no PostgreSQL server")
 
+_QUICK = "tests.served_settings"
 _CAST = f"""
 from strikebook import demo
 from refdata.access import tokens
@@ -27,11 +28,13 @@ class Installations(ExitStack):
         self.folder = folder
 
     def empty(self, postgresql=POSTGRESQL):
+        """With the real settings."""
         return empty_installation(self.folder, postgresql)
 
     @cached_property
     def _template(self):
         template = self.enter_context(self.empty())
+        template.settings = _QUICK
         template.run("setup")
         template.run("shell", "-c", _CAST)
         return template
@@ -41,6 +44,7 @@ class Installations(ExitStack):
         """The shipped data and the demo's users, each with a token, but none of the demo's examples."""
         with empty_installation(self.folder, template=self._template.folder.name) as installation:
             shutil.copytree(self._template.folder, installation.folder, dirs_exist_ok=True)
+            installation.settings = _QUICK
             installation.tokens = json.loads((installation.folder / "tokens.json").read_text())
             yield installation
 

@@ -11,7 +11,6 @@ os.environ["STRIKEBOOK_DATA_DIR"] = tempfile.mkdtemp(prefix="strikebook-tests-")
 os.environ["STRIKEBOOK_LOG_LEVEL"] = "WARNING"
 atexit.register(shutil.rmtree, os.environ["STRIKEBOOK_DATA_DIR"], ignore_errors=True)
 
-from strikebook.settings import *  # noqa: E402, F403
+from tests.served_settings import *  # noqa: E402, F403
 
-PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True

@@ -5,21 +5,24 @@ import shutil
 from pathlib import Path
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import sync_playwright
 
 from benchmarks.installations import PASSWORD
 
 SIZES = {"desktop": {"width": 1280, "height": 800}, "phone": {"width": 375, "height": 700}}
+FINDINGS = Path(__file__).with_name("findings.js").read_text()
+#: axe-core is loaded anew for each page, so optimising its code costs more than it saves.
+FLAGS = ["--disable-gpu", "--js-flags=--max-opt=1"]
 
 
 @pytest.fixture(scope="module")
 def chromium():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    names = (os.environ.get("CHROMIUM", "chromium-headless-shell"), "chromium", "chromium-browser", "google-chrome")
     if (path := next(filter(None, map(shutil.which, names)), None)) is None:
         (pytest.fail if os.environ.get("BROWSER_TESTS") == "required" else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
         yield browser
         browser.close()
 
@@ -42,14 +45,16 @@ class Visitor:
         with self.page.expect_navigation():
             self.page.get_by_role(role, name=name).first.click()
 
+    def findings(self):
+        self.page.evaluate(AXE_SCRIPT)
+        return self.page.evaluate(FINDINGS)
+
     def check(self, name):
         """No console error, no serious accessibility finding, and nothing wider than the window."""
         if folder := os.environ.get("SCREENSHOTS"):
             self.page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
         assert self.errors == [], name
-        found = Axe().run(self.page).response["violations"]
-        serious = [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
-        assert serious == [], name
+        assert self.findings() == [], name
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
         self.errors.clear()  # axe-core's own probing runs into the content security policy.
 

@@ -98,6 +98,14 @@ def test_staff_pages(visit, demo, role, size, language, scheme):
         visitor.check(f"{role}-{index}-{size}-{language}")
 
 
+def test_the_check_finds_one_pale_cell_among_many_and_a_field_without_a_label(visit, demo):
+    visitor = visit(demo)
+    page = visitor.open("/")
+    page.locator("tbody tr").nth(20).locator("td").last.evaluate("cell => cell.style.color = '#eee'")
+    page.locator("main").evaluate("main => main.append(document.createElement('input'))")
+    assert {rule for rule, _element in visitor.findings()} == {"color-contrast", "label"}
+
+
 def test_a_superuser_gives_a_role(visit, demo):
     visitor = visit(demo, "admin")
     page = visitor.open("/admin/auth/user/add/")

@@ -69,6 +69,7 @@ def test_everything_else(signed_in, name):
         assert lets_in(client.get(f"/admin/{url}")) == (name in allowed), url
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CAST)
 def test_no_post_to_any_admin_url_changes_live_data(signed_in, name):
     codes, request, client = every_kind(), submit(rename("AXA SA")), signed_in(name)

@@ -216,6 +216,7 @@ class Market(RuleBasedStateMachine):
             assert list(map(Decimal, chain.strikes.split())) == strikes[chain.pk]
 
 
+@pytest.mark.slow
 @pytest.mark.django_db
 def test_the_market():
     bounds = settings(max_examples=12, stateful_step_count=20, suppress_health_check=list(HealthCheck))
