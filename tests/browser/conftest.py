@@ -46,7 +46,8 @@ class Visitor:
             self.page.get_by_role(role, name=name).first.click()
 
     def findings(self):
-        self.page.evaluate(AXE_SCRIPT)
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(AXE_SCRIPT)
         return self.page.evaluate(FINDINGS)
 
     def check(self, name):
@@ -56,7 +57,6 @@ class Visitor:
         assert self.errors == [], name
         assert self.findings() == [], name
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
-        self.errors.clear()  # axe-core's own probing runs into the content security policy.
 
     def check_at_both_widths(self, name):
         """For a page in the middle of a task, which cannot simply be opened again. The task goes on at the desktop."""

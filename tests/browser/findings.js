@@ -21,13 +21,17 @@ async () => {
       alike.set(String(look), [alike.get(String(look))?.[0] ?? element, element]);
     }
   }
-  const samples = [...new Set([...alike.values()].flat())];
+  for (const element of document.querySelectorAll("[data-sampled]")) element.removeAttribute("data-sampled");
+  for (const element of [...alike.values()].flat()) element.setAttribute("data-sampled", "");
 
-  const off = { enabled: false };
-  const onColour = { "color-contrast": off, "link-in-text-block": off };
-  const others = await axe.run(document, { resultTypes: ["violations"], rules: onColour });
-  const colours = await axe.run({ include: samples }, { resultTypes: ["violations"], runOnly: Object.keys(onColour) });
-  return [...others.violations, ...colours.violations]
-    .filter((violation) => ["serious", "critical"].includes(violation.impact))
-    .map((violation) => [violation.id, violation.nodes[0].html]);
+  const lesser = axe._audit.rules.filter((rule) => ["minor", "moderate"].includes(rule.impact));
+  axe.configure({
+    rules: [
+      { id: "color-contrast", selector: "[data-sampled]" },
+      { id: "link-in-text-block", selector: "a[href][data-sampled]" },
+      ...lesser.map((rule) => ({ id: rule.id, enabled: false })),
+    ],
+  });
+  const { violations } = await axe.run(document, { resultTypes: ["violations"], preload: false });
+  return violations.map((violation) => [violation.id, violation.nodes[0].html]);
 }

@@ -103,7 +103,8 @@ def test_the_documented_production_setup(installation):
     ids=lambda url: url[:8] or "sqlite",
 )
 def test_a_backup_restores_with_the_same_digests_on_either_database(installations, source, target):
-    with installations.empty(source) as old, installations.empty(target) as new:
+    origin = installations.new() if source == POSTGRESQL else installations.empty(source)
+    with origin as old, installations.empty(target) as new:
         old.run("setup", "--demo")
         new.tokens = old.tokens = {"checker": old.run("token", "checker").stdout.strip()}
         first, second = submitted(old, 'rename("Ünïcode \\\\ \\t name")', 'rename("Later", "BNP")')

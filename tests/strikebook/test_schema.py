@@ -1,5 +1,7 @@
 """The OpenAPI description is valid, and the running server keeps to it whatever it is sent."""
 
+from tests.searches import examples
+
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 
 
@@ -12,7 +14,7 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(installation):
     found = installation.python(
         *("-m", "schemathesis.cli", "run", f"{server.url}/api/v1/schema/", "--checks", CHECKS),
         *("--header", f"Authorization: Token {installation.tokens['admin']}"),
-        *("--seed", 234, "--max-examples", 20, "--phases", "examples,coverage,fuzzing", "--no-color"),
+        *("--seed", 234, "--max-examples", examples(20), "--phases", "examples,coverage,fuzzing", "--no-color"),
         *("--generation-database", "none", "--suppress-health-check", "all"),
         check=False,
     )

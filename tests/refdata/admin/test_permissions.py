@@ -93,8 +93,10 @@ def test_no_post_to_any_admin_url_changes_live_data(signed_in, name):
             for extra in ({}, {"_saveasnew": "", "code": "COPY"}, {}):
                 response = client.post(f"/admin/{model._meta.app_label}/{model._meta.model_name}/{route}", data | extra)
                 assert response.status_code < 500
-                posted += 1
-    assert posted > 400
+                if response.status_code in (403, 405) or "/login/" in response.get("Location", ""):
+                    break
+            posted += 1
+    assert posted > 140
     assert state.latest().number == 4
     assert [list(table.objects.order_by("pk").values()) for table in tables] == before
     assert (ChangeItem.objects.count() > 1) == (name in MAKERS)

@@ -22,6 +22,7 @@ from strikes.listing.daily_run import list_series
 from strikes.listing.stored_prices import Underlying
 from strikes.models import Chain, Series
 from tests.consumers import Mirror
+from tests.searches import examples
 from tests.staff import about_expiry, amendment, corporate_action, edit, holiday, publish, record, withdrawal
 
 PRODUCTS = ("AXA", "OGBL")
@@ -219,5 +220,5 @@ class Market(RuleBasedStateMachine):
 @pytest.mark.slow
 @pytest.mark.django_db
 def test_the_market():
-    bounds = settings(max_examples=12, stateful_step_count=20, suppress_health_check=list(HealthCheck))
+    bounds = settings(max_examples=examples(12), stateful_step_count=20, suppress_health_check=list(HealthCheck))
     run_state_machine_as_test(Market, settings=bounds)
