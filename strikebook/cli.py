@@ -12,7 +12,8 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import Error as DatabaseError
 
-from strikebook.overview import overview
+from strikebook.admin_config import AdminConfig
+from strikebook.overview import is_ours, overview
 
 
 def main() -> None:
@@ -26,6 +27,7 @@ def main() -> None:
     if sys.argv[1:] == ["--version"]:
         print(version("strikebook"))
         return
+    AdminConfig.waits_for_routes = is_ours(sys.argv[1])
     atexit.register(gc.freeze)  # Or Python would spend a third of a second freeing what the exit frees anyway.
     try:
         django.setup()

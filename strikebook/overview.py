@@ -34,6 +34,10 @@ _TASKS = {
 }
 
 
+def is_ours(command: str) -> bool:
+    return any(command in commands for commands in _TASKS.values())
+
+
 def overview() -> str:
     lines = ["Usage: strikebook COMMAND [--help]"]
     for task, commands in _TASKS.items():

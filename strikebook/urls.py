@@ -5,6 +5,8 @@ from django.urls import include, path
 
 from strikebook import errors
 
+admin.autodiscover()
+
 urlpatterns = [
     path("api/v1/", include("strikebook.api_urls")),
     path("admin/", admin.site.urls),
