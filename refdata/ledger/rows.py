@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import orjson
@@ -67,8 +68,15 @@ def _finished(table: Table, row: Sequence[Any]) -> Values:
 def pages_of(table: Table, part: Part) -> Iterator[Sequence[Sequence[Any]]]:
     """What the table now holds under a part's keys."""
     for first, last in part["keys"]:
-        for start in range(first, last + 1, table.page):
-            yield from pages(table, f"{table.key} BETWEEN %s AND %s", start, min(last, start + table.page - 1))
+        yield from pages_between(table, first, last)
+
+
+def pages_between(table: Table, first: int, last: int) -> Iterator[Sequence[Sequence[Any]]]:
+    """The rows with keys from `first` to `last`, both included."""
+    for start in range(first, last + 1, table.page):
+        end = min(last, start + table.page - 1)
+        # A second query would only find that the range holds no more than one page.
+        yield from islice(pages(table, f"{table.key} BETWEEN %s AND %s", start, end), 1)
 
 
 def as_lines(page: Sequence[Sequence[Any]]) -> bytes:
@@ -111,7 +119,7 @@ def states_of(table: Table, keys: Iterable[Any]) -> list[Values]:
 def _pages_holding(table: Table, keys: list[Any]) -> Iterator[Sequence[Sequence[Any]]]:
     """For rising keys. Numbers that lie close together are read faster as a range, with the few rows between them."""
     if keys and isinstance(keys[0], int) and keys[-1] - keys[0] < 2 * len(keys):
-        yield from pages(table, f"{table.key} BETWEEN %s AND %s", keys[0], keys[-1])
+        yield from pages_between(table, keys[0], keys[-1])
         return
     for start in range(0, len(keys), _KEYS_AT_ONCE):
         batch = keys[start : start + _KEYS_AT_ONCE]

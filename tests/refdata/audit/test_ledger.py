@@ -7,9 +7,11 @@ from django.apps import apps
 from django.contrib.auth.models import Group, User
 from django.core.management.base import CommandError
 from django.db import IntegrityError, connection, transaction
+from django.test.utils import CaptureQueriesContext
 
 from refdata.audit import background
 from refdata.audit.rows import ALL_MODELS
+from refdata.audit.verify import verify
 from refdata.ledger import keys, rows, sealing, tables
 from refdata.ledger.rows import as_lines
 from refdata.models import LedgerEntry, Verification
@@ -103,6 +105,19 @@ def test_tampering_with_any_table_is_found(busy, command):
             with pytest.raises(CommandError, match=found):
                 command("verify_audit")
             transaction.set_rollback(True)
+
+
+def test_many_small_entries_are_verified_in_few_queries_and_a_fault_is_still_located(command, file):
+    days = list(snapshot.current().exchange.open_days(date(2015, 1, 1), date(2015, 12, 31)))[:210]
+    for start in range(0, len(days), 7):
+        lines = [f"{day},AXA,20" for day in days[start : start + 7]]
+        command("load_prices", file("\n".join(["date,product,price", *lines])))
+    with CaptureQueriesContext(connection) as queries:
+        assert "History is whole" in command("verify_audit")
+    assert sum("FROM strikes_settlementprice" in query["sql"] for query in queries) <= 5
+    number = LedgerEntry.objects.first().number - 15
+    tamper(f"UPDATE strikes_settlementprice SET price = 21 WHERE date = '{days[100]}'")
+    assert [fault.partition(":")[0] for fault in verify().faults] == [f"Ledger entry {number}"]
 
 
 def test_later_work_does_not_sign_what_was_smuggled_in(busy, command):
