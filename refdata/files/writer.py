@@ -3,7 +3,8 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice
+from itertools import islice
+from types import NoneType
 from typing import Any
 
 from refdata.files.cells import NEEDS_GUARD, Type, needs_guard
@@ -18,26 +19,39 @@ Rows = Iterable[Mapping[str, Any]]
 
 def csv_chunks(columns: Sequence[str], rows: Rows) -> Iterator[str]:
     """The header and the rows, a thousand at a time."""
-    lines = chain([columns], (_csv_row(columns, row) for row in rows))
-    while batch := list(islice(lines, 1000)):
-        buffer = io.StringIO()
-        csv.writer(buffer).writerows(batch)
-        yield buffer.getvalue()
+    remaining = iter(rows)
+    yield _csv_lines([columns])
+    while batch := list(islice(remaining, 1000)):
+        by_column = [_csv_cells([row.get(name) for row in batch]) for name in columns]
+        yield _csv_lines(zip(*by_column, strict=True))
 
 
 def csv_text(columns: Sequence[str], rows: Rows) -> str:
     return "".join(csv_chunks(columns, rows))
 
 
-def _csv_row(columns: Sequence[str], row: Mapping[str, Any]) -> list[Any]:
-    cells = list(map(row.get, columns))
-    for index, value in enumerate(cells):
-        if isinstance(value, str):
-            if not value[:1].isalnum() and NEEDS_GUARD.match(value):
-                cells[index] = f"'{value}"
-        elif isinstance(value, bool):
-            cells[index] = "true" if value else "false"
-    return cells
+def _csv_lines(lines: Iterable[Sequence[Any]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(lines)
+    return buffer.getvalue()
+
+
+def _csv_cells(values: list[Any]) -> list[Any]:
+    """One column's. Most need no change, and that is seen much faster in the whole than in each value."""
+    types = set(map(type, values))
+    if types <= {int, NoneType}:
+        return values
+    if types <= {str, NoneType} and not any(NEEDS_GUARD.match(text) for text in set(values) if text):
+        return values
+    return list(map(_csv_cell, values))
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, str) and NEEDS_GUARD.match(value):
+        return f"'{value}"
+    return value
 
 
 def write(layout: Layout, rows: Rows, file_format: str, *, for_excel: bool = False) -> bytes:

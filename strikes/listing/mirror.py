@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db.models import Exists, Min, OuterRef, Q, QuerySet, TextField
@@ -113,10 +114,18 @@ def _in_chains(
 ) -> Iterator[tuple[Place, SeriesRow]]:
     remaining = iter(chains)
     while batch := dict(islice(remaining, _CHAINS_AT_ONCE)):
-        for each in sorted(_stored(series.filter(chain__in=batch)), key=lambda each: (each.chain, each.id)):
+        found = [each for each in _stored(_around(series, list(batch))) if each.chain in batch]
+        for each in sorted(found, key=attrgetter("chain", "id")):
             place = Place(after.step, each.chain, each.id)
             if place > after:
                 yield place, series_row(batch[each.chain], each)
+
+
+def _around(series: QuerySet[Series], chains: list[int]) -> QuerySet[Series]:
+    """At least the series of these rising chains. A range with few others in it is read faster than a list."""
+    if chains[-1] - chains[0] < 1.25 * len(chains):
+        return series.filter(chain__gte=chains[0], chain__lte=chains[-1])
+    return series.filter(chain__in=chains)
 
 
 def changes(copy: Copy, until: Moment, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
