@@ -2,10 +2,10 @@
 
 from csp.decorators import csp_update
 from django.urls import path
-from django.views.decorators.http import conditional_page
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from refdata.api import urls as reference
+from refdata.api.tagged_schema import TaggedSchema
 from strikes.api import urls as computed
 
 _browser = csp_update({"style-src": ["'self'", "'unsafe-inline'"]})(
@@ -16,6 +16,6 @@ app_name = "api"
 urlpatterns = [
     *computed.urlpatterns,
     *reference.urlpatterns,
-    path("schema/", conditional_page(SpectacularAPIView.as_view()), name="schema"),
+    path("schema/", TaggedSchema.as_view(), name="schema"),
     path("docs/", _browser, name="docs"),
 ]
