@@ -41,6 +41,18 @@ def test_daily_goes_on_after_a_failed_step_and_then_fails(command, file):
     assert "strikes added" in output and "History is whole" in output
 
 
+def test_daily_says_when_a_day_was_left_out(command, file):
+    def remarks(day):
+        said = StringIO()
+        with pytest.raises(CommandError):  # The other products have no prices.
+            call_command("daily", "--date", day, stdout=StringIO(), stderr=said)
+        return said.getvalue()
+
+    command("load_prices", file("date,product,price\n2015-06-04,AXA,23\n2015-06-05,AXA,23\n2015-06-10,AXA,23"))
+    assert "no run" not in remarks("2015-06-05") + remarks("2015-06-08")
+    assert "2015-06-09 has had no run" in remarks("2015-06-11")
+
+
 def test_metrics_are_closed_by_default_and_tell_of_the_day_and_of_webhooks(client, settings, monkeypatch):
     def figures():
         text = client.get("/metrics", headers={"Authorization": "Bearer secret"}).text
@@ -93,6 +105,7 @@ def test_downloads_say_their_length_and_how_to_cache(api, signed_in):
 
 def test_headers(client):
     tag = client.get("/api/v1/schema/")["ETag"]
+    assert client.head("/api/v1/schema/")["ETag"] == tag
     assert client.get("/api/v1/schema/", headers={"If-None-Match": tag}).status_code == 304
     assert client.get("/", headers={"Accept-Language": "de;q=0, fr"})["Content-Language"] == "en"
 

@@ -8,6 +8,7 @@ from refdata.management.base import argument
 from strikes import answers, snapshot
 from strikes.listing import reading
 from strikes.listing.daily_run import list_series, run_days
+from strikes.listing.readiness import first_skipped_day
 from strikes.management.base import BY, RulesCommand
 from strikes.models import Run, RunNote
 
@@ -26,9 +27,12 @@ class Command(RulesCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         book = snapshot.current()
         products = options["product"] and {answers.product_code(book, code) for code in options["product"]}
+        days = run_days(book, options["date"] or snapshot.today(), options["through"])
+        if skipped := first_skipped_day(book, days[0]):
+            self.remark(f"Warning: {skipped} has had no run, and can have none once {days[0]} is listed.")
         problems = 0
         with self.unless_dry_run(options["dry_run"]):
-            for day in run_days(book, options["date"] or snapshot.today(), options["through"]):
+            for day in days:
                 run = list_series(book, day, by=BY, products=products)
                 problems += run.problems
                 if options["dry_run"] or options["verbosity"] > 1:
