@@ -108,10 +108,6 @@ class ChangeRequestAdmin(AttachmentPages):
             "warnings": marked_warnings(review),
             "ticked": request.POST.getlist("checked"),
             "may_decide": found.status == ChangeRequest.Status.SUBMITTED and not cannot_decide,
-            "needs_correction_mark": found.is_open
-            and review.is_sound
-            and review.corrects_from
-            and not found.correction_reason,
             "diffs": [Diff(change) for change in page],
             "counts": [(kinds.MODELS[k]._meta.verbose_name_plural, ACTIONS[a], n) for (k, a), n in counts.items()],
             "impact": review.is_sound

@@ -149,3 +149,8 @@ class Review:
         """The first day already begun whose answers change."""
         today = timezone.localdate(self.revision.approved_at if self.revision else None)
         return hooks.reviewer().corrects_from(self.before, self.after, self.effects, today)
+
+    @property
+    def lacks_correction_mark(self) -> bool:
+        """Whether it alters past answers and its maker has not said so. It then cannot go on."""
+        return self.corrects_from is not None and not self.request.correction_reason

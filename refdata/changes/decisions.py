@@ -44,7 +44,7 @@ def submit(*, user: User, request: ChangeRequest, **description: str) -> ChangeR
     if not request.reason:
         raise Incomplete("reason", _("Give the reason for the change."))
     _require_sound(review)
-    if review.corrects_from and not request.correction_reason:
+    if review.lacks_correction_mark:
         raise Incomplete("correction_reason", _unmarked_correction(review))
     request.status = Status.SUBMITTED
     request.submitted_at = timezone.now()
@@ -98,7 +98,7 @@ def approve(
                 raise Conflict(_("The request is not what you reviewed. Open it again and review it anew."))
             _require_sound(review)
             require_same_impact(review, revision)
-            if review.corrects_from and not review.request.correction_reason:
+            if review.lacks_correction_mark:
                 raise Conflict(_unmarked_correction(review))
             review.request.comment = comment.strip()
             mail.send_after_commit(review.request)

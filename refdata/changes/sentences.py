@@ -67,13 +67,13 @@ def _of_dated_record(change: Change, record: Document, products: Products) -> st
         kinds.WITHDRAWALS: _("From %(day)s, series of %(product)s are withdrawn. %(values)s."),
         kinds.CORPORATE_ACTIONS: _("On %(day)s, the series of %(product)s are adjusted. %(values)s."),
     }
-    lines = _lines(change, "product", field)
-    if change.kind == kinds.AMENDMENTS and record["product"] in products.first_listed:
-        eve = date.fromisoformat(record[field]) - timedelta(days=1)
-        lines = changed_values(record, products.on(record["product"], eve))
-    values = _values(lines)
     if change.kind == kinds.CORPORATE_ACTIONS:
         values = hooks.reviewer().action_in_words(record)
+    elif change.kind == kinds.AMENDMENTS and record["product"] in products.first_listed:
+        eve = date.fromisoformat(record[field]) - timedelta(days=1)
+        values = _values(changed_values(record, products.on(record["product"], eve)))
+    else:
+        values = _values(_lines(change, "product", field))
     return messages[change.kind] % {"day": show_date(record[field]), "product": record["product"], "values": values}
 
 

@@ -32,9 +32,10 @@ def calendar(view: Viewpoint, code: str) -> HttpResponse:
     year = asked_year or view.day.year
     expiries = expiry_calendar.expiries_in(view.book, code, year, year)
     last_year = year
-    with suppress(RuleError):  # The calendar may end with this year.
-        expiries += expiry_calendar.expiries_in(view.book, code, year + 1, year + 1)
-        last_year += 1
+    if year == view.day.year:  # What comes next can lie in the year after.
+        with suppress(RuleError):  # The calendar may end with this year.
+            expiries += expiry_calendar.expiries_in(view.book, code, year + 1, year + 1)
+            last_year += 1
     coming = [expiry for expiry in expiries if expiry.last_trading_day >= view.day]
 
     first = Month(year, 1) if asked_year else Month.of(view.day)
