@@ -1,5 +1,6 @@
 """What each role sees first in the admin."""
 
+from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from refdata.changes import drafts
 from refdata.changes.coming import coming
 from refdata.changes.content import reopened, stored_changes_of
 from refdata.changes.dates import new_days
-from refdata.models import ChangeRequest, LedgerEntry, Verification
+from refdata.models import ChangeItem, ChangeRequest, LedgerEntry, Verification
 from refdata.notation import name_some
 from strikes import snapshot
 from strikes.listing import readiness
@@ -30,6 +31,7 @@ class Waiting(NamedTuple):
     day: date | None
     #: Whether that date has come while it waited.
     is_overdue: bool
+    #: What stands for its title, while it has none.
     records: str
 
 
@@ -68,17 +70,26 @@ def _of_checker(user: User) -> dict[str, Any]:
 
 
 def _waiting(requests: list[ChangeRequest]) -> list[Waiting]:
-    changes = stored_changes_of(requests)
+    """Only a submitted request's dates matter, so a large draft's documents are not read."""
+    changes = stored_changes_of([request for request in requests if request.status == "submitted"])
+    codes = _codes_of([request for request in requests if not request.title])
     today = snapshot.today()
     found = []
     for request in requests:
         submitted_on = timezone.localdate(request.submitted_at)
-        days = sorted(each.day for each in new_days(reopened(changes[request.pk])))
+        days = sorted(each.day for each in new_days(reopened(changes.get(request.pk, []))))
         day = next((day for day in days if day >= submitted_on), max(days, default=None))
         has_come = day is not None and submitted_on < day <= today
-        is_overdue = has_come and request.status == "submitted" and not request.correction_reason
-        records = name_some([change.code for change in changes[request.pk]], 3)
+        is_overdue = has_come and not request.correction_reason
+        records = name_some(codes[request.pk], 3)
         found.append(Waiting(request=request, day=day, is_overdue=is_overdue, records=records))
+    return found
+
+
+def _codes_of(requests: list[ChangeRequest]) -> dict[int, list[str]]:
+    found = defaultdict(list)
+    for pk, code in ChangeItem.objects.filter(request__in=requests).order_by("code").values_list("request", "code"):
+        found[pk].append(code)
     return found
 
 

@@ -25,6 +25,11 @@ def test_a_form_left_open_saves_into_the_draft_that_it_was_opened_for(signed_in)
     assert holder() == first
 
 
+def test_the_front_page_names_an_untitled_draft_by_its_first_records(signed_in):
+    draft(*(rename("New", code) for code in ("BNP", "AXA", "ZDC", "ACR")))
+    assert "ACR, AXA, BNP, … (+1)" in signed_in("maker").get("/admin/").text
+
+
 def test_one_opened_without_a_draft_starts_its_own(signed_in):
     data = form_data(signed_in("maker").get(URL))
     other = draft(rename("AXA SA"))
