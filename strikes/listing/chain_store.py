@@ -116,7 +116,7 @@ def load_chains(products: Sequence[str], day: date) -> dict[ChainKey, OpenChain]
     """The products' chains that may still be live on a day. Those that ended earlier are not even read."""
     rows = Chain.objects.filter(product__in=products, contract_month__gte=earliest_live_month(day))
     chains = {}
-    for row in rows.values_list("id", *_KEY_COLUMNS, *_STATE_COLUMNS, named=True):
+    for row in rows.order_by(*_KEY_COLUMNS).values_list("id", *_KEY_COLUMNS, *_STATE_COLUMNS, named=True):
         chains[row.product_id, row.contract_month, row.week] = OpenChain(
             id=row.id,
             expiry_date=row.expiry_date,
