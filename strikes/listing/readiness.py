@@ -1,5 +1,7 @@
 """What an operator must know each morning: whether the next day is listed, and what stands in its way."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -41,6 +43,18 @@ def first_skipped_day(book: Snapshot, before: date) -> date | None:
         if (day := book.trading_days.after(last_day)) < before:
             return day
     return None
+
+
+def passed_over(book: Snapshot, day: date, products: Collection[str] | None = None) -> dict[date, list[str]]:
+    """The products that lose earlier days if they are run for this one, by the first such day."""
+    found = defaultdict(list)
+    for code, last_day in sorted(last_run_days(products).items()):
+        rules = book.rules(code).expiries
+        with suppress(RuleError):
+            first = rules.exchange.after(last_day)
+            if first < day and rules.exchange.is_open(day) and book.listed(book.profile(code), day):
+                found[first].append(code)
+    return dict(sorted(found.items()))
 
 
 def readiness(book: Snapshot, day: date) -> Readiness:

@@ -1,7 +1,9 @@
 import gzip
 import json
+import re
 import smtplib
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from io import StringIO
 
@@ -14,6 +16,7 @@ from django.utils import timezone
 from knox.models import AuthToken
 from prometheus_client.parser import text_string_to_metric_families
 
+from refdata import kinds
 from refdata.api.counting import seconds_to_wait
 from refdata.ledger import moments
 from refdata.models import LedgerEntry, Subscription
@@ -22,7 +25,7 @@ from strikebook.overview import overview
 from strikebook.smtp import EmailBackend
 from strikes import snapshot
 from strikes.listing import made_up_market, reading
-from tests.staff import user
+from tests.staff import edit, publish, user
 
 pytestmark = pytest.mark.django_db
 
@@ -41,16 +44,20 @@ def test_daily_goes_on_after_a_failed_step_and_then_fails(command, file):
     assert "strikes added" in output and "History is whole" in output
 
 
-def test_daily_says_when_a_day_was_left_out(command, file):
-    def remarks(day):
+def test_a_run_names_the_products_that_it_leaves_a_day_out_for(command, file):
+    def warnings(*args):
         said = StringIO()
-        with pytest.raises(CommandError):  # The other products have no prices.
-            call_command("daily", "--date", day, stdout=StringIO(), stderr=said)
-        return said.getvalue()
+        with suppress(CommandError):  # The other products have no prices.
+            call_command(*args, stdout=StringIO(), stderr=said)
+        return re.findall(r"no run from (\S+) on for (.*?)\.", said.getvalue())
 
-    command("load_prices", file("date,product,price\n2015-06-04,AXA,23\n2015-06-05,AXA,23\n2015-06-10,AXA,23"))
-    assert "no run" not in remarks("2015-06-05") + remarks("2015-06-08")
-    assert "2015-06-09 has had no run" in remarks("2015-06-11")
+    lines = [f"2015-06-{day:02},{code},23" for day in (4, 5, 8, 9, 10) for code in ("ACR", "AXA", "BNP")]
+    command("load_prices", file("\n".join(["date,product,price", *lines])))
+    assert warnings("daily", "--date", "2015-06-05") + warnings("daily", "--date", "2015-06-08") == []
+    assert warnings("list_series", "--date", "2015-06-09", "--product", "AXA") == []
+    assert warnings("list_series", "--date", "2015-06-10", "--product", "BNP") == [("2015-06-09", "BNP")]
+    publish(edit(kinds.PRODUCTS, "BNP", retired_on="2015-06-11"))
+    assert warnings("daily", "--date", "2015-06-12") == [("2015-06-09", "ACR"), ("2015-06-10", "AXA")]
 
 
 def test_metrics_are_closed_by_default_and_tell_of_the_day_and_of_webhooks(client, settings, monkeypatch):
@@ -77,7 +84,7 @@ def test_metrics_are_closed_by_default_and_tell_of_the_day_and_of_webhooks(clien
 def test_daily_names_the_ledgers_anchor():
     said = StringIO()
     with pytest.raises(CommandError):
-        call_command("daily", "--date", "2015-06-03", stdout=StringIO(), stderr=said)
+        call_command("daily", "--date", "2015-06-03", stdout=said, stderr=StringIO())
     assert LedgerEntry.objects.first().digest in said.getvalue()
 
 

@@ -24,8 +24,10 @@ class Command(StrikebookCommand):
         """A failed step does not stop the others: the run itself refuses prices that are too old."""
         failed = []
         for name, *arguments in _steps(options):
+            # The ledger's anchor is among the verification's remarks, and belongs in the day's log.
+            remarks = self.stdout if name == "verify_audit" else self.stderr
             try:
-                call_command(name, *arguments, stdout=self.stdout, stderr=self.stderr)
+                call_command(name, *arguments, stdout=self.stdout, stderr=remarks)
             except CommandError as error:
                 self.remark(f"{name}: {error}")
                 failed.append(name)

@@ -5,10 +5,11 @@ from django.db.models import Count
 
 from refdata.api import params as read
 from refdata.management.base import argument
+from refdata.notation import name_some
 from strikes import answers, snapshot
 from strikes.listing import reading
 from strikes.listing.daily_run import list_series, run_days
-from strikes.listing.readiness import first_skipped_day
+from strikes.listing.readiness import passed_over
 from strikes.management.base import BY, RulesCommand
 from strikes.models import Run, RunNote
 
@@ -28,8 +29,11 @@ class Command(RulesCommand):
         book = snapshot.current()
         products = options["product"] and {answers.product_code(book, code) for code in options["product"]}
         days = run_days(book, options["date"] or snapshot.today(), options["through"])
-        if skipped := first_skipped_day(book, days[0]):
-            self.remark(f"Warning: {skipped} has had no run, and can have none once {days[0]} is listed.")
+        for first, codes in passed_over(book, days[0], products).items():
+            self.remark(
+                f"Warning: there has been no run from {first} on for {name_some(codes)}. "
+                f"Once they are listed for {days[0]}, no earlier day can be run."
+            )
         problems = 0
         with self.unless_dry_run(options["dry_run"]):
             for day in days:
