@@ -86,6 +86,7 @@ class RunNote(models.Model):
         CANNOT_ADJUST = "cannot_adjust", _("A corporate action cannot be applied as it stands")
         ACTION_CHANGED = "action_changed", _("A corporate action was changed during the run, so run the day again")
         REQUEST_OUTDATED = "request_outdated", _("These strikes were asked for before an ex-date, so ask for them anew")
+        LEPO_HAS_NO_PUT = "lepo_has_no_put", _("A put is needed at the LEPO's strike; withdraw the LEPO to list both")
 
     #: The reasons that need an operator, as opposed to rules doing their work.
     PROBLEMS = (

@@ -31,7 +31,7 @@ class Completer:
             chain.begin_with(self._series_of_new_expiry(live, quote))
             chain.set_term(live)
             return []
-        ladder = self._ladder(live.term, quote.price)
+        ladder = self.ladder(live.term, quote.price)
         missing = [strike for strike in _required(live, ladder) if strike not in chain.strikes]
         has_had_a_ladder = bool(chain.model)
         if missing and has_had_a_ladder and not self.rules.takes_new_series(live.expiry, self.day):
@@ -54,14 +54,15 @@ class Completer:
         """Expiries that are listed together mostly begin alike. A smallest strike that is on the ladder is no LEPO."""
         key = (id(live.term), live.lepo, quote)
         if key not in self._first_series:
-            ladder = self._ladder(live.term, quote.price)
+            ladder = self.ladder(live.term, quote.price)
             reason = Reason.NEW_EXPIRY.value
             self._first_series[key] = {
                 strike: NewSeries(strike, strike not in ladder, reason, quote) for strike in _required(live, ladder)
             }
         return self._first_series[key]
 
-    def _ladder(self, term: Term, price: Decimal) -> list[str]:
+    def ladder(self, term: Term, price: Decimal) -> list[str]:
+        """It is shared, and must not be modified."""
         centre = term.grid.nearest(price)
         key = (id(term), centre)
         if key not in self._ladders:

@@ -15,8 +15,10 @@ from django.utils import timezone
 from refdata.ledger import effective, tables
 from refdata.ledger.writing import NewEntry, Type, recording
 from refdata.locks import Lock, exclusive
+from refdata.notation import plain
 from refdata.progress import track
 from strikes.engine.errors import RuleError, gettext_noop
+from strikes.engine.ladders import lepo_strike
 from strikes.engine.products import LiveExpiry
 from strikes.listing.chain_store import BATCH, ChainKey, OpenChain, chain_key, changed_ids, load_chains, save_chains
 from strikes.listing.completion import Completer, Ladders
@@ -25,6 +27,7 @@ from strikes.listing.due_records import DueRecords
 from strikes.listing.endings import Endings, Withdrawn, withdrawn_strikes
 from strikes.listing.extra_strikes import Request, requests_due
 from strikes.listing.last_runs import last_run_days, record_run
+from strikes.listing.lepo_strikes import note_missing_puts
 from strikes.listing.reading import last_trading_day
 from strikes.listing.run_notes import Notes
 from strikes.listing.stored_prices import Quote, underlying_of
@@ -91,6 +94,8 @@ class _Batch:
         self.notes = Notes(run)
         self.chains: dict[ChainKey, OpenChain] = {}
         self.ladders: Ladders = {}
+        #: The chains that have the smallest strike, and need it for a put too.
+        self.need_smallest_put: list[OpenChain] = []
 
     def run_products(self, codes: Sequence[str]) -> None:
         products = self._not_run_later(codes)
@@ -109,6 +114,7 @@ class _Batch:
         done |= self._list_requests_outside_the_rules(expiries, withdrawn)
 
         added = due.adjusted + save_chains(self.chains, self.run)
+        note_missing_puts([chain.id for chain in self.need_smallest_put if chain.id], self.notes)
         record_run(done, self.day)
         self.notes.save()
         Run.objects.filter(pk=self.run.pk).update(
@@ -152,6 +158,7 @@ class _Batch:
         quotes = prices.usable(product, expiries, rules.expiries.exchange, self.notes)
         completer = Completer(rules, self.day, self.ladders)
         contract_size = self.snapshot.contract_size(product, self.day)
+        smallest = plain(lepo_strike(rules.strike_decimals))
         counts_as_run = bool(quotes)
         for live in expiries:
             key = chain_key(product, live.expiry)
@@ -165,6 +172,10 @@ class _Batch:
                     self.notes.add(product, Why.CLOSE_TO_EXPIRY, " ".join(too_late), chain.expiry_date)
             if key in self.requests:
                 self._list_request(key, quote, withdrawn[key])
+            if smallest in chain.strikes:
+                in_ladder = quote and smallest in completer.ladder(live.term, quote.price)
+                if in_ladder or (key in self.requests and smallest in self.requests[key].strikes):
+                    self.need_smallest_put.append(chain)
             if chain.new:
                 counts_as_run = True
         return counts_as_run

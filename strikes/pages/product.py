@@ -1,7 +1,7 @@
 """A product's option chain: the required ladders beside what is listed."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -46,6 +46,8 @@ class Column:
     quote: Quote | None
     listed: list[Decimal]
     explanation: str
+    #: Those of the listed strikes that are LEPOs, and so have no put.
+    calls_only: Collection[Decimal] = ()
 
     @property
     def name(self) -> str:
@@ -60,8 +62,15 @@ class Column:
     @property
     def missing(self) -> list[Decimal]:
         """The required strikes that are not listed."""
-        required = (self.live.lepo, *self.ladder.strikes) if self.ladder else ()
-        return [strike for strike in required if strike and strike not in self.listed]
+        if not self.ladder:
+            return []
+        lacking = [strike for strike in self.ladder.strikes if not self.has(strike, puts=True)]
+        if self.live.lepo and self.live.lepo not in (*self.listed, *lacking):
+            lacking.insert(0, self.live.lepo)
+        return lacking
+
+    def has(self, strike: Decimal, *, puts: bool) -> bool:
+        return strike in self.listed and not (puts and strike in self.calls_only)
 
     def mark(self, strike: Decimal, *, puts: bool) -> str:
         """What the rules require at a strike: its moneyness, "lepo", or nothing."""
@@ -150,7 +159,7 @@ def _rows(columns: list[Column], chosen: Column | None, puts: bool) -> Iterator[
         strikes.update(column.listed, column.missing)
     money = chosen.ladder.atm if chosen and chosen.ladder else None
     for strike in sorted(strikes):
-        cells = [Cell(each.mark(strike, puts=puts), strike in each.listed, each is chosen) for each in columns]
+        cells = [Cell(each.mark(strike, puts=puts), each.has(strike, puts=puts), each is chosen) for each in columns]
         filled = [cell for cell in cells if cell.mark or cell.is_listed]
         if filled:
             yield ChainRow(strike, cells, strike == money, any(cell.is_chosen for cell in filled))
@@ -204,9 +213,12 @@ def _columns(
     quotes = {} if price else answers.stored_quotes(code, listed, day, view.known_at, view.book)
     chains = {reading.key_of(series.chain): series.chain for series in found.series}
     strikes = defaultdict(list)
+    lepos = defaultdict(list)
     for series in found.series:
         if series.version == 0:
             strikes[reading.key_of(series.chain)].append(series.strike)
+            if series.is_lepo:
+                lepos[reading.key_of(series.chain)].append(series.strike)
 
     columns = []
     for live in (each.live for each in listed):
@@ -221,6 +233,7 @@ def _columns(
             quote=quote,
             listed=strikes.pop(chain_key(code, live.expiry), []),
             explanation=explain(rules, live, day, ladder),
+            calls_only=lepos[chain_key(code, live.expiry)],
         )
         columns.append(column)
 
