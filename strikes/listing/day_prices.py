@@ -6,7 +6,9 @@ from functools import lru_cache
 
 from django.conf import settings
 
+from refdata.notation import plain
 from strikes.actions.ex_prices import prices_for
+from strikes.engine.adjustments import LARGEST
 from strikes.engine.calendars import Calendar
 from strikes.engine.expiries import ExpiryKey
 from strikes.engine.products import LiveExpiry
@@ -55,6 +57,8 @@ class DayPrices:
             return Why.NO_PRICE, ""
         if quote.date < oldest_fresh:
             return Why.STALE_PRICE, quote.date
+        if quote.price >= LARGEST:  # Only a consolidation can raise it that far, and no series could record it.
+            return Why.CANNOT_ADJUST, plain(quote.price)
         return None
 
 
