@@ -30,8 +30,7 @@ def main() -> None:
     AdminConfig.waits_for_routes = is_ours(sys.argv[1])
     atexit.register(gc.freeze)  # Or Python would spend a third of a second freeing what the exit frees anyway.
     try:
-        django.setup()
-        gc.freeze()  # What has been loaded stays for good, so no collection needs to look at it.
+        _set_up_django()
         execute_from_command_line(["strikebook", *sys.argv[1:]])
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -43,3 +42,12 @@ def main() -> None:
             raise
         cause = "Database error" if isinstance(error, DatabaseError) else "Error"
         sys.exit(f"{cause}: {' '.join(str(error).split())}")
+
+
+def _set_up_django() -> None:
+    """What is loaded stays for good, so the garbage collector need never look at it."""
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.set_threshold(100_000)  # A command, unlike a server, can afford to keep some garbage longer.
+    gc.enable()

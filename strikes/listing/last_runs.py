@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 
+from refdata.bulk import insert_rows
 from strikes.models import LastRun
 
 
@@ -18,6 +19,7 @@ def last_run_day(product: str) -> date | None:
 
 def record_run(products: Collection[str], day: date) -> None:
     """The caller holds the series lock. A product's day never goes back."""
-    LastRun.objects.filter(product__in=products, date__lt=day).update(date=day)
-    first_runs = set(products) - last_run_days(products).keys()
-    LastRun.objects.bulk_create(LastRun(product_id=product, date=day) for product in sorted(first_runs))
+    last_days = last_run_days(products)
+    LastRun.objects.filter(product__in=list(last_days), date__lt=day).update(date=day)
+    first_runs = set(products) - last_days.keys()
+    insert_rows(LastRun, ("product_id", "date"), [(product, day) for product in sorted(first_runs)])

@@ -1,25 +1,26 @@
-"""On PostgreSQL, a series' chain and run are checked once for each statement, and not once for each row.
+"""On PostgreSQL, a series' references are checked once for each statement, and not once for each row.
 
-The two foreign keys took a quarter of a first listing. The rest of their work is done by the triggers that refuse to
-delete or renumber a chain or a run, and to update a series. SQLite's foreign keys are cheap, and stay.
+The foreign keys took a quarter of a first listing. The rest of their work is done by the triggers that refuse to delete
+or renumber a chain, a run or a series. SQLite's foreign keys are cheap, and stay.
 """
 
 from typing import Any
 
 from django.db import migrations
 
-REFERENCES = {"chain_id": "strikes_chain", "run_id": "strikes_run"}
+REFERENCES = {"chain_id": "strikes_chain", "run_id": "strikes_run", "adjusted_from_id": "strikes_series"}
 
 # The subqueries probe an index once for each distinct value, whatever the planner believes about the tables' sizes.
 CHECK = """
 CREATE FUNCTION strikebook_check_series() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     IF EXISTS (
-        SELECT FROM (SELECT DISTINCT chain_id, run_id FROM added) wanted
+        SELECT FROM (SELECT DISTINCT chain_id, run_id, adjusted_from_id AS earlier FROM added) wanted
         WHERE (SELECT id FROM strikes_chain WHERE id = wanted.chain_id) IS NULL
            OR (SELECT id FROM strikes_run WHERE id = wanted.run_id) IS NULL
+           OR (earlier IS NOT NULL AND (SELECT id FROM strikes_series WHERE id = wanted.earlier) IS NULL)
     ) THEN
-        RAISE EXCEPTION 'a series refers to a chain or run that does not exist' USING ERRCODE = 'foreign_key_violation';
+        RAISE EXCEPTION 'a series refers to a row that does not exist' USING ERRCODE = 'foreign_key_violation';
     END IF;
     RETURN NULL;
 END $$;
