@@ -192,6 +192,7 @@ def share_of_the_ledger(count: int, day: str) -> float:
 
     parts = [
         (NewEntry, "cover"),
+        (NewEntry, "cover_above"),
         (NewEntry, "note"),
         (NewEntry, "append"),
         (rows, "highest_key"),

@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -79,6 +81,24 @@ def pages_between(table: Table, first: int, last: int) -> Iterator[Sequence[Sequ
         yield from islice(pages(table, f"{table.key} BETWEEN %s AND %s", start, end), 1)
 
 
+def pages_above(table: Table, highest: int, newest: Sequence[Sequence[Any]]) -> Iterator[Sequence[Sequence[Any]]]:
+    """The rows with higher keys. The `newest` lack only their keys, and so are not read unless those have a gap."""
+    last = highest_key(table) if newest else 0
+    first = last - len(newest) + 1
+    if not newest or first <= highest or _count_from(table, first) != len(newest):
+        yield from pages(table, f"{table.key} > %s", highest)
+        return
+    yield from pages(table, f"{table.key} > %s AND {table.key} < %s", highest, first)
+    for start in range(0, len(newest), table.page):
+        yield [(key, *row) for key, row in enumerate(newest[start : start + table.page], first + start)]
+
+
+@lru_cache(maxsize=4096)
+def decimal_text(number: Decimal | str, places: int) -> str:
+    """As the ledger spells a decimal, rounded as PostgreSQL would."""
+    return f"{Decimal(number).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP):f}"
+
+
 def as_lines(page: Sequence[Sequence[Any]]) -> bytes:
     """Spelling the whole page and cutting it is several times as fast, unless a value looks like a cut."""
     whole = line(page)
@@ -132,6 +152,10 @@ def highest_key(table: Table) -> int:
 
 def count(table: Table) -> int:
     return _one_number(f"SELECT COUNT(*) FROM {table.db_table} WHERE {table.scope}")
+
+
+def _count_from(table: Table, first: int) -> int:
+    return _one_number(f"SELECT COUNT(*) FROM {table.db_table} WHERE {table.key} >= {first:d}")
 
 
 def _one_number(query: str) -> int:

@@ -1,7 +1,7 @@
 """Adding an entry to the ledger, as the last step of the transaction that it records."""
 
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -39,13 +39,31 @@ class NewEntry:
     data: dict[str, Any] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
     states: dict[str, list[Values]] = field(default_factory=dict)
+    newest: dict[Table, list[Sequence[Any]]] = field(default_factory=dict)
 
     def cover(self, table: Table, condition: str, *values: Any) -> None:
         """Name only rows that this transaction wrote or froze, so that a smuggled row is never signed."""
+        self._take(table, rows.pages(table, condition, *values))
+
+    def cover_above(self, table: Table, highest: int) -> None:
+        """As `cover`, for the rows with higher keys."""
+        self._take(table, rows.pages_above(table, highest, self.newest.pop(table, [])))
+
+    def _take(self, table: Table, pages: Iterable[Sequence[Sequence[Any]]]) -> None:
         if not is_rehearsal():
-            part = rows.part_of(table, rows.pages(table, condition, *values))
+            part = rows.part_of(table, pages)
             if part["keys"]:
                 self.parts.append(part)
+
+    def on_their_way(self, table: Table, new_rows: Iterable[Sequence[Any]]) -> Iterator[Sequence[Any]]:
+        """Pass on the last rows that this transaction inserts into a table, so that they need not be read back.
+
+        Each has all of the table's columns but the key, in the ledger's order and spelling.
+        """
+        kept = self.newest[table] = []
+        for row in new_rows:
+            kept.append(row)
+            yield row
 
     def note(self, table: Table, changed: Iterable[Any]) -> None:
         """Take down the present values of the rows with these keys."""
@@ -100,6 +118,6 @@ def recording(entry_type: str, by: str, *tables: Table) -> Iterator[NewEntry]:
     entry = NewEntry(entry_type, by)
     yield entry
     for table in tables:
-        entry.cover(table, f"{table.key} > %s", highest[table])
+        entry.cover_above(table, highest[table])
     if not entry.is_empty:
         entry.append()

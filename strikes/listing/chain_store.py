@@ -11,6 +11,9 @@ from typing import NamedTuple
 from django.db import connection
 
 from refdata.bulk import insert_rows
+from refdata.ledger import tables
+from refdata.ledger.rows import decimal_text
+from refdata.ledger.writing import NewEntry
 from refdata.notation import plain
 from strikes.engine.expiries import Expiry
 from strikes.engine.months import Month
@@ -25,10 +28,7 @@ ChainKey = tuple[str, str, int]
 
 _KEY_COLUMNS = ("product_id", "contract_month", "week")
 _STATE_COLUMNS = ("expiry_date", "strikes", "model", "term_months", "last_listed_on")
-_SERIES_COLUMNS = (
-    *("chain_id", "strike", "is_lepo", "listed_on", "reason"),
-    *("price", "price_date", "run_id", "contract_size", "version"),
-)
+_SERIES_COLUMNS = list(tables.SERIES.columns)[1:]
 
 
 def chain_key(product: str, expiry: Expiry) -> ChainKey:
@@ -128,13 +128,17 @@ def load_chains(products: Sequence[str], day: date) -> dict[ChainKey, OpenChain]
     return chains
 
 
-def save_chains(chains: dict[ChainKey, OpenChain], run: Run) -> int:
-    """Write what was added as the run's series, and return how many those are."""
+def save_chains(chains: dict[ChainKey, OpenChain], run: Run, entry: NewEntry | None = None) -> int:
+    """Write what was added as the run's series, and return how many those are.
+
+    Give the transaction's `entry` if it adds no series after these. It then need not read them back.
+    """
     stored = [chain for chain in chains.values() if chain.id is not None]
     _update_chains([chain for chain in stored if chain.new or chain.changed], run.date)
     _insert_chains({key: chain for key, chain in chains.items() if chain.id is None and chain.new}, run.date)
     grown = [chain for chain in chains.values() if chain.new]
-    insert_rows(Series, _SERIES_COLUMNS, _series_rows(grown, run), are_plain=True)
+    rows = _series_rows(grown, run)
+    insert_rows(Series, _SERIES_COLUMNS, entry.on_their_way(tables.SERIES, rows) if entry else rows, are_plain=True)
     return sum(len(chain.new) for chain in grown)
 
 
@@ -168,16 +172,17 @@ def _insert_chains(chains: dict[ChainKey, OpenChain], day: date) -> None:
 
 
 def _series_rows(chains: list[OpenChain], run: Run) -> Iterator[tuple[object, ...]]:
+    """In the ledger's order and spelling."""
     day = run.date.isoformat()
     run_id = run.pk
     for chain in chains:
-        standard_size = str(chain.contract_size) if chain.contract_size else None
+        standard_size = decimal_text(chain.contract_size, 4) if chain.contract_size else None
         for quote, priced_alike in groupby(chain.new, attrgetter("quote")):
-            price = str(quote.price) if quote else None
+            price = decimal_text(quote.price, 8) if quote else None
             price_date = quote.date.isoformat() if quote else None
             for strike, is_lepo, reason, _quote, own_size, version in priced_alike:
                 size = standard_size if version == 0 else None
                 if own_size:
-                    size = str(own_size)
-                # SQLite's driver takes a slow path for a bool.
-                yield chain.id, strike, int(is_lepo), day, reason, price, price_date, run_id, size, version
+                    size = decimal_text(own_size, 4)
+                text = decimal_text(strike, 4)
+                yield chain.id, text, int(is_lepo), day, reason, price, price_date, run_id, size, version, None, None

@@ -113,7 +113,7 @@ class _Batch:
                 done.add(product)
         done |= self._list_requests_outside_the_rules(expiries, withdrawn)
 
-        added = due.adjusted + save_chains(self.chains, self.run)
+        added = due.adjusted + save_chains(self.chains, self.run, self.entry)
         note_missing_puts([chain.id for chain in self.need_smallest_put if chain.id], self.notes)
         record_run(done, self.day)
         self.notes.save()

@@ -120,6 +120,19 @@ def test_many_small_entries_are_verified_in_few_queries_and_a_fault_is_still_loc
     assert [fault.partition(":")[0] for fault in verify().faults] == [f"Ledger entry {number}"]
 
 
+def test_rows_are_read_back_if_their_keys_have_a_gap(busy):
+    stored = [row for page in rows.pages(tables.SERIES) for row in page]
+    last = stored[-1][0]
+    made_up = [("made up",), ("too",)]
+
+    def found():
+        return [tuple(row) for page in rows.pages_above(tables.SERIES, last - 3, made_up) for row in page]
+
+    assert found() == [stored[-3], (last - 1, "made up"), (last, "too")]
+    tamper(f"DELETE FROM strikes_series WHERE id = {last - 1}")
+    assert found() == [stored[-3], stored[-1]]
+
+
 def test_later_work_does_not_sign_what_was_smuggled_in(busy, command):
     maker, checkers = user("maker"), Group.objects.get(name="checker")
     User.groups.through.objects.create(user=maker, group=checkers)

@@ -6,8 +6,9 @@ from django.core.management.base import CommandError
 from django.db import IntegrityError, connection, transaction
 
 from refdata import kinds
+from refdata.audit.verify import verify
 from strikes.models import Run, Series
-from tests.staff import about_expiry, approve, convert, edit, publish, submit
+from tests.staff import about_expiry, approve, convert, corporate_action, edit, publish, submit
 
 CHAINS = "date,product,expiry,strikes,underlying_price\n"
 
@@ -37,8 +38,8 @@ def test_a_run_records_why_and_is_safe_to_repeat(load, run, api):
         Series.objects.all().delete()
 
 
-@pytest.mark.parametrize("reference", ["chain_id", "run_id"])
-def test_the_database_refuses_a_series_of_no_chain_or_no_run(load, run, reference):
+@pytest.mark.parametrize("reference", ["chain_id", "run_id", "adjusted_from_id"])
+def test_the_database_refuses_a_series_that_refers_to_nothing(load, run, reference):
     load("2015-06-02,AXA,23")
     copies = list(run("2015-06-03", "AXA").series.all())
     for series in copies:
@@ -49,6 +50,24 @@ def test_the_database_refuses_a_series_of_no_chain_or_no_run(load, run, referenc
         connection.check_constraints()
     Series.objects.bulk_create(copies[:-1])
     connection.check_constraints()
+
+
+@pytest.mark.parametrize(("price", "r"), [("999999.99999999", "9.99999999"), ("0.00000003", "0.33333333")])
+def test_series_at_extreme_prices_are_signed_as_they_are_stored(load, run, price, r):
+    publish(corporate_action("AXA", "2015-06-03", r_factor=r), edit(kinds.PRODUCTS, "AXA", contract_size="100.0001"))
+    load(f"2015-06-02,AXA,{price}")
+    assert run("2015-06-03", "AXA").added > 0
+    assert verify().faults == []
+
+
+def test_a_price_that_a_consolidation_makes_too_large_is_held_back(load, run):
+    publish(corporate_action("AXA", "2015-06-03", r_factor="100"))
+    load("2015-06-02,AXA,900000.5")
+    found = run("2015-06-03", "AXA")
+    assert (found.added, [(note.why, note.detail) for note in found.notes.all()]) == (
+        0,
+        [("cannot_adjust", "90000050")],
+    )
 
 
 def test_a_jump_leaves_its_gap(load, run):
