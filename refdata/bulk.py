@@ -1,6 +1,6 @@
 """SQL where the ORM costs too much: inserting very many rows, and the one read that every request makes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from itertools import chain, islice
@@ -32,9 +32,17 @@ def first_row(sql: str, values: Sequence[Any] = ()) -> Sequence[Any] | None:
 
 
 def insert_rows(
-    model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]], *, are_plain: bool = False
+    model: type[models.Model],
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    *,
+    are_plain: bool = False,
+    meanwhile: Callable[[], None] | None = None,
 ) -> None:
-    """Rows `are_plain` if they hold only text, whole numbers, flags and None, which saves looking at each value."""
+    """Rows `are_plain` if they hold only text, whole numbers, flags and None, which saves looking at each value.
+
+    `meanwhile` is optional work, without queries, for the time that a database server takes to store the rows.
+    """
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
@@ -42,6 +50,8 @@ def insert_rows(
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
+                if meanwhile:
+                    meanwhile()
         else:
             values = rows if are_plain else (map(adapted, row) for row in rows)
             _insert_into_sqlite(target, len(columns), iter(values))

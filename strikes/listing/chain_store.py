@@ -1,6 +1,6 @@
 """Reading chains, and storing the series that were added to them. Callers hold the series lock."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -128,17 +128,24 @@ def load_chains(products: Sequence[str], day: date) -> dict[ChainKey, OpenChain]
     return chains
 
 
-def save_chains(chains: dict[ChainKey, OpenChain], run: Run, entry: NewEntry | None = None) -> int:
+def save_chains(
+    chains: dict[ChainKey, OpenChain],
+    run: Run,
+    entry: NewEntry | None = None,
+    meanwhile: Callable[[], None] | None = None,
+) -> int:
     """Write what was added as the run's series, and return how many those are.
 
     Give the transaction's `entry` if it adds no series after these. It then need not read them back.
+    `meanwhile` is as for `insert_rows`.
     """
     stored = [chain for chain in chains.values() if chain.id is not None]
     _update_chains([chain for chain in stored if chain.new or chain.changed], run.date)
     _insert_chains({key: chain for key, chain in chains.items() if chain.id is None and chain.new}, run.date)
     grown = [chain for chain in chains.values() if chain.new]
     rows = _series_rows(grown, run)
-    insert_rows(Series, _SERIES_COLUMNS, entry.on_their_way(tables.SERIES, rows) if entry else rows, are_plain=True)
+    passed_on = entry.on_their_way(tables.SERIES, rows) if entry else rows
+    insert_rows(Series, _SERIES_COLUMNS, passed_on, are_plain=True, meanwhile=meanwhile)
     return sum(len(chain.new) for chain in grown)
 
 
