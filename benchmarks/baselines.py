@@ -11,8 +11,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from refdata import models, state
+from refdata import models
 from refdata.notation import plain
+from refdata.records import state
 from strikes.engine.calendars import Calendar
 from strikes.engine.conversions import Conversion, ModelTimeline
 from strikes.engine.cycles import Cycle

@@ -15,19 +15,19 @@ from django.test import Client
 from django.utils import timezone
 
 from benchmarks.market import GROUPS, amendment_rows, product_code, product_rows
-from refdata import documents, kinds, state
 from refdata.audit.digests import content_digest, revision_digest
 from refdata.changes import decisions, drafts
 from refdata.changes.apply import write_live_tables
 from refdata.changes.content import Review
-from refdata.documents import Change
+from refdata.db.locks import Lock, exclusive
 from refdata.files import writer
-from refdata.files.catalogue import FILES
-from refdata.files.importing import plan_import
+from refdata.files.kinds.catalogue import FILES
+from refdata.files.kinds.importing import plan_import
 from refdata.ledger import effective, rows
 from refdata.ledger.writing import NewEntry
-from refdata.locks import Lock, exclusive
 from refdata.models import AuditEntry, Calendar, ChangeRequest, ConversionSchedule, CorporateAction, Revision
+from refdata.records import documents, kinds, state
+from refdata.records.documents import Change
 from strikebook import demo
 from strikes import snapshot
 from strikes.engine.months import Month

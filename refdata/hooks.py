@@ -10,10 +10,10 @@ from typing import NamedTuple, Protocol, cast
 from django.conf import settings
 from django.http import HttpRequest
 
-from refdata.documents import Change, Path
-from refdata.evidence.period import Period
+from refdata.ledger.period import Period
 from refdata.models.base import Document
-from refdata.state import State
+from refdata.records.documents import Change, Path
+from refdata.records.state import State
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from django.shortcuts import render
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
-from refdata.migrated import NewerDatabase, refuse_newer_database
+from refdata.db.migration_state import NewerDatabase, refuse_newer_database
 
 _NAMES = {
     "AuthToken": _("API tokens"),

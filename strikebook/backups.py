@@ -20,11 +20,11 @@ from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from refdata.bulk import insert_rows
+from refdata.db.bulk import insert_rows
+from refdata.db.locks import consistent_read
+from refdata.db.migration_state import OWN_APPS, known_migrations
 from refdata.ledger import keys
 from refdata.ledger.writing import NewEntry, Type
-from refdata.locks import consistent_read
-from refdata.migrated import OWN_APPS, known_migrations
 from refdata.paths import replacing
 from refdata.progress import track
 

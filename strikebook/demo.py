@@ -10,14 +10,14 @@ from django.core.management.base import CommandError
 from django.db import transaction
 from django.db.models import QuerySet
 
-from refdata import documents, kinds, state
 from refdata.access.roles import Role
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review
-from refdata.changes.errors import Refused
-from refdata.documents import Change
+from refdata.errors import Refused
 from refdata.models import ChangeRequest, ConversionSchedule, CorporateAction
 from refdata.notation import name_some
+from refdata.records import documents, kinds, state
+from refdata.records.documents import Change
 from strikebook import environment
 from strikes import snapshot
 from strikes.listing import made_up_market

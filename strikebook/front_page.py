@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from refdata import kinds
 from refdata.access.roles import Role, has_role
 from refdata.changes import drafts
-from refdata.changes.coming import coming
 from refdata.changes.content import reopened, stored_changes_of
-from refdata.changes.dates import new_days
+from refdata.changes.wording.coming_events import coming
 from refdata.models import ChangeItem, ChangeRequest, LedgerEntry, Verification
 from refdata.notation import name_some
+from refdata.records import kinds
+from refdata.records.effective_dates import new_days
 from strikes import snapshot
 from strikes.listing import readiness
 from strikes.listing.stored_prices import held_prices

@@ -7,7 +7,7 @@ from django.db import Error as DatabaseError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from refdata.api.counting import cache_fault
-from refdata.migrated import is_migrated, unknown_migrations
+from refdata.db.migration_state import is_migrated, unknown_migrations
 from strikebook.metrics import metrics
 
 

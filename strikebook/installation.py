@@ -9,10 +9,11 @@ from django.core.management import call_command
 from django.db import connection, connections
 from filelock import FileLock
 
-from refdata import shipped, state
+from refdata import shipped
 from refdata.access.roles import Role, create_roles
+from refdata.db.locks import Lock
 from refdata.ledger import keys
-from refdata.locks import Lock
+from refdata.records import state
 from strikebook import demo
 
 

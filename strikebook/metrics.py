@@ -11,7 +11,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from refdata.ledger import moments
+from refdata.ledger import bookmarks
 from refdata.models import LedgerEntry, Subscription
 from strikes import snapshot
 from strikes.listing import readiness
@@ -52,7 +52,7 @@ def _webhooks() -> Iterator[GaugeMetricFamily]:
     labels = ["id", "name", "active"]
     events = GaugeMetricFamily("strikebook_webhook_lag_events", "Events that a subscriber lacks.", labels=labels)
     seconds = GaugeMetricFamily("strikebook_webhook_lag_seconds", "The age of the oldest of those.", labels=labels)
-    last = moments.now().number
+    last = bookmarks.now().number
     for each in Subscription.objects.all():
         values = [str(each.pk), each.name, str(each.is_active).lower()]
         oldest = LedgerEntry.objects.filter(number=each.delivered + 1).values_list("at", flat=True).first()

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from django.conf import settings
 from icalendar import Calendar, Event
 
-from refdata import kinds
+from refdata.records import kinds
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Expiry
 from strikes.engine.months import Month

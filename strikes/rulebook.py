@@ -11,11 +11,11 @@ from functools import cached_property, reduce, wraps
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
-from refdata import kinds
-from refdata.amendments.in_force import Products
 from refdata.models.base import Document
 from refdata.notation import places
-from refdata.state import State
+from refdata.records import kinds
+from refdata.records.products_in_force import Products
+from refdata.records.state import State
 from strikes.engine.calendars import Calendar, open_in_any
 from strikes.engine.conversions import Conversion, ModelTimeline
 from strikes.engine.cycles import Cycle

@@ -6,8 +6,8 @@ from typing import NamedTuple, TypedDict
 
 from django.utils import timezone
 
-from refdata import state
 from refdata.notation import plain
+from refdata.records import state
 from strikes.engine.expiries import FRANKFURT
 from strikes.engine.memo import Memo
 from strikes.engine.products import LiveExpiry

@@ -12,12 +12,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from knox.models import AuthToken
 
-from refdata.documents import Change, encode
 from refdata.ledger import tables
 from refdata.ledger.tables import Table
 from refdata.ledger.writing import NewEntry, Type
 from refdata.models import AuditEntry, ExternalIdentity
 from refdata.models.base import Document
+from refdata.records.documents import Change, encode
 
 ACCESS_KINDS = {"users": _("user"), "roles": _("role"), "tokens": _("token")}
 ACCESS_FIELDS = {

@@ -7,16 +7,16 @@ from typing import Any
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Page, Paginator
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_http_methods
 
 from refdata.access.roles import Role, has_role
-from refdata.changes.errors import Refused, WrongPerson
+from refdata.errors import Refused, WrongPerson
 from refdata.files import writer
-from refdata.files.layouts import Layout
+from refdata.files.reading.layouts import Layout
 
 PER_PAGE = 50
 _FILTER_LOOKUPS = ("__exact", "__isnull", "__isempty", "__gte", "__lt")
@@ -102,3 +102,9 @@ def download(layout: Layout, rows: writer.Rows, name: str, file_format: str) -> 
     response = HttpResponse(writer.write(layout, rows, file_format, for_excel=True), writer.CONTENT_TYPES[file_format])
     response["Content-Disposition"] = content_disposition_header(True, f"{name}.{file_format}") or ""
     return response
+
+
+def known_format(file_format: str) -> str:
+    if file_format not in writer.CONTENT_TYPES:
+        raise Http404
+    return file_format

@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from refdata.files.errors import BadFile
-from refdata.files.layouts import Header, Layout
-from refdata.files.matching import likely_columns
-from refdata.files.options import ReadOptions
-from refdata.files.sources import find_table
+from refdata.files.reading.heading_guesses import likely_columns
+from refdata.files.reading.layouts import Header, Layout
+from refdata.files.reading.options import ReadOptions
+from refdata.files.reading.table_finding import find_table
 
 
 @dataclass(frozen=True)

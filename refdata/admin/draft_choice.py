@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 
 from refdata.access.roles import signed_in
 from refdata.changes import drafts
-from refdata.changes.errors import Conflict
+from refdata.errors import Conflict
 from refdata.models import ChangeRequest
 
 

@@ -14,17 +14,17 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from refdata import documents, kinds
 from refdata.files import dates, numbers, pasted_bands
-from refdata.files.cells import Type, split_numbers
 from refdata.files.errors import BadFile
-from refdata.files.mangled import MINOR_UNITS
-from refdata.files.number_lists import require_one_reading
-from refdata.files.record_files import column_type
+from refdata.files.kinds.record_files import column_type
+from refdata.files.reading.cells import Type, split_numbers
+from refdata.files.reading.number_lists import require_one_reading
+from refdata.files.reading.spreadsheet_damage import MINOR_UNITS
 from refdata.models import Row
 from refdata.models.base import Document
 from refdata.notation import name_some, shorten, show_date, show_number, uses_decimal_comma
-from refdata.state import State
+from refdata.records import documents, kinds
+from refdata.records.state import State
 
 
 def record_label(record: Document) -> str:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from refdata.files import limits
 from refdata.files.dates import DAY_FIRST, MONTH_FIRST
 from refdata.files.errors import BadFile
-from refdata.files.reader import ReadOptions
+from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
 
 KEEP_UPLOADS = timedelta(days=1)

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 
 from refdata.access.roles import signed_in
 from refdata.api.params import whole_number
-from refdata.ledger import moments
+from refdata.ledger import bookmarks
 from refdata.models import Subscription
 from refdata.webhooks import delivery
 
@@ -45,7 +45,7 @@ class SubscriptionAdmin(admin.ModelAdmin):
 
     @admin.display(description=gettext_lazy("events waiting"))
     def waiting(self, subscription: Subscription) -> int:
-        return moments.now().number - subscription.delivered
+        return bookmarks.now().number - subscription.delivered
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return request.user.is_active and signed_in(request).is_superuser
@@ -67,7 +67,7 @@ class SubscriptionAdmin(admin.ModelAdmin):
             obj.next_attempt_at = None
             obj.save(update_fields=[*_EDITED, "next_attempt_at"])
         else:
-            obj.delivered = moments.now().number
+            obj.delivered = bookmarks.now().number
             obj.save()
 
     def get_urls(self) -> list[URLPattern]:
@@ -93,7 +93,7 @@ class SubscriptionAdmin(admin.ModelAdmin):
     def replay(self, request: HttpRequest, pk: int) -> HttpResponse:
         subscription = self._find(request, pk)
         try:
-            first = whole_number(1, moments.now().number + 1)(request.POST.get("first", ""))
+            first = whole_number(1, bookmarks.now().number + 1)(request.POST.get("first", ""))
         except ValueError as error:
             messages.error(request, str(error))
         else:

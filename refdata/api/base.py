@@ -22,11 +22,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from refdata.api.params import Params, one_of
-from refdata.changes.errors import Incomplete, Refused, WrongPerson
 from refdata.downloads import spooled
+from refdata.errors import Incomplete, Refused, WrongPerson
 from refdata.files import writer
-from refdata.ledger.moments import ReplacedHistory
-from refdata.state import NoSuchRevision, Version
+from refdata.ledger.bookmarks import ReplacedHistory
+from refdata.records.state import NoSuchRevision, Version
 
 JSON = "application/json"
 _MEDIA_TYPES = {"json": JSON, "csv": "text/csv; charset=utf-8", "ics": "text/calendar; charset=utf-8"}

@@ -11,7 +11,6 @@ from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schem
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
-from refdata import kinds
 from refdata.access.names import Names
 from refdata.access.roles import signed_in
 from refdata.api import proposals
@@ -25,8 +24,9 @@ from refdata.api.serializers import DraftSerializer, ItemsSerializer
 from refdata.audit.digests import content_digest
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review, stored_changes_of
-from refdata.changes.diff import Diff
+from refdata.changes.wording.diff import Diff
 from refdata.models import ChangeRequest
+from refdata.records import kinds
 
 _DOCUMENT = s.nullable(s.OBJECT)
 _LINE = s.named("DiffLine", s.record(label=s.TEXT, before=s.TEXT, after=s.TEXT))

@@ -15,8 +15,8 @@ from rest_framework.throttling import SimpleRateThrottle
 
 from refdata.access.roles import Role, has_role
 from refdata.api.counting import seconds_to_wait
-from refdata.bulk import first_row
-from refdata.state import Version
+from refdata.db.bulk import first_row
+from refdata.records.state import Version
 
 # The latest revision comes along, because nearly every call needs it next and a second query would cost as much again.
 # Subqueries are quicker for PostgreSQL to plan than joins.

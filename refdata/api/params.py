@@ -11,9 +11,9 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
 
-from refdata import state
 from refdata.models.base import FIRST_YEAR, LAST_YEAR
 from refdata.models.strike_models import MAX_PRICE
+from refdata.records import state
 
 T = TypeVar("T")
 

@@ -7,14 +7,16 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from rest_framework.exceptions import APIException, ValidationError
 
-from refdata import documents, hooks, kinds
+from refdata import hooks
 from refdata.audit.digests import digest_of
-from refdata.changes import drafts, validation
-from refdata.documents import Change
-from refdata.locks import Lock, exclusive
+from refdata.changes import drafts
+from refdata.changes.checks import validation
+from refdata.db.locks import Lock, exclusive
 from refdata.models import ChangeRequest, IdempotencyKey
 from refdata.models.base import Document
-from refdata.state import State
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
+from refdata.records.state import State
 
 _GENERAL = "non_field_errors"
 

@@ -10,18 +10,18 @@ from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
-from refdata import kinds, state
-from refdata.amendments.in_force import Products
 from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.base import ApiView, CsvTable
 from refdata.api.paging import Pager
 from refdata.api.params import Params
-from refdata.contracts import EXERCISE, contract_facts
-from refdata.files.catalogue import FILE_OF_KIND
+from refdata.files.kinds.catalogue import FILE_OF_KIND
 from refdata.models.base import Document
 from refdata.notation import shorten
-from refdata.search import search
+from refdata.records import kinds, state
+from refdata.records.product_facts import EXERCISE, contract_facts
+from refdata.records.products_in_force import Products
+from refdata.records.search import search
 
 #: For each kind, a code to show in the schema and the fields that its list filters by.
 _KINDS = {

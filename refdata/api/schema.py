@@ -9,10 +9,10 @@ from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiResponse
 
-from refdata import documents
 from refdata.api.paging import MAX_PAGE_SIZE
-from refdata.documents import Field
 from refdata.models import Row
+from refdata.records import documents
+from refdata.records.documents import Field
 
 Schema = dict[str, Any]
 

@@ -8,12 +8,12 @@ from typing import Any
 from django.db import models
 from rest_framework import serializers
 
-from refdata import documents, kinds
 from refdata.api.params import not_known
-from refdata.files.cells import Type
-from refdata.files.record_files import column_type
+from refdata.files.kinds.record_files import column_type
+from refdata.files.reading.cells import Type
 from refdata.models import Row
 from refdata.models.base import one_line
+from refdata.records import documents, kinds
 
 MOST_ITEMS = 5000
 

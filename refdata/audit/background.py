@@ -14,9 +14,9 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from refdata.audit.verify import verify
-from refdata.changes.errors import Conflict
+from refdata.db.locks import Lock, exclusive
+from refdata.errors import Conflict
 from refdata.ledger import rows, tables
-from refdata.locks import Lock, exclusive
 from refdata.models import LedgerEntry, Verification
 
 #: Up to so many rows take about a second, and are checked while the auditor waits.

@@ -5,8 +5,8 @@ import json
 from collections.abc import Sequence
 from datetime import UTC
 
-from refdata.documents import Change
 from refdata.models import ChangeRequest, Revision
+from refdata.records.documents import Change
 
 
 def digest_of(value: object) -> str:

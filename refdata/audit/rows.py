@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import Any
 
-from refdata import documents, kinds
 from refdata.models import Part, Row
 from refdata.models.base import Document
+from refdata.records import documents, kinds
 
 Values = dict[str, Any]
 ALL_MODELS = [model for root in kinds.MODELS.values() for model in documents.row_models(root)]

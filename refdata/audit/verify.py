@@ -9,18 +9,19 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from refdata import documents, hooks, kinds, state
+from refdata import hooks
 from refdata.access import people
 from refdata.audit import triggers
 from refdata.audit.digests import content_digest, revision_digest
 from refdata.audit.rows import ALL_MODELS, Tables, column_names
-from refdata.documents import Change
+from refdata.db.locks import consistent_read
 from refdata.ledger import checking
 from refdata.ledger.chain import Signers
-from refdata.locks import consistent_read
 from refdata.models import AuditEntry, ChangeRequest, LedgerEntry, Revision, Row
 from refdata.notation import name_some, shorten, show_instant
 from refdata.progress import track
+from refdata.records import documents, kinds, state
+from refdata.records.documents import Change
 
 _STAMP = ("revision_id", "history_type", "history_date", "history_user_id")
 HistoryRow = tuple[type[Row], dict[str, Any]]

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from refdata import documents, kinds
-from refdata.documents import Change
 from refdata.models import Part, Revision, Row
 from refdata.models.base import Document
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
 
 BATCH = 500
 

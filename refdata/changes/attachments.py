@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from refdata.changes import drafts
-from refdata.changes.errors import Incomplete
+from refdata.errors import Incomplete
 from refdata.models import Attachment, ChangeRequest
 
 MEGABYTES = 10

@@ -10,12 +10,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from refdata import documents, hooks, kinds, state
+from refdata import hooks
 from refdata.audit.digests import content_digest
-from refdata.changes import stored_effects, validation
-from refdata.documents import Change
+from refdata.changes import stored_effects
+from refdata.changes.checks import validation
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
-from refdata.state import State
+from refdata.records import documents, kinds, state
+from refdata.records.documents import Change
+from refdata.records.state import State
 
 
 def stored_changes_of(requests: Sequence[ChangeRequest]) -> dict[int, list[Change]]:

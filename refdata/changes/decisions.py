@@ -8,20 +8,20 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from refdata import state
 from refdata.access.roles import Role, has_role
 from refdata.audit.digests import revision_digest
 from refdata.changes import drafts, mail, stored_effects
 from refdata.changes.apply import write_live_tables
 from refdata.changes.content import Review, stored_changes
-from refdata.changes.errors import Conflict, Incomplete, WrongPerson
 from refdata.changes.reviewed_impact import require_same_impact
-from refdata.documents import Change
+from refdata.db.locks import Lock, exclusive
+from refdata.errors import Conflict, Incomplete, WrongPerson
 from refdata.ledger import tables
 from refdata.ledger.writing import NewEntry, Type
-from refdata.locks import Lock, exclusive
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
 from refdata.notation import show_date
+from refdata.records import state
+from refdata.records.documents import Change
 
 Status = ChangeRequest.Status
 #: No user can have this name, because it holds characters that user names may not.

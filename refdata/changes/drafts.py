@@ -6,15 +6,16 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from refdata import hooks, kinds, state
+from refdata import hooks
 from refdata.access.roles import Role, has_role
 from refdata.changes import merging
 from refdata.changes.content import changes_of
-from refdata.changes.errors import Conflict, WrongPerson
-from refdata.documents import Change
-from refdata.migrated import refuse_newer_database
+from refdata.db.migration_state import refuse_newer_database
+from refdata.errors import Conflict, WrongPerson
 from refdata.models import ChangeItem, ChangeRequest
-from refdata.state import State
+from refdata.records import kinds, state
+from refdata.records.documents import Change
+from refdata.records.state import State
 
 Status = ChangeRequest.Status
 DESCRIPTION = ("title", "reason", "reference", "correction_reason")

@@ -1,11 +1,11 @@
 """Bringing a maker's change up to date: what they changed stays theirs, and the rest is the approved value."""
 
-from refdata import documents, kinds
-from refdata.amendments.in_force import stated
-from refdata.documents import Change
 from refdata.models import Amendment, Part, Record, Row
 from refdata.models.base import Document
-from refdata.state import State
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
+from refdata.records.products_in_force import stated
+from refdata.records.state import State
 
 
 def rebased(change: Change, approved: State) -> Change:

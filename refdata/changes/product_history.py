@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q
 
-from refdata import documents, kinds
-from refdata.documents import Change
 from refdata.models import AuditEntry, ChangeItem
 from refdata.models.base import Document
-from refdata.state import State, overlay
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
+from refdata.records.state import State, overlay
 
 #: The kinds whose records name one product, with the field that has their effective date.
 DATED_KINDS = {

@@ -6,13 +6,13 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from refdata import state
 from refdata.changes import drafts, merging
 from refdata.changes.content import changes_of, conflicts_of
-from refdata.changes.errors import Conflict
-from refdata.documents import Change
+from refdata.errors import Conflict
 from refdata.models import ChangeRequest
 from refdata.notation import shorten
+from refdata.records import state
+from refdata.records.documents import Change
 
 NAMED = 20
 

@@ -2,11 +2,12 @@
 
 from django.utils.translation import gettext as _
 
-from refdata import hooks, state
+from refdata import hooks
 from refdata.changes.content import Review
-from refdata.changes.errors import Conflict
+from refdata.errors import Conflict
 from refdata.models import ChangeRequest, Revision
 from refdata.notation import name_some
+from refdata.records import state
 
 
 def require_same_impact(review: Review, revision: int | None) -> None:

@@ -12,7 +12,7 @@ from zipfile import BadZipFile, ZipFile
 import orjson
 
 from refdata.ledger.chain import Follower, Signers, at_entry
-from refdata.ledger.format import EVIDENCE, Signed, is_signed, row_count
+from refdata.ledger_format import EVIDENCE, Signed, is_signed, row_count
 from refdata.progress import track
 
 MANIFEST = "manifest.json"

@@ -11,16 +11,16 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from refdata import hooks
-from refdata.changes.errors import Conflict
+from refdata.db.locks import consistent_read
+from refdata.errors import Conflict
 from refdata.evidence import readable
 from refdata.evidence.checking import KEYS, LEDGER, MANIFEST, SIGNATURE, Manifest, check_pack, rows_file
-from refdata.evidence.period import Period
 from refdata.files import writer
 from refdata.ledger import checking, keys, rows, tables
 from refdata.ledger.chain import Signers
-from refdata.ledger.format import EVIDENCE, line, name_of, sign, timestamp
+from refdata.ledger.period import Period
 from refdata.ledger.reading import in_order
-from refdata.locks import consistent_read
+from refdata.ledger_format import EVIDENCE, line, name_of, sign, timestamp
 from refdata.models import LedgerEntry
 from refdata.progress import track
 

@@ -9,13 +9,13 @@ from django.utils.text import slugify
 
 from refdata.access.holders import holdings
 from refdata.access.names import Names
-from refdata.audit.trail_rows import TRAIL_COLUMNS, trail_row
 from refdata.changes.content import stored_changes
-from refdata.changes.diff import Diff
+from refdata.changes.wording.diff import Diff
 from refdata.evidence.checking import Manifest
-from refdata.evidence.period import Period
+from refdata.evidence.trail_rows import TRAIL_COLUMNS, trail_row
 from refdata.hooks import EvidenceTable
 from refdata.ledger import tables
+from refdata.ledger.period import Period
 from refdata.models import Attachment, AuditEntry, ChangeRequest, LedgerEntry
 
 _ROLE_COLUMNS = ("role", "name", "since", "given_by", "until", "taken_by")

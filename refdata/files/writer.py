@@ -7,8 +7,8 @@ from itertools import islice
 from types import NoneType
 from typing import Any
 
-from refdata.files.cells import NEEDS_GUARD, Type, needs_guard
-from refdata.files.layouts import Layout
+from refdata.files.reading.cells import NEEDS_GUARD, Type, needs_guard
+from refdata.files.reading.layouts import Layout
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",

@@ -11,9 +11,9 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from refdata.files.cells import Type, needs_guard
-from refdata.files.layouts import Layout
-from refdata.files.xlsx import ESCAPE
+from refdata.files.formats.xlsx import ESCAPE
+from refdata.files.reading.cells import Type, needs_guard
+from refdata.files.reading.layouts import Layout
 from refdata.progress import track
 
 

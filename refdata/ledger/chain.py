@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from django.utils.translation import gettext as _
 
-from refdata.ledger.format import ENTRY, NO_DIGEST, Signed, entry_digest, hash_of, is_signed
+from refdata.ledger_format import ENTRY, NO_DIGEST, Signed, entry_digest, hash_of, is_signed
 
 
 def at_entry(number: int, fault: str) -> str:

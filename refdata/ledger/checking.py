@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from refdata.ledger import rows
 from refdata.ledger.chain import Follower, Signers, at_entry, has_its_private_part
-from refdata.ledger.format import Part, Private, canonical, row_count
 from refdata.ledger.read_ahead import ReadAhead
 from refdata.ledger.reading import in_order
 from refdata.ledger.tables import CHANGING, FIXED, Table
+from refdata.ledger_format import Part, Private, canonical, row_count
 from refdata.models import LedgerEntry
 from refdata.notation import name_some
 from refdata.progress import track

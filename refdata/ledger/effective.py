@@ -5,11 +5,11 @@ from datetime import date, timedelta
 
 from django.utils import timezone
 
-from refdata import state
-from refdata.changes.dates import taking_effect
+from refdata.db.locks import Lock, exclusive
 from refdata.ledger.writing import NewEntry, Type
-from refdata.locks import Lock, exclusive
 from refdata.models import LedgerEntry
+from refdata.records import state
+from refdata.records.effective_dates import taking_effect
 
 
 def announce(day: date, by: str) -> None:

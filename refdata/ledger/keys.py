@@ -13,8 +13,8 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from refdata.changes.errors import Refused
-from refdata.ledger.format import name_of
+from refdata.errors import Refused
+from refdata.ledger_format import name_of
 
 _PUBLIC = re.compile(rb"-----BEGIN PUBLIC KEY-----.+?-----END PUBLIC KEY-----", re.DOTALL)
 _LARGEST_FILE = 1_000_000

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 from refdata.ledger import rows
-from refdata.ledger.format import Part
 from refdata.ledger.tables import Table
+from refdata.ledger_format import Part
 
 _LARGEST_BLOCK = 100
 _KEPT_BLOCKS = 2

@@ -5,8 +5,8 @@ from django.conf import settings
 from django.db import transaction
 
 from refdata.ledger import keys
-from refdata.ledger.format import name_of
 from refdata.ledger.writing import NewEntry, Type
+from refdata.ledger_format import name_of
 from refdata.models import LedgerEntry
 from refdata.paths import replacing
 

@@ -10,8 +10,8 @@ from typing import Any
 import orjson
 from django.db import connection
 
-from refdata.ledger.format import Part, Values, line
 from refdata.ledger.tables import Kind, Table
+from refdata.ledger_format import Part, Values, line
 
 _SPELLINGS = {
     "sqlite": {

@@ -10,8 +10,10 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from refdata.db.locks import Lock, exclusive, is_rehearsal
 from refdata.ledger import keys, rows
-from refdata.ledger.format import (
+from refdata.ledger.tables import Table
+from refdata.ledger_format import (
     ENTRY,
     NO_DIGEST,
     Part,
@@ -22,8 +24,6 @@ from refdata.ledger.format import (
     name_of,
     sign,
 )
-from refdata.ledger.tables import Table
-from refdata.locks import Lock, exclusive, is_rehearsal
 from refdata.models import LedgerEntry
 
 Type = LedgerEntry.Type

@@ -9,13 +9,13 @@ from django.contrib.auth.models import User
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from refdata import progress
-from refdata.changes.errors import Refused
+from refdata.db.migration_state import is_migrated, refuse_to_migrate_newer_database
+from refdata.errors import Refused
 from refdata.files import limits
 from refdata.files.dates import DAY_FIRST, MONTH_FIRST
 from refdata.files.errors import BadFile
-from refdata.files.reader import DECIMAL_MARKS, ReadOptions
-from refdata.migrated import is_migrated, refuse_to_migrate_newer_database
-from refdata.state import NoSuchRevision
+from refdata.files.reading.reader import DECIMAL_MARKS, ReadOptions
+from refdata.records.state import NoSuchRevision
 
 T = TypeVar("T")
 

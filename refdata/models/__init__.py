@@ -1,12 +1,12 @@
-from refdata.models.access import ExternalIdentity
 from refdata.models.amendments import Amendment
-from refdata.models.audit import AuditEntry, Impact, Revision
+from refdata.models.auditing.identities import ExternalIdentity
+from refdata.models.auditing.ledger import LedgerEntry, Verification
+from refdata.models.auditing.requests import Attachment, ChangeItem, ChangeRequest, IdempotencyKey, Upload
+from refdata.models.auditing.revisions import AuditEntry, Impact, Revision
 from refdata.models.base import Part, Record, Row
 from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
-from refdata.models.changes import Attachment, ChangeItem, ChangeRequest, IdempotencyKey, Upload
 from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
 from refdata.models.corporate_actions import CorporateAction
-from refdata.models.ledger import LedgerEntry, Verification
 from refdata.models.products import CashMarket, EarlierDate, ExpiryOverride, ExtraStrikes, Product, ProductGroup
 from refdata.models.strike_models import Band, StrikeModel, Term
 from refdata.models.webhooks import Subscription

@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-#: A record with all its parts as plain JSON values; see `refdata.documents`.
+#: A record with all its parts as plain JSON values; see `refdata.records.documents`.
 Document = dict[str, Any]
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200

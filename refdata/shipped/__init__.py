@@ -5,12 +5,12 @@ from pathlib import Path
 from django.utils import translation
 from django.utils.translation import gettext_noop
 
-from refdata import state
 from refdata.changes.decisions import publish_as_system
-from refdata.files.catalogue import FILES
-from refdata.files.importing import plan_import
-from refdata.locks import Lock, exclusive
+from refdata.db.locks import Lock, exclusive
+from refdata.files.kinds.catalogue import FILES
+from refdata.files.kinds.importing import plan_import
 from refdata.models import ChangeRequest
+from refdata.records import state
 
 REVISIONS = {
     "1-starting-state": {

@@ -10,9 +10,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from refdata import kinds, notation
+from refdata import notation
 from refdata.access.roles import Role, has_role
 from refdata.models import ChangeRequest
+from refdata.records import kinds
 
 register = template.Library()
 QUEUE_LENGTH = 25

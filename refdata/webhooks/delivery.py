@@ -9,8 +9,8 @@ from http import HTTPStatus
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from refdata.ledger import moments
-from refdata.ledger.format import timestamp
+from refdata.ledger import bookmarks
+from refdata.ledger_format import timestamp
 from refdata.models import LedgerEntry, Subscription
 from refdata.webhooks.sending import Result, send
 
@@ -23,7 +23,7 @@ LONGEST_PAUSE = timedelta(hours=1)
 
 
 def behind() -> QuerySet[Subscription]:
-    return Subscription.objects.filter(is_active=True, delivered__lt=moments.now().number)
+    return Subscription.objects.filter(is_active=True, delivered__lt=bookmarks.now().number)
 
 
 def due() -> QuerySet[Subscription]:

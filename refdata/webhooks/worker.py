@@ -7,8 +7,8 @@ from django.db import Error as DatabaseError
 from django.db import connection
 from django.utils import timezone
 
+from refdata.db.migration_state import refuse_newer_database
 from refdata.ledger import effective
-from refdata.migrated import refuse_newer_database
 from refdata.webhooks import delivery
 from refdata.webhooks.delivery import logger
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from refdata import kinds
-from refdata.bulk import insert_rows
+from refdata.db.bulk import insert_rows
+from refdata.records import kinds
 from strikes.actions.factors import Action
 from strikes.engine.adjustments import Contract
 from strikes.engine.errors import RuleError

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import date, datetime
 
-from refdata import kinds
+from refdata.records import kinds
 from strikes.actions.factors import Action
 from strikes.engine.adjustments import ex_price, r_factor
 from strikes.engine.errors import RuleError

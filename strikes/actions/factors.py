@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from refdata import kinds
 from refdata.ledger.reading import last_key_known
 from refdata.ledger.tables import APPLIED
 from refdata.models.base import Document
 from refdata.models.corporate_actions import proposed_size_decimals, ways_of
+from refdata.records import kinds
 from strikes.engine.adjustments import ActionTerms, Adjustment, Rights, SpecialDividend, Split, TypedFactor, r_factor
 from strikes.listing.stored_prices import Underlying, last_prices
 from strikes.models import AppliedRecord

@@ -6,8 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from refdata import kinds
 from refdata.models.base import Document
+from refdata.records import kinds
 from strikes.actions.adjusting import concerned, contract_of, first_listed_on
 from strikes.actions.ex_prices import prices_for
 from strikes.actions.factors import Action

@@ -15,11 +15,11 @@ from refdata.admin.base import ViewOnlyAdmin, page_of, report
 from refdata.admin.column_matching import find_matching
 from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.audit.digests import digest_of
-from refdata.changes.errors import Refused
+from refdata.db.locks import rehearsal
+from refdata.errors import Refused
 from refdata.files.errors import BadFile
-from refdata.files.layouts import Layout, UnknownHeadings
-from refdata.files.reader import ReadOptions
-from refdata.locks import rehearsal
+from refdata.files.reading.layouts import Layout, UnknownHeadings
+from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
 from strikes.listing.mistakes import Mistake, draft_withdrawals
 

@@ -18,11 +18,11 @@ from django.utils.translation import gettext_lazy
 
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, POST, page_of
-from refdata.batches import in_batches
-from refdata.changes.errors import Refused
+from refdata.db.batches import in_batches
 from refdata.downloads import spooled
+from refdata.errors import Refused
 from refdata.files import writer
-from refdata.files.reader import ReadOptions
+from refdata.files.reading.reader import ReadOptions
 from refdata.notation import show_number
 from strikes import snapshot
 from strikes.admin.base import MarketAdmin, Outcome

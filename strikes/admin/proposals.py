@@ -13,7 +13,7 @@ from refdata.access.roles import Role, signed_in
 from refdata.admin.base import BOTH, report
 from refdata.admin.column_matching import find_matching
 from refdata.admin.uploads import ReadOptionsForm, UploadForm
-from refdata.changes.errors import Refused
+from refdata.errors import Refused
 from refdata.files.errors import BadFile
 from refdata.models import Product, Upload
 from strikes import snapshot

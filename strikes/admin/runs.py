@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, POST, page_of
 from refdata.admin.fields import DayField
-from refdata.locks import rehearsal
+from refdata.db.locks import rehearsal
 from strikes import snapshot
 from strikes.admin.base import MarketAdmin
 from strikes.engine.errors import RuleError

@@ -16,7 +16,7 @@ from refdata.admin.base import BOTH
 from refdata.admin.column_matching import find_matching
 from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.files.errors import BadFile
-from refdata.files.reader import ReadOptions
+from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
 from refdata.notation import show_date, show_number
 from strikes import snapshot

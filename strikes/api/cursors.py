@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from refdata.api import params
-from refdata.ledger import moments
-from refdata.ledger.moments import Moment
+from refdata.ledger import bookmarks
+from refdata.ledger.bookmarks import Moment
 from strikes.listing.mirror import Copy, Place
 
 _MOMENT = r"([0-9]{1,15})-([0-9a-f]{16})"
@@ -40,9 +40,9 @@ def read_cursor(text: str) -> Cursor:
         raise ValueError("Give a cursor exactly as `series/live/` or `series/changes/` gave it.")
     number, check, day_text, lacks_later_days, product, until_number, until_check, *place = match.groups()
     day: date = params.day(day_text)
-    copy = Copy(moments.at(int(number), check), day, product or None, lacks_later_days == "1")
+    copy = Copy(bookmarks.at(int(number), check), day, product or None, lacks_later_days == "1")
     if until_number is None:
         return Cursor(copy)
     if int(until_number) < copy.moment.number:
         raise ValueError("This cursor goes backwards.")
-    return Cursor(copy, moments.at(int(until_number), until_check), Place(*map(int, place)))
+    return Cursor(copy, bookmarks.at(int(until_number), until_check), Place(*map(int, place)))

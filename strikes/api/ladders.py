@@ -7,11 +7,11 @@ from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework.request import Request
 
-from refdata import kinds
 from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.records import find
 from refdata.notation import shorten
+from refdata.records import kinds
 from strikes import answers
 from strikes.api.base import DAY, EXPIRY, PRODUCT, RulesView
 from strikes.api.expiries import ABOUT, EXPIRY_EXAMPLE, EXPIRY_FIELDS

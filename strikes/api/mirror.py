@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.paging import MAX_PAGE_SIZE, link, page_size
-from refdata.ledger import moments
+from refdata.ledger import bookmarks
 from strikes import answers, snapshot
 from strikes.api.base import DAY, ONE_PRODUCT, RulesView
 from strikes.api.cursors import Cursor, read_cursor
@@ -67,7 +67,7 @@ class LiveSeries(RulesView):
 
 
 def _new_copy(day: date | None, product: str | None) -> Copy:
-    moment = moments.now()
+    moment = bookmarks.now()
     book = snapshot.load(moment.version)
     code = answers.product_code(book, product) if product else None
     calendar = book.rules(code).expiries.exchange if code else book.trading_days
@@ -100,14 +100,14 @@ class SeriesChanges(RulesView):
         copy = cursor.copy
         if product and product.upper() != copy.product:
             raise ValidationError({"product": ["This differs from the product that `series/live/` was asked for."]})
-        until = cursor.until or moments.now()
+        until = cursor.until or bookmarks.now()
         found = list(islice(mirror.changes(copy, until, cursor.place), size + 1))
         if len(found) > size:
             reached = Cursor(copy, until, found[size - 1][0])
         else:
             reached = Cursor(replace(copy, moment=until, lacks_later_days=False))
         # More may have happened while the consumer read the earlier pages.
-        has_more = len(found) > size or until != moments.now()
+        has_more = len(found) > size or until != bookmarks.now()
         following = link(request, after=reached) if has_more else None
         return self.answer(
             {"cursor": str(reached), "next": following, "results": [row for _place, row in found[:size]]}

@@ -14,7 +14,7 @@ from refdata.api import schema as s
 from refdata.api.guards import HasAnyRole, IsOperator, PublicUnlessClosed
 from refdata.api.paging import link, page_size
 from refdata.api.params import Params
-from refdata.batches import in_batches
+from refdata.db.batches import in_batches
 from refdata.files.dates import read_month
 from refdata.notation import plain
 from strikes import answers, snapshot

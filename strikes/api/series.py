@@ -9,7 +9,7 @@ from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.paging import MAX_PAGE_SIZE, Pager, link, page_size
 from refdata.api.params import Params
-from refdata.batches import in_batches
+from refdata.db.batches import in_batches
 from strikes import answers
 from strikes.api.base import DAY, EXPIRY, ONE_PRODUCT, PRODUCT, RulesView
 from strikes.api.expiries import ABOUT

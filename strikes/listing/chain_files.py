@@ -10,9 +10,9 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from refdata.api import params
-from refdata.files.cells import Type
-from refdata.files.layouts import Layout
-from refdata.files.reader import FileRow, ReadOptions, Table, read
+from refdata.files.reading.cells import Type
+from refdata.files.reading.layouts import Layout
+from refdata.files.reading.reader import FileRow, ReadOptions, Table, read
 from refdata.models.base import plain_code
 from refdata.models.strike_models import MAX_PRICE, MAX_STRIKE_DECIMALS
 from refdata.notation import places, plain

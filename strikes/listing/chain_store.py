@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from refdata.bulk import insert_rows
+from refdata.db.bulk import insert_rows
 from refdata.ledger import tables
 from refdata.ledger.rows import decimal_text
 from refdata.ledger.writing import NewEntry

@@ -13,9 +13,9 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from refdata.db.locks import Lock, exclusive
 from refdata.ledger import effective, tables
 from refdata.ledger.writing import NewEntry, Type, recording
-from refdata.locks import Lock, exclusive
 from refdata.notation import plain
 from refdata.progress import track
 from strikes.engine.errors import RuleError, gettext_noop

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 
-from refdata import kinds, state
 from refdata.models.base import Document
+from refdata.records import kinds, state
 from strikes.actions.adjusting import CannotAdjust, adjust, concerned
 from strikes.actions.factors import Action
 from strikes.listing.endings import Endings, covered

@@ -8,10 +8,10 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from refdata import kinds
-from refdata.bulk import insert_rows
+from refdata.db.bulk import insert_rows
 from refdata.models.base import Document
 from refdata.notation import plain
+from refdata.records import kinds
 from strikes.listing.chain_store import ChainKey, OpenChain, earliest_live_month
 from strikes.listing.extra_strikes import Request
 from strikes.listing.reading import key_of

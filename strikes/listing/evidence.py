@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from django.db.models import Model, QuerySet
 
-from refdata.evidence.period import Period
 from refdata.hooks import EvidenceTable
 from refdata.ledger import tables
+from refdata.ledger.period import Period
 from refdata.notation import plain
 from strikes.listing.price_rows import STAFF_COLUMNS, staff_row
 from strikes.models import Run, RunNote, Series, SeriesEnd, SettlementPrice

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from refdata import kinds
 from refdata.notation import plain
+from refdata.records import kinds
 from strikes.listing.chain_store import ChainKey
 from strikes.rulebook import Rulebook, optional_date
 

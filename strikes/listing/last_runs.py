@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 
-from refdata.bulk import insert_rows
+from refdata.db.bulk import insert_rows
 from strikes.models import LastRun
 
 

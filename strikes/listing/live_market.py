@@ -10,14 +10,14 @@ from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from refdata import kinds
+from refdata.db.locks import Lock, exclusive
 from refdata.files.errors import BadFile, Fault
-from refdata.files.reader import ReadOptions, Table
+from refdata.files.reading.reader import ReadOptions, Table
 from refdata.ledger import tables
 from refdata.ledger.writing import NewEntry, Type, recording
-from refdata.locks import Lock, exclusive
 from refdata.notation import name_some, plain, show_date
 from refdata.progress import track
+from refdata.records import kinds
 from strikes import answers
 from strikes.actions.ex_prices import prices_for
 from strikes.actions.stored_versions import Adjusted, adjusted_series, is_stored_adjusted

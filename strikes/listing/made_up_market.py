@@ -5,7 +5,7 @@ import zlib
 from datetime import date, timedelta
 from decimal import Decimal
 
-from refdata import kinds
+from refdata.records import kinds
 from strikes import snapshot
 from strikes.listing import prices
 from strikes.listing.daily_run import list_series

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from django.db.models import Exists, Min, OuterRef, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
-from refdata.batches import in_batches
-from refdata.ledger.moments import Moment
+from refdata.db.batches import in_batches
+from refdata.ledger.bookmarks import Moment
 from refdata.ledger.tables import CHAINS, SERIES, SERIES_ENDS
 from strikes import snapshot
 from strikes.engine.memo import Memo

@@ -10,13 +10,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from refdata import documents, kinds
 from refdata.changes import drafts
-from refdata.changes.errors import Conflict
-from refdata.documents import Change
+from refdata.errors import Conflict
 from refdata.models import ChangeRequest, Withdrawal
 from refdata.models.base import Document
 from refdata.notation import plain, shorten, show_date, show_number
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
 from strikes import snapshot
 from strikes.engine.adjustments import ex_price
 from strikes.engine.months import Month

@@ -12,20 +12,20 @@ from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from refdata import kinds
 from refdata.api import params
-from refdata.bulk import insert_rows
-from refdata.changes.errors import Incomplete, WrongPerson
-from refdata.files.cells import Type
+from refdata.db.bulk import insert_rows
+from refdata.db.locks import Lock, exclusive
+from refdata.errors import Incomplete, WrongPerson
 from refdata.files.errors import Fault
-from refdata.files.layouts import Layout
-from refdata.files.reader import ReadOptions, read
+from refdata.files.reading.cells import Type
+from refdata.files.reading.layouts import Layout
+from refdata.files.reading.reader import ReadOptions, read
 from refdata.ledger.tables import PRICES
 from refdata.ledger.writing import recording
-from refdata.locks import Lock, exclusive
 from refdata.models import LedgerEntry
 from refdata.notation import name_some, plain, shorten, show_date
 from refdata.progress import track
+from refdata.records import kinds
 from strikes import snapshot
 from strikes.actions.ex_prices import prices_for
 from strikes.actions.factors import Action

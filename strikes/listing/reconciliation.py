@@ -11,7 +11,7 @@ from django.db.models import TextChoices
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from refdata.files.reader import ReadOptions
+from refdata.files.reading.reader import ReadOptions
 from refdata.notation import plain
 from refdata.progress import track
 from strikes import answers

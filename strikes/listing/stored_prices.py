@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.db import connection
 from django.db.models import Exists, OuterRef, QuerySet
 
-from refdata.bulk import adapted
+from refdata.db.bulk import adapted
 from refdata.ledger.reading import last_key_known
 from refdata.ledger.tables import PRICES
 from strikes.engine.expiries import Expiry

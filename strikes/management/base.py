@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from refdata.locks import rehearsal
+from refdata.db.locks import rehearsal
 from refdata.management.base import StrikebookCommand
 from strikes.answers import UnknownProduct
 from strikes.engine.errors import RuleError

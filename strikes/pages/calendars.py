@@ -10,9 +10,9 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.dates import WEEKDAYS_ABBR
 
-from refdata import kinds
 from refdata.api import params
 from refdata.models.base import FIRST_YEAR, LAST_YEAR
+from refdata.records import kinds
 from strikes import expiry_calendar
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Expiry

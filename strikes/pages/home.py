@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 
-from refdata import kinds
-from refdata.search import search
+from refdata.records import kinds
+from refdata.records.search import search
 from strikes import answers
 from strikes.engine.errors import RuleError
 from strikes.listing import made_up_market, reading

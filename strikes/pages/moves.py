@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from refdata import kinds
 from refdata.models.base import Document
+from refdata.records import kinds
 from strikes.engine.conversions import ModelTimeline
 from strikes.rulebook import Rulebook
 

@@ -14,12 +14,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from refdata import kinds
 from refdata.access.roles import has_role
 from refdata.changes.content import Review
-from refdata.changes.diff import Diff
-from refdata.documents import Change
+from refdata.changes.wording.diff import Diff
 from refdata.models import ChangeRequest, Revision
+from refdata.records import kinds
+from refdata.records.documents import Change
 from strikes.pages.band_tables import term_pairs
 from strikes.pages.moves import Move, move_of
 from strikes.pages.notice_sections import sections

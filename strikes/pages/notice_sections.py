@@ -7,16 +7,16 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from refdata import documents, kinds
-from refdata.amendments.in_force import Products, stated
 from refdata.changes.content import Review
-from refdata.changes.diff import show
-from refdata.documents import Change
+from refdata.changes.wording.diff import show
 from refdata.hooks import MovedExpiry
 from refdata.models import Product
 from refdata.models.base import Document
 from refdata.notation import name_some, show_long_date, show_number
-from refdata.state import State
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
+from refdata.records.products_in_force import Products, stated
+from refdata.records.state import State
 from strikes.actions import wording
 from strikes.actions.factors import Action
 from strikes.engine.adjustments import r_factor

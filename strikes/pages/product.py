@@ -12,13 +12,13 @@ from django.http import HttpResponse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from refdata import kinds
-from refdata.amendments.timeline import Event, events
-from refdata.changes.diff import Line
-from refdata.changes.sentences import moved_expiry
-from refdata.contracts import contract_facts
+from refdata.changes.wording.diff import Line
+from refdata.changes.wording.product_timeline import Event, events
+from refdata.changes.wording.sentences import moved_expiry
 from refdata.models.base import Document
 from refdata.notation import plain
+from refdata.records import kinds
+from refdata.records.product_facts import contract_facts
 from strikes import answers
 from strikes.actions.factors import terms_of
 from strikes.actions.wording import described

@@ -6,8 +6,8 @@ from typing import Any
 
 from django.http import HttpResponse
 
-from refdata import kinds
 from refdata.models import AuditEntry
+from refdata.records import kinds
 from strikes.pages.band_tables import term_pairs
 from strikes.pages.charts import Chart
 from strikes.pages.moves import move_of

@@ -2,7 +2,7 @@
 
 from django.http import Http404, HttpResponse
 
-from refdata import kinds
+from refdata.records import kinds
 from strikes.actions import wording
 from strikes.actions.factors import Action
 from strikes.listing import lineage

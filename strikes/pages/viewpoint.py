@@ -12,9 +12,9 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
-from refdata import kinds, state
 from refdata.api import params
 from refdata.models.base import Document
+from refdata.records import kinds, state
 from strikes import snapshot
 from strikes.engine.errors import RuleError
 from strikes.pages.typed import typed_day, typed_instant

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from datetime import date
 
-from refdata import documents, kinds
-from refdata.documents import Change
 from refdata.models import Conversion, ConversionSchedule, StrikeModel
 from refdata.models.base import Document
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
 from strikes.rulebook import Rulebook
 
 DAY = date(2019, 5, 9)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from refdata import documents, kinds
-from refdata.documents import Change
 from refdata.models.base import Document
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
 from strikes.rulebook import Rulebook
 
 

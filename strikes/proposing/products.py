@@ -9,17 +9,18 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from refdata import documents, kinds
 from refdata.audit.digests import digest_of
-from refdata.changes import drafts, validation
-from refdata.documents import Change
+from refdata.changes import drafts
+from refdata.changes.checks import validation
 from refdata.files.errors import BadFile, Fault
-from refdata.files.mangled import MINOR_UNITS
-from refdata.files.reader import ReadOptions, Table
+from refdata.files.reading.reader import ReadOptions, Table
+from refdata.files.reading.spreadsheet_damage import MINOR_UNITS
 from refdata.models import ChangeRequest
 from refdata.models.base import Document
 from refdata.notation import name_some, places, shorten
 from refdata.progress import track
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
 from strikes.engine.calendars import Calendar
 from strikes.engine.errors import RuleError
 from strikes.fitting import models

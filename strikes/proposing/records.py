@@ -3,11 +3,11 @@
 from collections.abc import Container
 from itertools import count
 
-from refdata import documents, kinds
-from refdata.documents import Change
 from refdata.models.base import Document
 from refdata.notation import plain
-from refdata.state import State
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
+from refdata.records.state import State
 from strikes.engine.cycles import Cycle
 from strikes.engine.ladders import StrikeModel, Term
 from strikes.rulebook import Rulebook

@@ -8,11 +8,12 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from refdata.changes import drafts, validation
+from refdata.changes import drafts
+from refdata.changes.checks import validation
 from refdata.changes.content import Review
-from refdata.changes.errors import Conflict
-from refdata.documents import Change
+from refdata.errors import Conflict
 from refdata.models import ChangeRequest
+from refdata.records.documents import Change
 from strikes import snapshot
 from strikes.proposing.finer_strikes import finer_strikes
 from strikes.proposing.index_options import index_options

@@ -2,11 +2,11 @@
 
 from datetime import date, timedelta
 
-from refdata import kinds, state
-from refdata.changes.record_checks import record_problems
-from refdata.documents import Change
+from refdata.changes.checks.single_record import record_problems
 from refdata.models.base import Document
-from refdata.state import State
+from refdata.records import kinds, state
+from refdata.records.documents import Change
+from refdata.records.state import State
 from strikes import snapshot
 from strikes.engine.errors import RuleError
 from strikes.listing.last_runs import last_run_day

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from refdata.state import State
+from refdata.records.state import State
 from strikes.rulebook import Rulebook
 
 _last: deque[tuple[Rulebook, Rulebook]] = deque(maxlen=1)

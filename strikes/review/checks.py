@@ -9,13 +9,13 @@ from functools import partial
 
 from django.utils.translation import gettext as _
 
-from refdata import kinds
-from refdata.changes.validation import used_after_retirement
-from refdata.documents import Change
+from refdata.changes.checks.validation import used_after_retirement
 from refdata.hooks import Problem
 from refdata.models.base import Document
 from refdata.notation import name_some, show_date, show_number
-from refdata.state import State, overlay
+from refdata.records import kinds
+from refdata.records.documents import Change
+from refdata.records.state import State, overlay
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import WEEKS
 from strikes.engine.products import ProductRules

@@ -7,12 +7,12 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from refdata import kinds
 from refdata.hooks import SeriesEffect
 from refdata.models.base import Document
 from refdata.models.corporate_actions import proposed_size_decimals
 from refdata.notation import name_some, show_date, show_number
-from refdata.state import State
+from refdata.records import kinds
+from refdata.records.state import State
 from strikes.actions import wording
 from strikes.actions.factors import Action, terms_of
 from strikes.actions.plans import Plan, plan

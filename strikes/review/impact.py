@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from refdata import kinds
-from refdata.amendments.in_force import stated
 from refdata.hooks import Effect, MovedExpiry
-from refdata.state import State
+from refdata.records import kinds
+from refdata.records.products_in_force import stated
+from refdata.records.state import State
 from strikes.engine.differences import Verdicts, first_ladder_difference, first_model_difference
 from strikes.listing.last_runs import last_run_days
 from strikes.review.announcements import without_todays_news

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
-from refdata import kinds
 from refdata.notation import show_number
+from refdata.records import kinds
 from strikes.engine.grids import Band
 from strikes.engine.ladders import StrikeModel, Term
 from strikes.review.replaced_models import Replacement, replacements

@@ -7,11 +7,11 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from refdata import kinds
-from refdata.changes.dates import Dated, new_days
-from refdata.documents import Change
 from refdata.notation import name_some, show_date, show_number
-from refdata.state import State
+from refdata.records import kinds
+from refdata.records.documents import Change
+from refdata.records.effective_dates import Dated, new_days
+from refdata.records.state import State
 from strikes.review.books import old_and_new
 from strikes.review.interval_warnings import of_intervals
 from strikes.rulebook import Rulebook

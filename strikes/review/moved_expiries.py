@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 
-from refdata import kinds
 from refdata.hooks import MovedExpiry
+from refdata.records import kinds
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import WEEKS, ExpiryKey
 from strikes.engine.months import Month

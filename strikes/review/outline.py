@@ -10,7 +10,7 @@ from datetime import date
 from functools import cache
 
 from refdata.hooks import Effect
-from refdata.state import State
+from refdata.records.state import State
 from strikes.engine.calendars import Calendar
 from strikes.engine.conversions import ModelTimeline
 from strikes.engine.errors import RuleError

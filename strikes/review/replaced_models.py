@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from refdata import documents, kinds
 from refdata.models import Conversion
 from refdata.models.base import Document
+from refdata.records import documents, kinds
 from strikes.engine.ladders import StrikeModel
 from strikes.pages.band_tables import TermPair, term_pairs
 from strikes.pages.moves import move_of

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
-from refdata import kinds
-from refdata.documents import Change
 from refdata.hooks import Problem
 from refdata.notation import show_date
-from refdata.state import State
+from refdata.records import kinds
+from refdata.records.documents import Change
+from refdata.records.state import State
 from strikes.models import AppliedRecord, Chain, SettlementPrice
 
 #: The kinds of record that a run carries out.

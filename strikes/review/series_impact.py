@@ -7,11 +7,11 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from refdata import kinds
-from refdata.documents import Change
 from refdata.hooks import Effect, SeriesEffect, SeriesImpact
 from refdata.models.base import Document
-from refdata.state import State
+from refdata.records import kinds
+from refdata.records.documents import Change
+from refdata.records.state import State
 from strikes.actions.plans import plan
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import Expiry, ExpiryKey

@@ -7,11 +7,11 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from refdata import kinds
-from refdata.documents import Change
 from refdata.hooks import SeriesEffect
 from refdata.models.base import Document
 from refdata.notation import name_some, plain, show_date, show_number
+from refdata.records import kinds
+from refdata.records.documents import Change
 from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError
 from strikes.listing.chain_store import chain_key

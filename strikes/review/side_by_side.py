@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from refdata.hooks import Effect
 from refdata.notation import shorten, show_number
-from refdata.state import State
+from refdata.records.state import State
 from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError
 from strikes.engine.expiries import ExpiryKey

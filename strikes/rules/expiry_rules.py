@@ -3,8 +3,8 @@
 from datetime import date, time
 from typing import Protocol
 
-from refdata import kinds
-from refdata.state import State
+from refdata.records import kinds
+from refdata.records.state import State
 from strikes.engine.calendars import Calendar
 from strikes.engine.cycles import Cycle
 from strikes.engine.expiries import ExpiryRules, Family

@@ -4,11 +4,11 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from refdata import state
 from refdata.files import writer
-from refdata.files.catalogue import FILES
+from refdata.files.kinds.catalogue import FILES
 from refdata.management.base import StrikebookCommand
 from refdata.paths import replacing
+from refdata.records import state
 
 
 class Command(StrikebookCommand):

@@ -7,7 +7,7 @@ from django.core.management.base import CommandError, CommandParser
 from refdata.api import params
 from refdata.downloads import spool
 from refdata.evidence.pack import write_pack
-from refdata.evidence.period import Period
+from refdata.ledger.period import Period
 from refdata.management.base import StrikebookCommand, argument
 from refdata.paths import replacing
 

@@ -5,9 +5,9 @@ from django.db import transaction
 
 from refdata.api.params import whole_number
 from refdata.changes import drafts
-from refdata.changes.diff import Diff
-from refdata.files.catalogue import FILES
-from refdata.files.importing import plan_import, stage_import
+from refdata.changes.wording.diff import Diff
+from refdata.files.kinds.catalogue import FILES
+from refdata.files.kinds.importing import plan_import, stage_import
 from refdata.management.base import FileCommand, active_user, argument
 from refdata.models import ChangeRequest
 

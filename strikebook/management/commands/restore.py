@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import call_command
 from django.core.management.base import CommandParser
 
-from refdata.ledger import keys, moments
+from refdata.ledger import bookmarks, keys
 from refdata.ledger.reading import signing_keys
 from refdata.management.base import StrikebookCommand
 from strikebook import backups
@@ -24,7 +24,7 @@ class Command(StrikebookCommand):
         call_command("verify_audit", stdout=self.stdout, stderr=self.stderr)
         own = keys.own_key_name()
         first_entries = signing_keys()
-        if len(first_entries) > 1 and first_entries[own] == moments.now().number:
+        if len(first_entries) > 1 and first_entries[own] == bookmarks.now().number:
             self.remark(
                 f"This installation signs with the key {own[:16]}, which is new to the ledger. "
                 "Auditors must add `public_key --own` to their file."

@@ -3,10 +3,10 @@ from typing import Any
 import orjson
 from django.core.management.base import CommandParser
 
-from refdata import state
 from refdata.api import params as read
 from refdata.files import writer
 from refdata.management.base import argument
+from refdata.records import state
 from strikes import answers, snapshot
 from strikes.management.base import RulesCommand
 

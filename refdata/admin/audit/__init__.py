@@ -1,0 +1,1 @@
+"""The auditors' pages: the trail, revisions, sign-ins, verification and evidence."""

@@ -1,0 +1,1 @@
+"""The makers' pages for records: lists, forms, files and history."""

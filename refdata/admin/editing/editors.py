@@ -1,0 +1,261 @@
+"""One page for a whole record: forms in, a document out, and problems back to the field they belong to."""
+
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from refdata.admin import fields
+from refdata.changes.checks import validation
+from refdata.files import pasted_bands
+from refdata.hooks import Problem
+from refdata.models import Part, Row
+from refdata.models.base import Document
+from refdata.models.corporate_actions import WAYS
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
+from refdata.records.state import State
+
+MAX_PARTS = 200
+
+
+def _form_class(declared: dict[str, forms.Field]) -> type[forms.Form]:
+    return type("RecordForm", (forms.Form,), {**declared, "required_css_class": "required"})
+
+
+def _document(model: type[Row], form: forms.Form, start: Document | None = None) -> Document:
+    """What the form has no field for stays as it was at the start."""
+    typed = {name: documents.encode(value) for name, value in form.cleaned_data.items()}
+    return documents.complete(model, (start or {}) | typed)
+
+
+class Editor:
+    """The editor of a record without parts."""
+
+    def __init__(self, kind: str, state: State, start: Document, data: QueryDict | None, *, adding: bool) -> None:
+        self.kind, self.state, self.start, self.model = kind, state, start, kinds.MODELS[kind]
+        form_class = _form_class(fields.form_fields(self.model, state) | self.extra_fields())
+        self.form = form_class(data, initial=fields.initial_values(self.model, start))
+        self.key_fields = list(self.model.key_fields)
+        for name in () if adding else self.key_fields:
+            self.form.fields[name].disabled = True
+
+    def extra_fields(self) -> dict[str, forms.Field]:
+        return {}
+
+    @property
+    def media(self) -> forms.Media:
+        return self.form.media
+
+    @property
+    def fields(self) -> list[forms.BoundField]:
+        return list(self.form)
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self.form.errors)
+
+    def wants_more_input(self) -> bool:
+        """Whether the button pressed was one that extends the page rather than saves it."""
+        return False
+
+    def document(self) -> Document | None:
+        """What the forms say, or None if they have errors."""
+        if not self.form.is_valid():
+            return None
+        document = _document(self.model, self.form, self.start)
+        return document | {"code": self.model.code_of(document)}
+
+    def changes(self, old: Document | None, new: Document) -> list[Change]:
+        """What saving the document stages. If it cannot be saved, the form has errors afterwards."""
+        return [Change(self.kind, new["code"], old, new)]
+
+    def show(self, problems: Iterable[Problem], document: Document) -> None:
+        for problem in problems:
+            if (problem.kind, problem.code) == (self.kind, document["code"]):
+                self.place(problem, document)
+            else:
+                self.form.add_error(None, validation.describe(problem))
+
+    def place(self, problem: Problem, document: Document) -> None:
+        name = str(problem.path[0]) if problem.path else ""
+        self.form.add_error(name if name in self.form.fields else None, problem.message)
+
+
+class CalendarEditor(Editor):
+    def extra_fields(self) -> dict[str, forms.Field]:
+        help_text = _("One to a line: the date, then its name. Weekends are always closed.")
+        return {"holidays": fields.HolidaysField(24, label=_("Holidays"), help_text=help_text, required=False)}
+
+    def document(self) -> Document | None:
+        """The table has no column for announcements, so each holiday keeps the one that it has."""
+        document = super().document()
+        if document is None:
+            return None
+        announced = {holiday["date"]: holiday["announced_on"] for holiday in self.start["holidays"]}
+        holidays = [holiday | {"announced_on": announced.get(holiday["date"])} for holiday in document["holidays"]]
+        return document | {"holidays": holidays}
+
+
+class InlineEditor(Editor):
+    """The editor of a record whose parts each have a form of their own."""
+
+    add_label: Any
+
+    def __init__(self, kind: str, state: State, start: Document, data: QueryDict | None, *, adding: bool) -> None:
+        super().__init__(kind, state, start, data, adding=adding)
+        ((self.name, part),) = documents.parts(self.model).items()
+        self.part: type[Part] = part
+        self.part_form = _form_class(fields.form_fields(part, state) | self.part_fields())
+        self.data = data
+        self.formset = self._formset(data, None if data else start[self.name])
+        self._forms_in_order: list[forms.Form] = []
+
+    def part_fields(self) -> dict[str, forms.Field]:
+        raise NotImplementedError
+
+    @property
+    def part_label(self) -> str:
+        return str(self.part._meta.verbose_name)
+
+    def _formset(self, data: QueryDict | None, initial: list[Document] | None = None) -> Any:
+        factory = forms.formset_factory(self.part_form, extra=0 if initial else 1, can_delete=True, max_num=MAX_PARTS)
+        return factory(data, initial=initial, prefix=self.name)
+
+    @property
+    def media(self) -> forms.Media:
+        return super().media + self.formset.media
+
+    @property
+    def has_errors(self) -> bool:
+        return super().has_errors or bool(self.formset.total_error_count())
+
+    def wants_more_input(self) -> bool:
+        if self.data is None or "_add_part" not in self.data:
+            return False
+        self.rebind(self.data.copy(), self.formset.total_form_count() + 1)
+        return True
+
+    def rebind(self, data: QueryDict, count: int) -> None:
+        """Show the page again with this input, and without complaints about what is not filled in yet."""
+        data[f"{self.name}-TOTAL_FORMS"] = str(min(count, MAX_PARTS))
+        self.form.data = data
+        self.formset = self._formset(data)
+        for form in (self.form, *self.formset):
+            form.errors.clear()
+
+    def document(self) -> Document | None:
+        document = super().document()
+        if not self.formset.is_valid() or document is None:
+            return None
+        kept = [(self.part_document(f), f) for f in self.formset if f.cleaned_data and not f.cleaned_data["DELETE"]]
+        kept.sort(key=lambda pair: documents.order(self.part, pair[0]))
+        self._forms_in_order = [form for _part, form in kept]
+        return document | {self.name: [part for part, _form in kept]}
+
+    def part_document(self, form: forms.Form) -> Document:
+        return _document(self.part, form)
+
+    def place(self, problem: Problem, document: Document) -> None:
+        match problem.path:
+            case (self.name, int(index), str(name), *_rest):
+                self._forms_in_order[index].add_error(name, problem.message)
+            case _:
+                super().place(problem, document)
+
+
+class StrikeModelEditor(InlineEditor):
+    add_label = gettext_lazy("Add another term")
+
+    def extra_fields(self) -> dict[str, forms.Field]:
+        help_text = _(
+            "Copy the tables from a circular or a spreadsheet, as from / to / interval columns or as lines like "
+            "5.00 < EP ≤ 10.00. Then press “Fill in the terms”: they replace the terms below."
+        )
+        return {"paste": fields.PastedTablesField(3, label=_("Paste band tables"), help_text=help_text, required=False)}
+
+    @property
+    def known_codes(self) -> list[str]:
+        return sorted(self.state[self.kind])
+
+    def part_fields(self) -> dict[str, forms.Field]:
+        help_text = _("One band to a line: from, to, interval. The last band has a dash for “to”.")
+        return {"bands": fields.BandsField(11, label=_("Bands"), help_text=help_text)}
+
+    def wants_more_input(self) -> bool:
+        """Pasted tables are always shown as terms first, whichever button was pressed."""
+        if self.data is None or not (self.data.get("paste", "").strip() or "_paste" in self.data):
+            return super().wants_more_input()
+        self.form.is_valid()
+        if tables := self.form.cleaned_data.get("paste"):
+            data = self.data.copy()
+            data["paste"] = ""
+            for key, value in self._pasted_terms(tables):
+                data[f"{self.name}-{key}"] = value
+            self.rebind(data, len(tables))
+        return True
+
+    def _pasted_terms(self, tables: list[pasted_bands.PastedTable]) -> Iterator[tuple[str, str]]:
+        """Where the paste has no headings, the terms keep their limits."""
+        has_headings = any(table.months for table in tables)
+        for index, (table, form) in enumerate(zip_longest(tables, self.formset.forms[: len(tables)])):
+            typed = (form and form["months"].value()) or ""
+            months = table.months or "" if has_headings or index == len(tables) - 1 else typed
+            yield f"{index}-months", str(months)
+            yield f"{index}-bands", pasted_bands.as_text(table.bands)
+            yield f"{index}-DELETE", ""
+
+
+class ScheduleEditor(InlineEditor):
+    add_label = gettext_lazy("Add another conversion")
+
+    def part_fields(self) -> dict[str, forms.Field]:
+        groups, products = self.state[kinds.GROUPS], self.state[kinds.PRODUCTS]
+        return {
+            "groups": fields.CodesField(kinds.GROUPS, groups, label=_("Groups"), widget=fields.Picker(kinds.GROUPS)),
+            "products": fields.CodesField(
+                kinds.PRODUCTS, products, label=_("Products"), widget=fields.Picker(kinds.PRODUCTS)
+            ),
+            "pasted": fields.CodesField(
+                kinds.PRODUCTS,
+                products,
+                label=_("Paste product IDs"),
+                help_text=_("Separated by spaces, tabs, commas or lines. They are added to the products above."),
+                widget=forms.Textarea({"rows": 2, "class": "wide"}),
+            ),
+        }
+
+    def part_document(self, form: forms.Form) -> Document:
+        document = super().part_document(form)
+        return document | {"products": sorted({*document["products"], *form.cleaned_data["pasted"]})}
+
+
+class ActionEditor(Editor):
+    """A corporate action's form has a section for each way to state it, of which one is filled in."""
+
+    @property
+    def fields(self) -> list[forms.BoundField]:
+        return [self.form[name] for name in self.key_fields]
+
+    @property
+    def sections(self) -> list[tuple[str, list[forms.BoundField]]]:
+        sections = {
+            _("Either a split, bonus shares or a consolidation"): WAYS["split"],
+            _("Or a special dividend"): WAYS["dividend"],
+            _("Or a rights issue"): WAYS["rights"],
+            _("Or anything else"): WAYS["typed"],
+            _("Optional"): ("closing_price", "size_decimals", "source"),
+        }
+        return [(heading, [self.form[name] for name in names]) for heading, names in sections.items()]
+
+
+EDITORS: dict[str, type[Editor]] = {
+    kinds.CALENDARS: CalendarEditor,
+    kinds.STRIKE_MODELS: StrikeModelEditor,
+    kinds.SCHEDULES: ScheduleEditor,
+    kinds.CORPORATE_ACTIONS: ActionEditor,
+}

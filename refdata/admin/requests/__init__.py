@@ -1,0 +1,1 @@
+"""A change request's pages: the draft, the review and the decision."""

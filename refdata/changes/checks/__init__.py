@@ -1,0 +1,1 @@
+"""What must hold before a request can go on: within one record, and across the data set."""

@@ -1,0 +1,117 @@
+"""What must hold within one record."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from refdata.hooks import Problem
+from refdata.models import Row
+from refdata.models.base import Document
+from refdata.notation import name_some, show_date, show_number
+from refdata.records import documents, kinds
+from refdata.records.documents import Path
+
+Faults = Iterator[tuple[Path, str]]
+
+
+def record_problems(kind: str, document: Document) -> list[Problem]:
+    model = kinds.MODELS[kind]
+    faults = [
+        ((*path, name), message)
+        for path, row_model, row in documents.walk(model, document)
+        for name, message in _row_faults(row_model, row)
+    ]
+    if not faults and kind in _WHOLE_RECORD:
+        faults = list(_WHOLE_RECORD[kind](document))
+    return [Problem(kind, document["code"], path, message) for path, message in faults]
+
+
+def _row_faults(model: type[Row], document: Document) -> Iterator[tuple[str, str]]:
+    references = documents.targets(model)
+    missing = [name for name in references if not document[name] and not documents.fields(model)[name].null]
+    yield from ((name, _("This field is required.")) for name in missing)
+    row = model(**documents.columns(model, document))
+    try:
+        # References are checked against the drafted state, which the live tables don't hold yet.
+        row.clean_fields(exclude={"id", getattr(model, "parent", ""), *references})
+        row.clean()
+    except ValidationError as error:
+        for name, errors in error.error_dict.items():
+            for each in errors:
+                yield name, _("This field is required.") if each.code in ("null", "blank") else each.messages[0]
+
+
+def _strike_model(document: Document) -> Faults:
+    limits = [term["months"] for term in document["terms"]]
+    if not limits:
+        yield ("terms",), _("A strike model needs at least one term.")
+    elif None not in limits:
+        yield ("terms", len(limits) - 1, "months"), _("The last term must have no limit: leave its months empty.")
+    for index, term in enumerate(document["terms"]):
+        if term["months"] in limits[:index]:
+            yield ("terms", index, "months"), _("Another term has the same limit.")
+        for path, message in _band_table(term["bands"]):
+            yield ("terms", index, "bands", *path), message
+
+
+def _band_table(bands: list[Document]) -> Faults:
+    if not bands:
+        yield (), _("A term needs at least one band.")
+        return
+    reached: str | None = "0"
+    for index, band in enumerate(bands):
+        lower = band["lower"]
+        if reached is None:
+            yield (index - 1, "upper"), _("Only the last band may be without an upper bound.")
+        elif Decimal(lower) > Decimal(reached):
+            values = {"low": show_number(reached), "high": show_number(lower)}
+            yield (index, "lower"), _("The bands leave a gap from %(low)s to %(high)s.") % values
+        elif Decimal(lower) < Decimal(reached):
+            values = {
+                "low": show_number(lower),
+                "high": show_number(min(reached, band["upper"] or reached, key=Decimal)),
+            }
+            yield (index, "lower"), _("The bands overlap from %(low)s to %(high)s.") % values
+        reached = band["upper"]
+    if reached is not None:
+        message = _("The bands end at %(bound)s. The last band must have no upper bound.")
+        yield (len(bands) - 1, "upper"), message % {"bound": show_number(reached)}
+
+
+def _calendar(document: Document) -> Faults:
+    counts = Counter(holiday["date"] for holiday in document["holidays"])
+    years = {int(day[:4]) for day in counts}
+    if years and (bare := [str(y) for y in range(document["first_year"], document["last_year"] + 1) if y not in years]):
+        message = _("These years have no holidays: %(years)s. Add them, or leave those years out.")
+        yield ("last_year",), message % {"years": name_some(bare)}
+    for index, holiday in enumerate(document["holidays"]):
+        values = {"day": show_date(holiday["date"]), "first": document["first_year"], "last": document["last_year"]}
+        if counts.pop(holiday["date"], 0) > 1:
+            yield ("holidays", index, "date"), _("%(day)s is given twice.") % values
+        if not document["first_year"] <= int(holiday["date"][:4]) <= document["last_year"]:
+            message = _("%(day)s lies outside the calendar's years, %(first)s to %(last)s.")
+            yield ("holidays", index, "date"), message % values
+
+
+def _schedule(document: Document) -> Faults:
+    if not document["conversions"]:
+        yield ("conversions",), _("A schedule needs at least one conversion.")
+    seen = set()
+    for index, conversion in enumerate(document["conversions"]):
+        key = (conversion["effective_date"], conversion["model"], conversion["reaches_existing"])
+        if key in seen:
+            message = _("Another conversion has the same date and model. Put their groups and products into one.")
+            yield ("conversions", index, "effective_date"), message
+        seen.add(key)
+        if not conversion["groups"] and not conversion["products"]:
+            yield ("conversions", index, "groups"), _("Name at least one group or product.")
+
+
+_WHOLE_RECORD: dict[str, Callable[[Document], Faults]] = {
+    kinds.STRIKE_MODELS: _strike_model,
+    kinds.CALENDARS: _calendar,
+    kinds.SCHEDULES: _schedule,
+}

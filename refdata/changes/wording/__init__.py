@@ -1,0 +1,1 @@
+"""Changes and dated records in the words that staff use."""

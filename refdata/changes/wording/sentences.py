@@ -1,0 +1,121 @@
+"""A change in one plain sentence, which is what a checker reads first."""
+
+from datetime import date, timedelta
+
+from django.utils.translation import gettext as _
+
+from refdata import hooks
+from refdata.changes.wording.diff import Diff, Line
+from refdata.changes.wording.product_timeline import changed_values
+from refdata.models import Conversion
+from refdata.models.base import Document
+from refdata.notation import name_some, shorten, show_date
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
+from refdata.records.products_in_force import Products
+
+_NAMED_VALUES = 4
+#: The kinds whose records say themselves from when they hold.
+_DAY_FIELDS = {
+    kinds.AMENDMENTS: "effective_date",
+    kinds.WITHDRAWALS: "effective_date",
+    kinds.CORPORATE_ACTIONS: "ex_date",
+}
+
+
+def sentence(change: Change, products: Products) -> str:
+    """`products` are as they will be with the change."""
+    title = kinds.title(change.kind, change.code)
+    if change.after is None:
+        return _("%(record)s is deleted.") % {"record": title}
+    if change.kind == kinds.SCHEDULES and (moves := _new_conversions(change.before, change.after)):
+        return " ".join(moves)
+    if change.kind == kinds.CALENDARS and change.before and (days := _closures(change.before, change.after)):
+        return " ".join(days)
+    if change.kind == kinds.OVERRIDES and change.before is None:
+        return moved_expiry(change.after)
+    if change.before:
+        return _("%(record)s changes. %(values)s.") % {"record": title, "values": _values(_lines(change))}
+    if change.kind in _DAY_FIELDS:
+        return _of_dated_record(change, change.after, products)
+    if kinds.MODELS[change.kind].parts:
+        return _("%(record)s is added.") % {"record": title}
+    return _("%(record)s is added. %(values)s.") % {"record": title, "values": _values(_lines(change))}
+
+
+def _lines(change: Change, *without: str) -> list[Line]:
+    """A source note is long, and says nothing about what changes."""
+    fields = documents.fields(kinds.MODELS[change.kind])
+    left_out = {str(fields[name].verbose_name).lower() for name in ("source", *without)}
+    lines = Diff(change).lines
+    return [line for line in lines if line.label.lower() not in left_out] or lines
+
+
+def _values(lines: list[Line]) -> str:
+    named = []
+    for line in lines[:_NAMED_VALUES]:
+        was = f"{shorten(line.before, 60)} → " if line.before else ""
+        named.append(f"{line.label}: {was}{shorten(line.after, 60) or '–'}")
+    if len(lines) > _NAMED_VALUES:
+        named.append(_("and %(more)s more") % {"more": len(lines) - _NAMED_VALUES})
+    return "; ".join(named)
+
+
+def _of_dated_record(change: Change, record: Document, products: Products) -> str:
+    field = _DAY_FIELDS[change.kind]
+    messages = {
+        kinds.AMENDMENTS: _("From %(day)s, %(product)s has new terms. %(values)s."),
+        kinds.WITHDRAWALS: _("From %(day)s, series of %(product)s are withdrawn. %(values)s."),
+        kinds.CORPORATE_ACTIONS: _("On %(day)s, the series of %(product)s are adjusted. %(values)s."),
+    }
+    if change.kind == kinds.CORPORATE_ACTIONS:
+        values = hooks.reviewer().action_in_words(record)
+    elif change.kind == kinds.AMENDMENTS and record["product"] in products.first_listed:
+        eve = date.fromisoformat(record[field]) - timedelta(days=1)
+        values = _values(changed_values(record, products.on(record["product"], eve)))
+    else:
+        values = _values(_lines(change, "product", field))
+    return messages[change.kind] % {"day": show_date(record[field]), "product": record["product"], "values": values}
+
+
+def moved_expiry(override: Document) -> str:
+    values = {
+        "expiry": override["contract_month"] + (f" W{override['week']}" if override["week"] else ""),
+        "product": override["product"],
+        "day": show_date(override["last_trading_date"]),
+    }
+    return _("The last trading day of %(product)s %(expiry)s is set to %(day)s.") % values
+
+
+def _closures(before: Document, after: Document) -> list[str]:
+    """None where anything else changes too, because the sentences would hide that."""
+    was = {each["date"]: each for each in before["holidays"]}
+    now = {each["date"]: each for each in after["holidays"]}
+    if before | {"holidays": after["holidays"]} != after or any(was[day] != now[day] for day in was.keys() & now):
+        return []
+    messages = (
+        (_("Calendar %(code)s is closed on %(days)s."), now.keys() - was),
+        (_("Calendar %(code)s is no longer closed on %(days)s."), was.keys() - now),
+    )
+    found = []
+    for message, days in messages:
+        if days:
+            found.append(message % {"code": after["code"], "days": name_some(list(map(show_date, sorted(days))))})
+    return found
+
+
+def _new_conversions(before: Document | None, after: Document) -> list[str]:
+    """None where the schedule also loses something, because the sentence would hide that."""
+    known = {documents.identity(Conversion, each): each for each in (before or {}).get("conversions", [])}
+    if any(each not in after["conversions"] for each in known.values()):
+        return []
+    return [conversion_in_words(each) for each in after["conversions"] if each not in known.values()]
+
+
+def conversion_in_words(conversion: Document) -> str:
+    if conversion["reaches_existing"]:
+        message = _("From %(day)s, all expiries of %(targets)s are on model %(model)s.")
+    else:
+        message = _("From %(day)s, new expiries of %(targets)s are on model %(model)s.")
+    targets = name_some([*conversion["groups"], *conversion["products"]], 6)
+    return message % (conversion | {"day": show_date(conversion["effective_date"]), "targets": targets})

@@ -1,0 +1,1 @@
+"""Working with the database itself: locks, bulk reads and writes, and its migrations."""

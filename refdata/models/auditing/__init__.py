@@ -1,0 +1,1 @@
+"""Who changed what: requests, revisions, the ledger and sign-on identities."""

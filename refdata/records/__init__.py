@@ -1,0 +1,1 @@
+"""Records as documents, and the whole data set as of a revision."""
