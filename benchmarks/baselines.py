@@ -14,14 +14,14 @@ from rest_framework.views import APIView
 from refdata import models
 from refdata.notation import plain
 from refdata.records import state
-from strikes.engine.calendars import Calendar
-from strikes.engine.conversions import Conversion, ModelTimeline
-from strikes.engine.cycles import Cycle
-from strikes.engine.expiries import ExpiryRules, Family
-from strikes.engine.grids import Band, Grid
-from strikes.engine.ladders import StrikeModel, Term
+from strikes.engine.days.calendars import Calendar
+from strikes.engine.expiring.cycles import Cycle
+from strikes.engine.expiring.expiries import ExpiryRules, Family
 from strikes.engine.products import ProductRules
-from strikes.snapshot import expiry_fields
+from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
+from strikes.engine.strike_models.grids import Band, Grid
+from strikes.engine.strike_models.ladders import StrikeModel, Term
+from strikes.rules.snapshot import expiry_fields
 
 
 class Empty(APIView):

@@ -29,13 +29,13 @@ from refdata.models import AuditEntry, Calendar, ChangeRequest, ConversionSchedu
 from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
 from strikebook import demo
-from strikes import snapshot
-from strikes.engine.months import Month
-from strikes.listing import prices
-from strikes.listing.daily_run import list_series
-from strikes.listing.live_market import load_series
-from strikes.listing.stored_prices import Underlying, last_prices
+from strikes.chains.loading import load_series
+from strikes.engine.days.months import Month
 from strikes.models import Series
+from strikes.prices import storing
+from strikes.prices.stored_prices import Underlying, last_prices
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series
 
 PRODUCTS = FILES["products"]
 
@@ -217,7 +217,7 @@ def trade(count: int, first: str, last: str, with_runs: bool) -> int:
         known = last_prices([Underlying(code) for code in codes], before=eve)
         levels = {code: known[u].price if (u := Underlying(code)) in known else rng.randint(5, 300) for code in codes}
         moved = {code: round(level * Decimal(rng.lognormvariate(0, 0.015)), 2) for code, level in levels.items()}
-        prices.store([prices.NewPrice(eve, Underlying(code), price) for code, price in moved.items()], by="benchmark")
+        storing.store([storing.NewPrice(eve, Underlying(code), price) for code, price in moved.items()], by="benchmark")
         if with_runs:
             list_series(book, day, by="benchmark", products=codes)
     _as_autovacuum_would()

@@ -18,11 +18,10 @@ from refdata.models import ChangeRequest, ConversionSchedule, CorporateAction
 from refdata.notation import name_some
 from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
-from strikebook import environment
-from strikes import snapshot
-from strikes.listing import made_up_market
+from strikebook import demo_market, environment
 from strikes.models import Run
 from strikes.proposing.updates import UPDATES, stage_update
+from strikes.rules import snapshot
 
 USERS = (*Role.values, "admin")
 #: The group that tells the demo's users from real people with the same names.
@@ -71,7 +70,7 @@ def add_examples() -> None:
         _publish_split()
         _submit_updates()
     if state.current()[kinds.PRODUCTS]:
-        made_up_market.add_recent_weeks()
+        demo_market.add_recent_weeks()
 
 
 @transaction.atomic

@@ -15,10 +15,10 @@ from refdata.models import ChangeItem, ChangeRequest, LedgerEntry, Verification
 from refdata.notation import name_some
 from refdata.records import kinds
 from refdata.records.effective_dates import new_days
-from strikes import snapshot
-from strikes.listing import readiness
-from strikes.listing.stored_prices import held_prices
 from strikes.models import Run, RunNote
+from strikes.prices.stored_prices import held_prices
+from strikes.rules import snapshot
+from strikes.run import readiness
 
 SHOWN = 25
 RECENT = 8

@@ -13,9 +13,9 @@ from prometheus_client.registry import Collector
 
 from refdata.ledger import bookmarks
 from refdata.models import LedgerEntry, Subscription
-from strikes import snapshot
-from strikes.listing import readiness
-from strikes.listing.stored_prices import held_prices
+from strikes.prices.stored_prices import held_prices
+from strikes.rules import snapshot
+from strikes.run import readiness
 
 
 def metrics(request: HttpRequest) -> HttpResponse:

@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import Any, NotRequired, TypedDict
 
 from refdata.notation import plain, shorten
-from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError, gettext_noop
-from strikes.listing.stored_prices import Quote, Underlying, underlying_of
-from strikes.rulebook import decimals_needed
-from strikes.snapshot import ExpiryFields, Listed, Snapshot, StrikeRow, current, today
+from strikes.prices.ex_prices import prices_for
+from strikes.prices.stored_prices import Quote, Underlying, underlying_of
+from strikes.rules.rulebook import decimals_needed
+from strikes.rules.snapshot import ExpiryFields, Listed, Snapshot, StrikeRow, current, today
 
 #: A row of a table.
 Answer = dict[str, Any]

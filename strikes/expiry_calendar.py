@@ -6,10 +6,10 @@ from django.conf import settings
 from icalendar import Calendar, Event
 
 from refdata.records import kinds
+from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
-from strikes.engine.expiries import Expiry
-from strikes.engine.months import Month
-from strikes.rulebook import Rulebook
+from strikes.engine.expiring.expiries import Expiry
+from strikes.rules.rulebook import Rulebook
 
 
 def expiries_in(book: Rulebook, product: str, first_year: int, last_year: int) -> list[Expiry]:

@@ -21,7 +21,7 @@ from refdata.files.errors import BadFile
 from refdata.files.reading.layouts import Layout, UnknownHeadings
 from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
-from strikes.listing.mistakes import Mistake, draft_withdrawals
+from strikes.proposing.withdrawals import Mistake, draft_withdrawals
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from refdata.admin.fields import CodeField, DayField
 from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.files.dates import read_month
 from refdata.models.base import one_line
-from strikes import snapshot
-from strikes.listing import prices
-from strikes.listing.stored_prices import Underlying
-from strikes.pages.typed import typed_price
+from strikes.prices import storing
+from strikes.prices.stored_prices import Underlying
+from strikes.rules import snapshot
+from strikes.typed_input import typed_price
 
 
 class PriceOptionsForm(ReadOptionsForm):
@@ -52,13 +52,13 @@ class PriceForm(forms.Form):
 
     def clean(self) -> None:
         if not self.errors:
-            for _index, name, message in prices.faults(snapshot.current(), [self.new_price()]):
+            for _index, name, message in storing.faults(snapshot.current(), [self.new_price()]):
                 self.add_error(name, message)
 
-    def new_price(self) -> prices.NewPrice:
+    def new_price(self) -> storing.NewPrice:
         values = self.cleaned_data
         underlying = Underlying(values["product"], values["underlying_month"])
-        return prices.NewPrice(date=values["date"], underlying=underlying, price=values["price"])
+        return storing.NewPrice(date=values["date"], underlying=underlying, price=values["price"])
 
 
 class DecisionForm(forms.Form):

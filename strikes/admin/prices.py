@@ -24,14 +24,16 @@ from refdata.errors import Refused
 from refdata.files import writer
 from refdata.files.reading.reader import ReadOptions
 from refdata.notation import show_number
-from strikes import snapshot
 from strikes.admin.base import MarketAdmin, Outcome
 from strikes.admin.price_forms import DecisionForm, PriceForm, PriceOptionsForm, PriceUploadForm
 from strikes.admin.price_list import StandingFilter, standing_of, with_standing
-from strikes.listing import mistakes, prices, reading
-from strikes.listing.price_rows import STAFF_COLUMNS, staff_row
-from strikes.listing.stored_prices import held_prices
 from strikes.models import SettlementPrice
+from strikes.prices import storing
+from strikes.prices.price_rows import STAFF_COLUMNS, staff_row
+from strikes.prices.stored_prices import held_prices
+from strikes.proposing import withdrawals
+from strikes.rules import snapshot
+from strikes.series import reading
 
 _MOST_URGENT_FIRST = ("held", "corrected", "added")
 
@@ -86,15 +88,15 @@ class PriceAdmin(MarketAdmin):
 
     def upload(self, request: HttpRequest) -> HttpResponse:
         note = _("You see a preview first. A price for a day that has one already corrects it.")
-        return self.upload_for_preview(request, prices.LAYOUT, _("Load settlement prices"), note, PriceUploadForm)
+        return self.upload_for_preview(request, storing.LAYOUT, _("Load settlement prices"), note, PriceUploadForm)
 
     def preview(self, request: HttpRequest, upload_id: int) -> HttpResponse:
         form = PriceOptionsForm(request.GET)
 
         def store(content: bytes, options: ReadOptions) -> Outcome:
             skip_unknown = form.cleaned_data["skip_unknown"]
-            found = prices.read_price_file(snapshot.current(), content, options, skip_unknown=skip_unknown)
-            loaded = prices.store(found.prices, by=request.user.get_username())
+            found = storing.read_price_file(snapshot.current(), content, options, skip_unknown=skip_unknown)
+            loaded = storing.store(found.prices, by=request.user.get_username())
             return Outcome(
                 summary=loaded.summary,
                 remarks=found.remarks,
@@ -104,15 +106,15 @@ class PriceAdmin(MarketAdmin):
                 needs_attention=bool(loaded.held),
             )
 
-        return self.preview_then_store(request, upload_id, form, prices.LAYOUT, store)
+        return self.preview_then_store(request, upload_id, form, storing.LAYOUT, store)
 
     def enter(self, request: HttpRequest) -> HttpResponse:
         form = PriceForm(request.POST if request.method == "POST" else None, initial=request.GET.dict())
         if not form.is_valid():
             return self.render(request, "admin/strikes/price_form.html", _("Enter or correct one price"), form=form)
         new = form.new_price()
-        loaded = prices.store([new], by=request.user.get_username())
-        for remark in prices.remarks([new]):
+        loaded = storing.store([new], by=request.user.get_username())
+        for remark in storing.remarks([new]):
             messages.warning(request, remark)
         if loaded.held:
             messages.warning(request, f"{loaded.summary}.")
@@ -128,14 +130,14 @@ class PriceAdmin(MarketAdmin):
         accepted = {each.price: each for each in versions if each.status == SettlementPrice.Status.ACCEPTED}
         listings = []
         for version in accepted.values():
-            series = mistakes.of_price(version).series.select_related("chain", "run").order_by("id")
+            series = withdrawals.of_price(version).series.select_related("chain", "run").order_by("id")
             if rows := list(reading.rows(book, series)):
                 listings.append((version, rows))
         context = {"price": price, "versions": versions, "listings": listings}
         return self.render(request, "admin/strikes/price.html", str(price), **context)
 
     def withdraw(self, request: HttpRequest, pk: int) -> HttpResponse:
-        mistake = mistakes.of_price(get_object_or_404(SettlementPrice, pk=pk))
+        mistake = withdrawals.of_price(get_object_or_404(SettlementPrice, pk=pk))
         return self.draft_withdrawal(request, mistake, self.url("change", pk))
 
     def held(self, request: HttpRequest, form: DecisionForm | None = None) -> HttpResponse:
@@ -154,7 +156,7 @@ class PriceAdmin(MarketAdmin):
             return self.held(request, form)
         try:
             by = request.user.get_username()
-            count = prices.decide(_ticked(request), confirm=confirm, by=by, reason=form.cleaned_data["reason"])
+            count = storing.decide(_ticked(request), confirm=confirm, by=by, reason=form.cleaned_data["reason"])
         except Refused as refusal:
             form.add_error(None, refusal.message)
             return self.held(request, form)

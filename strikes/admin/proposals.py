@@ -16,11 +16,11 @@ from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.errors import Refused
 from refdata.files.errors import BadFile
 from refdata.models import Product, Upload
-from strikes import snapshot
 from strikes.admin.base import MarketAdmin
-from strikes.listing.chain_files import LAYOUT
+from strikes.chains.chain_files import LAYOUT
 from strikes.proposing.products import propose, stage_proposal
 from strikes.proposing.updates import UPDATES, stage_update
+from strikes.rules import snapshot
 
 
 def _among_products() -> dict[str, Any]:

@@ -15,13 +15,15 @@ from refdata.access.roles import Role
 from refdata.admin.base import BOTH, POST, page_of
 from refdata.admin.fields import DayField
 from refdata.db.locks import rehearsal
-from strikes import snapshot
 from strikes.admin.base import MarketAdmin
 from strikes.engine.errors import RuleError
-from strikes.listing import mistakes, readiness, reading
-from strikes.listing.daily_run import list_series, run_days
+from strikes.explaining.rule_words import explain_error
 from strikes.models import Run, SettlementPrice
-from strikes.wording import explain_error
+from strikes.proposing import withdrawals
+from strikes.rules import snapshot
+from strikes.run import readiness
+from strikes.run.daily_run import list_series, run_days
+from strikes.series import reading
 
 
 def _day_to_list() -> date:
@@ -80,11 +82,11 @@ class RunAdmin(MarketAdmin):
     def report(self, request: HttpRequest, pk: int) -> HttpResponse:
         run = get_object_or_404(Run, pk=pk)
         context = _report(request, snapshot.current(), run)
-        context["can_be_withdrawn"] = mistakes.of_run(run).series.exists()
+        context["can_be_withdrawn"] = withdrawals.of_run(run).series.exists()
         return self.render(request, "admin/strikes/run.html", _("Listing run %(id)s") % {"id": pk}, **context)
 
     def withdraw(self, request: HttpRequest, pk: int) -> HttpResponse:
-        mistake = mistakes.of_run(get_object_or_404(Run, pk=pk))
+        mistake = withdrawals.of_run(get_object_or_404(Run, pk=pk))
         return self.draft_withdrawal(request, mistake, self.url("change", pk))
 
 

@@ -19,13 +19,13 @@ from refdata.files.errors import BadFile
 from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
 from refdata.notation import show_date, show_number
-from strikes import snapshot
 from strikes.admin.base import Outcome
 from strikes.admin.proposals import ProposalPages
-from strikes.listing.chain_files import LAYOUT
-from strikes.listing.live_market import load_series
-from strikes.listing.reconciliation import reconcile
+from strikes.chains.chain_files import LAYOUT
+from strikes.chains.loading import load_series
+from strikes.chains.reconciliation import reconcile
 from strikes.models import Series
+from strikes.rules import snapshot
 
 SHOWN_FINDINGS = 2000
 

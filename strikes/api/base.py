@@ -6,9 +6,9 @@ from rest_framework.response import Response
 from refdata.api import schema as s
 from refdata.api.base import ApiView
 from refdata.api.params import Params
-from strikes import snapshot
 from strikes.answers import UnknownProduct
 from strikes.engine.errors import RuleError
+from strikes.rules import snapshot
 
 PRODUCT = s.code_in_path("AXA")
 DAY = s.query(

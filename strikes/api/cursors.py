@@ -7,7 +7,7 @@ from datetime import date
 from refdata.api import params
 from refdata.ledger import bookmarks
 from refdata.ledger.bookmarks import Moment
-from strikes.listing.mirror import Copy, Place
+from strikes.series.mirror import Copy, Place
 
 _MOMENT = r"([0-9]{1,15})-([0-9a-f]{16})"
 _CURSOR = re.compile(

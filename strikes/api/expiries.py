@@ -13,7 +13,7 @@ from refdata.models import Revision
 from refdata.models.base import FIRST_YEAR, LAST_YEAR
 from strikes import answers, expiry_calendar
 from strikes.api.base import DAY, PRODUCT, RulesView
-from strikes.snapshot import expiry_fields, today
+from strikes.rules.snapshot import expiry_fields, today
 
 FEED_YEARS = 5
 

@@ -16,7 +16,7 @@ from strikes import answers
 from strikes.api.base import DAY, EXPIRY, PRODUCT, RulesView
 from strikes.api.expiries import ABOUT, EXPIRY_EXAMPLE, EXPIRY_FIELDS
 from strikes.engine.errors import RuleError
-from strikes.snapshot import Snapshot, today
+from strikes.rules.snapshot import Snapshot, today
 
 MAX_BATCH = 2000
 

@@ -13,13 +13,14 @@ from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.paging import MAX_PAGE_SIZE, link, page_size
 from refdata.ledger import bookmarks
-from strikes import answers, snapshot
+from strikes import answers
 from strikes.api.base import DAY, ONE_PRODUCT, RulesView
 from strikes.api.cursors import Cursor, read_cursor
 from strikes.api.series import SERIES
-from strikes.listing import mirror
-from strikes.listing.mirror import Copy
-from strikes.listing.reading import COLUMNS
+from strikes.rules import snapshot
+from strikes.series import mirror
+from strikes.series.mirror import Copy
+from strikes.series.reading import COLUMNS
 
 _CHANGE = s.named(
     "SeriesChange",

@@ -17,13 +17,14 @@ from refdata.api.params import Params
 from refdata.db.batches import in_batches
 from refdata.files.dates import read_month
 from refdata.notation import plain
-from strikes import answers, snapshot
+from strikes import answers
 from strikes.api.base import ONE_PRODUCT, RulesView
 from strikes.api.series import VERSIONS
-from strikes.listing import prices
-from strikes.listing.price_rows import PUBLIC_COLUMNS, price_row
-from strikes.listing.stored_prices import Underlying, standing_prices
 from strikes.models import SettlementPrice
+from strikes.prices import storing
+from strikes.prices.price_rows import PUBLIC_COLUMNS, price_row
+from strikes.prices.stored_prices import Underlying, standing_prices
+from strikes.rules import snapshot
 
 MAX_PRICES = 20_000
 _COUNTS = ("added", "corrected", "unchanged", "held")
@@ -145,20 +146,20 @@ class Prices(RulesView):
         errors: dict[int, dict[str, list[str]]] = {}
         given = {index: price for index, row in enumerate(rows) if (price := _price(index, row, errors))}
         positions = list(given)
-        for index, name, message in prices.faults(snapshot.current(), list(given.values())):
+        for index, name, message in storing.faults(snapshot.current(), list(given.values())):
             errors.setdefault(positions[index], {}).setdefault(name, []).append(message)
         if errors:
             raise ValidationError({"prices": {str(index): errors[index] for index in sorted(errors)}})
-        loaded = prices.store(list(given.values()), by=request.user.get_username())
+        loaded = storing.store(list(given.values()), by=request.user.get_username())
         held = [
             {"date": day, "product": product, "underlying_month": month or None, "price": plain(price)}
             for day, (product, month), price in loaded.held
         ]
         counts = {name: loaded.counts[name] for name in _COUNTS}
-        return self.answer(counts | {"held_prices": held, "remarks": prices.remarks(list(given.values()))})
+        return self.answer(counts | {"held_prices": held, "remarks": storing.remarks(list(given.values()))})
 
 
-def _price(index: int, row: dict[str, Any], errors: dict[int, dict[str, list[str]]]) -> prices.NewPrice | None:
+def _price(index: int, row: dict[str, Any], errors: dict[int, dict[str, list[str]]]) -> storing.NewPrice | None:
     params = Params(row)
     day, product = params.get("date", read.day, required=True), params.get("product", str.upper, required=True)
     price, month = (
@@ -169,4 +170,4 @@ def _price(index: int, row: dict[str, Any], errors: dict[int, dict[str, list[str
         errors[index] = params.errors
         return None
     assert day and price
-    return prices.NewPrice(day, Underlying(product or "", month or ""), price)
+    return storing.NewPrice(day, Underlying(product or "", month or ""), price)

@@ -14,9 +14,9 @@ from strikes import answers
 from strikes.api.base import DAY, EXPIRY, ONE_PRODUCT, PRODUCT, RulesView
 from strikes.api.expiries import ABOUT
 from strikes.engine.errors import RuleError
-from strikes.listing import lineage, reading
 from strikes.models import Series
-from strikes.snapshot import today
+from strikes.rules.snapshot import today
+from strikes.series import lineage, reading
 
 _ROW = s.record(
     product=s.TEXT,

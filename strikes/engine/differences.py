@@ -9,13 +9,13 @@ from dataclasses import dataclass, fields
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from strikes.engine.calendars import ONE_DAY, Calendar
-from strikes.engine.conversions import ModelTimeline
+from strikes.engine.days.calendars import ONE_DAY, Calendar
+from strikes.engine.days.months import Month, add_months
 from strikes.engine.errors import RuleError
-from strikes.engine.expiries import WEEKS, Expiry, ExpiryRules
-from strikes.engine.ladders import StrikeModel
-from strikes.engine.months import Month, add_months
+from strikes.engine.expiring.expiries import WEEKS, Expiry, ExpiryRules
 from strikes.engine.products import ProductRules
+from strikes.engine.strike_models.conversions import ModelTimeline
+from strikes.engine.strike_models.ladders import StrikeModel
 
 #: A holiday or an override bears on no expiry that ends further from it than this.
 REACH = timedelta(days=62)

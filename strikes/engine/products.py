@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from strikes.engine.conversions import ModelTimeline
-from strikes.engine.expiries import Expiry, ExpiryRules
-from strikes.engine.ladders import StrikeModel, Term, lepo_strike
-from strikes.engine.months import add_months
+from strikes.engine.days.months import add_months
+from strikes.engine.expiring.expiries import Expiry, ExpiryRules
+from strikes.engine.strike_models.conversions import ModelTimeline
+from strikes.engine.strike_models.ladders import StrikeModel, Term, lepo_strike
 
 
 @dataclass(frozen=True, slots=True)

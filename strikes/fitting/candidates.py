@@ -5,9 +5,9 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations, pairwise
 
-from strikes.engine.grids import Band, Grid
-from strikes.engine.ladders import StrikeModel, Term
-from strikes.engine.months import add_months
+from strikes.engine.days.months import add_months
+from strikes.engine.strike_models.grids import Band, Grid
+from strikes.engine.strike_models.ladders import StrikeModel, Term
 from strikes.fitting.misfit import misfit
 from strikes.fitting.observed import Chain, Observed
 

@@ -11,11 +11,11 @@ from datetime import date, timedelta
 from functools import lru_cache
 from itertools import product
 
-from strikes.engine.calendars import Calendar
-from strikes.engine.cycles import Cycle
-from strikes.engine.expiries import ExpiryRules, Family
-from strikes.engine.last_trading_days import DAY_AFTER, equity_monthly
-from strikes.engine.months import Month
+from strikes.engine.days.calendars import Calendar
+from strikes.engine.days.months import Month
+from strikes.engine.expiring.cycles import Cycle
+from strikes.engine.expiring.expiries import ExpiryRules, Family
+from strikes.engine.expiring.last_trading_days import DAY_AFTER, equity_monthly
 from strikes.fitting.observed import Observed
 
 #: What is assumed where no cycle is known yet.

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
-from strikes.engine.ladders import Term
+from strikes.engine.strike_models.ladders import Term
 from strikes.fitting.observed import Chain
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from strikes.engine.ladders import StrikeModel
+from strikes.engine.strike_models.ladders import StrikeModel
 from strikes.fitting.candidates import in_minor_units, one_interval_per_term
 from strikes.fitting.misfit import misfit
 from strikes.fitting.observed import Observed

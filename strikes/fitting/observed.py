@@ -6,8 +6,8 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from strikes.engine.ladders import lepo_strike
-from strikes.engine.months import Month
+from strikes.engine.days.months import Month
+from strikes.engine.strike_models.ladders import lepo_strike
 
 _LEPO_DECIMALS = {lepo_strike(decimals): decimals for decimals in range(5)}
 #: A LEPO lies at least so many times below the next strike.

@@ -14,9 +14,9 @@ from refdata.api import params
 from refdata.models.base import FIRST_YEAR, LAST_YEAR
 from refdata.records import kinds
 from strikes import expiry_calendar
+from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
-from strikes.engine.expiries import Expiry
-from strikes.engine.months import Month
+from strikes.engine.expiring.expiries import Expiry
 from strikes.pages.explanations import WHY
 from strikes.pages.viewpoint import Viewpoint, asked, page
 

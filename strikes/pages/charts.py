@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from strikes.engine.grids import Grid
+from strikes.engine.strike_models.grids import Grid
 
 LEFT, RIGHT, TOP, BOTTOM = 52, 300, 12, 160
 

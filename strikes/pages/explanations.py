@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.notation import show_long_date, show_number
-from strikes.engine.ladders import Ladder
-from strikes.engine.last_trading_days import Why
+from strikes.engine.expiring.last_trading_days import Why
 from strikes.engine.products import LiveExpiry, ProductRules
-from strikes.wording import term_name
+from strikes.engine.strike_models.ladders import Ladder
+from strikes.explaining.rule_words import term_name
 
 WHY = {
     Why.THIRD_FRIDAY: gettext_lazy("It ends on the month's third Friday."),

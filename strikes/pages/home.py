@@ -9,11 +9,12 @@ from django.http import HttpResponse
 
 from refdata.records import kinds
 from refdata.records.search import search
+from strikebook import demo_market
 from strikes import answers
 from strikes.engine.errors import RuleError
-from strikes.listing import made_up_market, reading
-from strikes.pages.typed import typed_day
 from strikes.pages.viewpoint import Viewpoint, asked, page
+from strikes.series import reading
+from strikes.typed_input import typed_day
 
 AHEAD = timedelta(days=45)
 SHOWN = 8
@@ -62,7 +63,7 @@ def new_series(view: Viewpoint) -> HttpResponse:
     day, series = reading.new_on(view.book, view.day, view.known_at)
     found = Paginator(series.order_by("id"), 100).get_page(view.request.GET.get("page", "")[:9])
     rows = list(reading.rows(view.book, found, day))
-    made_up = any(each.run.started_by == made_up_market.BY for each in found)
+    made_up = any(each.run.started_by == demo_market.BY for each in found)
     return view.render(
         "new_series", made_up=made_up, day=day, page=found, rows=rows, api=view.api_url("series", listed_on=day)
     )

@@ -20,13 +20,13 @@ from refdata.changes.wording.diff import Diff
 from refdata.models import ChangeRequest, Revision
 from refdata.records import kinds
 from refdata.records.documents import Change
-from strikes.pages.band_tables import term_pairs
-from strikes.pages.moves import Move, move_of
+from strikes.explaining.band_tables import term_pairs
+from strikes.explaining.converted_products import Move, move_of
 from strikes.pages.notice_sections import sections
 from strikes.pages.reference import markets_with_groups
 from strikes.pages.viewpoint import Viewpoint, page
-from strikes.review.replaced_models import added_conversions
-from strikes.rulebook import Rulebook, optional_date
+from strikes.review.comparing.replaced_models import added_conversions
+from strikes.rules.rulebook import Rulebook, optional_date
 
 REDLINED_RECORDS = 500
 

@@ -20,20 +20,20 @@ from refdata.notation import plain
 from refdata.records import kinds
 from refdata.records.product_facts import contract_facts
 from strikes import answers
-from strikes.actions.factors import terms_of
-from strikes.actions.wording import described
 from strikes.engine.errors import RuleError
-from strikes.engine.ladders import Ladder
 from strikes.engine.products import LiveExpiry
-from strikes.listing import reading
-from strikes.listing.chain_store import chain_key
-from strikes.listing.series_rows import SeriesRow
-from strikes.listing.stored_prices import Quote, underlying_of
+from strikes.engine.strike_models.ladders import Ladder
+from strikes.explaining.corporate_actions import described
+from strikes.explaining.rule_words import explain_error, term_name
 from strikes.pages.explanations import explain, rule_in_short
 from strikes.pages.notice_sections import withdrawn_series
-from strikes.pages.typed import WhichPrice, typed_price
 from strikes.pages.viewpoint import Viewpoint, page
-from strikes.wording import explain_error, term_name
+from strikes.prices.r_factors import terms_of
+from strikes.prices.stored_prices import Quote, underlying_of
+from strikes.series import reading
+from strikes.series.chain_store import chain_key
+from strikes.series.series_rows import SeriesRow
+from strikes.typed_input import WhichPrice, typed_price
 
 
 @dataclass(frozen=True)

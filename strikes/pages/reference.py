@@ -8,11 +8,11 @@ from django.http import HttpResponse
 
 from refdata.models import AuditEntry
 from refdata.records import kinds
-from strikes.pages.band_tables import term_pairs
+from strikes.explaining.band_tables import term_pairs
+from strikes.explaining.converted_products import move_of
 from strikes.pages.charts import Chart
-from strikes.pages.moves import move_of
 from strikes.pages.viewpoint import Viewpoint, page
-from strikes.rulebook import Rulebook
+from strikes.rules.rulebook import Rulebook
 
 
 @page

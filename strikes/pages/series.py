@@ -3,10 +3,10 @@
 from django.http import Http404, HttpResponse
 
 from refdata.records import kinds
-from strikes.actions import wording
-from strikes.actions.factors import Action
-from strikes.listing import lineage
+from strikes.explaining import corporate_actions
 from strikes.pages.viewpoint import Viewpoint, page
+from strikes.prices.r_factors import Action
+from strikes.series import lineage
 
 
 @page
@@ -21,8 +21,8 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
         applied = action.applied() if action else None
         step: dict[str, object] = {"version": version}
         if record and action and applied:
-            step["title"] = wording.described(action.terms)
-            step["working"] = wording.working(action.terms, applied.closing_price, applied.r_factor)
+            step["title"] = corporate_actions.described(action.terms)
+            step["working"] = corporate_actions.working(action.terms, applied.closing_price, applied.r_factor)
             step["source"] = record["source"]
         steps.append(step)
     first = versions[0].row

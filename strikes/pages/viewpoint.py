@@ -15,10 +15,10 @@ from django.views.decorators.http import require_safe
 from refdata.api import params
 from refdata.models.base import Document
 from refdata.records import kinds, state
-from strikes import snapshot
 from strikes.engine.errors import RuleError
-from strikes.pages.typed import typed_day, typed_instant
-from strikes.wording import explain_error
+from strikes.explaining.rule_words import explain_error
+from strikes.rules import snapshot
+from strikes.typed_input import typed_day, typed_instant
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from refdata.models import Conversion, ConversionSchedule, StrikeModel
 from refdata.models.base import Document
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
-from strikes.rulebook import Rulebook
+from strikes.rules.rulebook import Rulebook
 
 DAY = date(2019, 5, 9)
 SCHEDULE = "FINER/2019"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from refdata.models.base import Document
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
-from strikes.rulebook import Rulebook
+from strikes.rules.rulebook import Rulebook
 
 
 class _Index(NamedTuple):

@@ -21,16 +21,16 @@ from refdata.notation import name_some, places, shorten
 from refdata.progress import track
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
-from strikes.engine.calendars import Calendar
+from strikes.chains.chain_files import FileChain, read_chains
+from strikes.engine.days.calendars import Calendar
 from strikes.engine.errors import RuleError
+from strikes.explaining.rule_words import explain_error
 from strikes.fitting import models
 from strikes.fitting.cycles import ExpiryFit, fit_expiries
 from strikes.fitting.observed import Chain, Observed
-from strikes.listing.chain_files import FileChain, read_chains
 from strikes.proposing.fits import Fit, fit_of
 from strikes.proposing.records import Records
-from strikes.rulebook import Rulebook
-from strikes.wording import explain_error
+from strikes.rules.rulebook import Rulebook
 
 _USUAL_DECIMALS = 2
 

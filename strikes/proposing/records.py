@@ -8,10 +8,10 @@ from refdata.notation import plain
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from refdata.records.state import State
-from strikes.engine.cycles import Cycle
-from strikes.engine.ladders import StrikeModel, Term
-from strikes.rulebook import Rulebook
+from strikes.engine.expiring.cycles import Cycle
+from strikes.engine.strike_models.ladders import StrikeModel, Term
 from strikes.rules.expiry_rules import DAYS_EARLY
+from strikes.rules.rulebook import Rulebook
 
 _ENDS_ON = {days: name for name, days in DAYS_EARLY.items()}
 _SUFFIXES = {"": "", "day_before": "-BEFORE", "day_after": "-AFTER"}

@@ -14,10 +14,10 @@ from refdata.changes.content import Review
 from refdata.errors import Conflict
 from refdata.models import ChangeRequest
 from refdata.records.documents import Change
-from strikes import snapshot
 from strikes.proposing.finer_strikes import finer_strikes
 from strikes.proposing.index_options import index_options
-from strikes.rulebook import Rulebook
+from strikes.rules import snapshot
+from strikes.rules.rulebook import Rulebook
 
 
 class Update(NamedTuple):

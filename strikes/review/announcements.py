@@ -7,11 +7,11 @@ from refdata.models.base import Document
 from refdata.records import kinds, state
 from refdata.records.documents import Change
 from refdata.records.state import State
-from strikes import snapshot
 from strikes.engine.errors import RuleError
-from strikes.listing.last_runs import last_run_day
 from strikes.review.corporate_actions import with_size_decimals
-from strikes.rulebook import Rulebook, expiry_key
+from strikes.rules import snapshot
+from strikes.rules.rulebook import Rulebook, expiry_key
+from strikes.series.last_runs import last_run_day
 
 
 def proposed(change: Change) -> Change:

@@ -13,15 +13,15 @@ from refdata.models.corporate_actions import proposed_size_decimals
 from refdata.notation import name_some, show_date, show_number
 from refdata.records import kinds
 from refdata.records.state import State
-from strikes.actions import wording
-from strikes.actions.factors import Action, terms_of
-from strikes.actions.plans import Plan, plan
 from strikes.engine.errors import RuleError
-from strikes.engine.expiries import Family
+from strikes.engine.expiring.expiries import Family
 from strikes.engine.products import ProductRules
+from strikes.explaining import corporate_actions
+from strikes.explaining.rule_words import explain_error
 from strikes.models import AppliedRecord
-from strikes.rulebook import Rulebook
-from strikes.wording import explain_error
+from strikes.prices.r_factors import Action, terms_of
+from strikes.rules.rulebook import Rulebook
+from strikes.run.action_plans import Plan, plan
 
 
 def with_size_decimals(before: Document | None, after: Document) -> Document:
@@ -106,14 +106,14 @@ def shown(before: State, after: Rulebook) -> Iterator[Shown]:
             found = plan(after, record)
         except RuleError:  # An approved action can have become impossible since. The run reports that.
             continue
-        working = wording.working(found.action.terms, None, None)
+        working = corporate_actions.working(found.action.terms, None, None)
         if found.adjustment:
-            working = wording.working(found.action.terms, found.adjustment.closing_price, found.adjustment.r)
-        yield Shown(plan=found, title=wording.described(found.action.terms), working=working)
+            working = corporate_actions.working(found.action.terms, found.adjustment.closing_price, found.adjustment.r)
+        yield Shown(plan=found, title=corporate_actions.described(found.action.terms), working=working)
 
 
 def action_in_words(action: Document) -> str:
     terms = terms_of(action)
     if action["r_factor"]:
-        return f"{wording.described(terms)}: R = {show_number(action['r_factor'])}"
-    return wording.described(terms)
+        return f"{corporate_actions.described(terms)}: R = {show_number(action['r_factor'])}"
+    return corporate_actions.described(terms)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from strikes.engine.ladders import Ladder
+from strikes.engine.strike_models.ladders import Ladder
 
 _LEFT = 80
 _RIGHT = 570

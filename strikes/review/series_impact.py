@@ -12,20 +12,21 @@ from refdata.models.base import Document
 from refdata.records import kinds
 from refdata.records.documents import Change
 from refdata.records.state import State
-from strikes.actions.plans import plan
+from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
-from strikes.engine.expiries import Expiry, ExpiryKey
-from strikes.engine.months import Month
+from strikes.engine.expiring.expiries import Expiry, ExpiryKey
 from strikes.engine.products import ProductRules
-from strikes.listing.chain_store import BATCH, earliest_live_month
-from strikes.listing.endings import covered
-from strikes.listing.last_runs import last_run_days
-from strikes.listing.reading import last_trading_day, open_series
 from strikes.models import Chain, Series
-from strikes.review import corporate_actions, series_warnings
-from strikes.review.books import old_and_new
-from strikes.rulebook import Profile, Rulebook
-from strikes.snapshot import today
+from strikes.review import corporate_actions
+from strikes.review.comparing.rulebook_pair import old_and_new
+from strikes.review.warnings import series_warnings
+from strikes.rules.rulebook import Profile, Rulebook
+from strikes.rules.snapshot import today
+from strikes.run.action_plans import plan
+from strikes.run.endings import covered
+from strikes.series.chain_store import BATCH, earliest_live_month
+from strikes.series.last_runs import last_run_days
+from strikes.series.reading import last_trading_day, open_series
 
 #: For the products that share their expiry rules: each chain's last trading day under the old and the new rules.
 _Dates = dict[tuple[Profile, Profile], dict[tuple[str, int, date], tuple[date, date]]]

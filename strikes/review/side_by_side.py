@@ -13,20 +13,20 @@ from django.utils.translation import gettext as _
 from refdata.hooks import Effect
 from refdata.notation import shorten, show_number
 from refdata.records.state import State
-from strikes.actions.ex_prices import prices_for
 from strikes.engine.errors import RuleError
-from strikes.engine.expiries import ExpiryKey
-from strikes.engine.ladders import Ladder
+from strikes.engine.expiring.expiries import ExpiryKey
 from strikes.engine.products import LiveExpiry
-from strikes.listing.stored_prices import underlying_of
-from strikes.pages.typed import typed_day, typed_price
+from strikes.engine.strike_models.ladders import Ladder
+from strikes.explaining.rule_words import explain_error, term_name
+from strikes.prices.ex_prices import prices_for
+from strikes.prices.stored_prices import underlying_of
 from strikes.review import corporate_actions
-from strikes.review.books import old_and_new
+from strikes.review.comparing.replaced_models import replacements
+from strikes.review.comparing.rulebook_pair import old_and_new
 from strikes.review.ladder_axis import LadderAxis
-from strikes.review.replaced_models import replacements
-from strikes.rulebook import Rulebook
-from strikes.snapshot import today
-from strikes.wording import explain_error, term_name
+from strikes.rules.rulebook import Rulebook
+from strikes.rules.snapshot import today
+from strikes.typed_input import typed_day, typed_price
 
 USUAL_PRICE = Decimal(25)
 

@@ -5,11 +5,11 @@ from typing import Protocol
 
 from refdata.records import kinds
 from refdata.records.state import State
-from strikes.engine.calendars import Calendar
-from strikes.engine.cycles import Cycle
-from strikes.engine.expiries import ExpiryRules, Family
-from strikes.engine.last_trading_days import DAY_AFTER
-from strikes.engine.phases import Phase, changing
+from strikes.engine.days.calendars import Calendar
+from strikes.engine.expiring.cycles import Cycle
+from strikes.engine.expiring.expiries import ExpiryRules, Family
+from strikes.engine.expiring.last_trading_days import DAY_AFTER
+from strikes.engine.expiring.phases import Phase, changing
 from strikes.rules.profiles import Profile
 
 DAYS_EARLY = {"": 0, "day_before": 1, "day_after": DAY_AFTER}

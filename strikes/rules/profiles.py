@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from strikes.engine.expiries import ExpiryKey
+from strikes.engine.expiring.expiries import ExpiryKey
 
 
 class Announced(NamedTuple):

@@ -2,8 +2,8 @@ from django import template
 from django.utils.translation import gettext
 
 from refdata.shipped import TRANSLATED
-from strikes.listing.stored_prices import held_prices
 from strikes.models import Series, SeriesEnd
+from strikes.prices.stored_prices import held_prices
 
 register = template.Library()
 

@@ -7,8 +7,9 @@ from refdata.api import params as read
 from refdata.files import writer
 from refdata.management.base import argument
 from refdata.records import state
-from strikes import answers, snapshot
+from strikes import answers
 from strikes.management.base import RulesCommand
+from strikes.rules import snapshot
 
 
 class Command(RulesCommand):

@@ -6,12 +6,13 @@ from django.db.models import Count
 from refdata.api import params as read
 from refdata.management.base import argument
 from refdata.notation import name_some
-from strikes import answers, snapshot
-from strikes.listing import reading
-from strikes.listing.daily_run import list_series, run_days
-from strikes.listing.readiness import passed_over
+from strikes import answers
 from strikes.management.base import BY, RulesCommand
 from strikes.models import Run, RunNote
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series, run_days
+from strikes.run.readiness import passed_over
+from strikes.series import reading
 
 
 class Command(RulesCommand):

@@ -4,9 +4,9 @@ from django.core.management.base import CommandParser
 
 from refdata.management.base import FileCommand
 from refdata.notation import plain
-from strikes import snapshot
-from strikes.listing import prices
 from strikes.management.base import BY, RulesCommand
+from strikes.prices import storing
+from strikes.rules import snapshot
 
 
 class Command(FileCommand, RulesCommand):
@@ -19,10 +19,10 @@ class Command(FileCommand, RulesCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         content, read_options = self.read_file(options)
-        found = prices.read_price_file(snapshot.current(), content, read_options, skip_unknown=options["skip_unknown"])
+        found = storing.read_price_file(snapshot.current(), content, read_options, skip_unknown=options["skip_unknown"])
         self.remark(*found.remarks, found.account)
         with self.unless_dry_run(options["dry_run"]):
-            loaded = prices.store(found.prices, by=BY)
+            loaded = storing.store(found.prices, by=BY)
             for (day, underlying, price), outcome, previous in loaded.stored:
                 if outcome == "held":
                     self.stdout.write(f"Held until an operator confirms it: {underlying} on {day} at {plain(price)}")

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from refdata.management.base import FileCommand
-from strikes import snapshot
-from strikes.listing.live_market import load_series
+from strikes.chains.loading import load_series
 from strikes.management.base import BY, RulesCommand
+from strikes.rules import snapshot
 
 
 class Command(FileCommand, RulesCommand):

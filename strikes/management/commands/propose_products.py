@@ -4,9 +4,9 @@ from django.core.management.base import CommandParser
 
 from refdata.changes import drafts
 from refdata.management.base import FileCommand, active_user
-from strikes import snapshot
 from strikes.management.base import RulesCommand
 from strikes.proposing.products import Proposed, propose, stage_proposal
+from strikes.rules import snapshot
 
 _HEADER = ["product", "cycle", "model", "weeklies", "overrides", "ladders inside", "left out", "unsure because"]
 

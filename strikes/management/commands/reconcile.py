@@ -4,9 +4,9 @@ import orjson
 from django.core.management.base import CommandError, CommandParser
 
 from refdata.management.base import FileCommand
-from strikes import snapshot
-from strikes.listing.reconciliation import Kind, reconcile
+from strikes.chains.reconciliation import Kind, reconcile
 from strikes.management.base import RulesCommand
+from strikes.rules import snapshot
 
 
 class Command(FileCommand, RulesCommand):

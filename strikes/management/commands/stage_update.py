@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from refdata.management.base import active_user
-from strikes import snapshot
 from strikes.management.base import RulesCommand
 from strikes.proposing.updates import UPDATES, stage_update
+from strikes.rules import snapshot
 
 
 class Command(RulesCommand):

@@ -1,1 +1,0 @@
-"""Corporate actions: their factors, the prices that they change, and their effect on listed series."""

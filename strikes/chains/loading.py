@@ -1,0 +1,267 @@
+"""Taking over chains that are listed already, so that the daily run carries on from them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from django.conf import settings
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from refdata.db.locks import Lock, exclusive
+from refdata.files.errors import BadFile, Fault
+from refdata.files.reading.reader import ReadOptions, Table
+from refdata.ledger import tables
+from refdata.ledger.writing import NewEntry, Type, recording
+from refdata.notation import name_some, plain, show_date
+from refdata.progress import track
+from refdata.records import kinds
+from strikes import answers
+from strikes.chains.chain_files import FileChain, FileSeries, read_chains
+from strikes.chains.doubtful_strikes import doubts
+from strikes.chains.stored_versions import Adjusted, adjusted_series, is_stored_adjusted
+from strikes.engine.errors import RuleError
+from strikes.engine.products import LiveExpiry
+from strikes.explaining.rule_words import explain_error
+from strikes.models import Chain, Run, Series
+from strikes.prices.ex_prices import prices_for
+from strikes.prices.stored_prices import Quote, underlying_of
+from strikes.rules.snapshot import Snapshot
+from strikes.run.daily_run import run_days
+from strikes.run.due_records import due_records
+from strikes.series.chain_store import (
+    BATCH,
+    ChainKey,
+    NewSeries,
+    OpenChain,
+    chain_key,
+    changed_ids,
+    load_chains,
+    save_chains,
+)
+from strikes.series.last_runs import last_run_days, record_run
+
+
+class LoadedChain(NamedTuple):
+    """The strikes that a file adds to one expiry."""
+
+    day: date
+    product: str
+    expiry: date
+    strikes: list[str]
+    versions: list[int]
+
+    @property
+    def shown(self) -> list[str]:
+        """Each strike, with its version if it is an adjusted series'."""
+        pairs = zip(self.strikes, self.versions, strict=True)
+        return [f"{strike}(v{version})" if version else strike for strike, version in pairs]
+
+
+@dataclass(frozen=True)
+class Imported:
+    added: int
+    known: int
+    remarks: list[str]
+    chains: list[LoadedChain] = field(default_factory=list)
+    #: On added strikes that look like mistakes.
+    warnings: list[str] = field(default_factory=list)
+    account: str = ""
+
+    @property
+    def summary(self) -> str:
+        return _("%(added)s strikes added, %(known)s were listed already") % vars(self)
+
+
+class _Given(NamedTuple):
+    """A file's chain, and the expiry that the rules have for it."""
+
+    chain: FileChain
+    live: LiveExpiry
+
+    @property
+    def key(self) -> ChainKey:
+        return chain_key(self.chain.product, self.live.expiry)
+
+
+#: A file's chain, and those of its series that are not listed yet.
+_News = tuple[_Given, list[FileSeries]]
+
+
+def load_series(
+    snapshot: Snapshot, content: bytes, options: ReadOptions | None = None, *, by: str, skip_unexplained: bool = False
+) -> Imported:
+    """Store a file's strikes, all or none. Products that are unknown, or may take none, are skipped and named."""
+    chains, table = read_chains(content, options, known=snapshot.products)
+    by_day = _match_expiries(snapshot, chains, table, skip_unexplained)
+    table.raise_faults()
+    with exclusive(Lock.SERIES), recording(Type.IMPORT, by, *tables.OF_RUNS) as entry:
+        loader = _Loader(snapshot, by, entry)
+        for day in sorted(by_day):
+            loader.store(day, by_day[day])
+        skipped = list(loader.skipped_remarks())
+        if skipped and not loader.has_taken_any:
+            raise BadFile(" ".join(skipped))
+        added = sum(len(chain.strikes) for chain in loader.chains)
+        entry.data = {"listed": added, "revision": snapshot.revision}
+    return Imported(
+        added=added,
+        known=loader.known,
+        remarks=[*table.remarks, *skipped],
+        account=table.summary,
+        chains=loader.chains,
+        warnings=loader.warnings,
+    )
+
+
+def _match_expiries(
+    snapshot: Snapshot, chains: list[FileChain], table: Table, skip_unexplained: bool
+) -> dict[date, list[_Given]]:
+    by_day = defaultdict(list)
+    unknown = set()
+    unexplained = defaultdict(list)
+    for chain in chains:
+        if chain.product not in snapshot.products:
+            unknown.add(chain.product)
+            continue
+        try:
+            day, listed = answers.listed_on(snapshot, chain.product, run_days(snapshot, chain.day)[0], chain.expiry)
+            of_its_week = [each for each in listed if each.live.expiry.week == chain.week]
+            by_day[day].append(_Given(chain, (of_its_week or listed)[0].live))
+        except RuleError as error:
+            if error.parameter == "expiry":
+                unexplained[chain.product].append(show_date(chain.expiry))
+            if error.parameter != "expiry" or not skip_unexplained:
+                table.fault(chain.row, error.parameter, explain_error(error))
+    if skip_unexplained and by_day:
+        for product, days in sorted(unexplained.items()):
+            message = _("%(product)s: no rule explains these expiries, so they were skipped: %(days)s.")
+            table.remarks.append(message % {"product": product, "days": ", ".join(days)})
+    elif skip_unexplained and unexplained:
+        table.faults.append(Fault(_("No rule explains any of the file's expiries.")))
+    elif unexplained:
+        table.faults.insert(0, Fault(_("Chains that no rule explains can be skipped (--skip-unexplained).")))
+    if unknown:
+        products_by_row = {row.number: row.values.get("product") for row in table.rows}
+        table.skip_unknown_products({row: str(code) for row, code in products_by_row.items() if code in unknown})
+        if not by_day:
+            table.fault(chains[0].row, "product", _("None of the file's products is known."))
+    return by_day
+
+
+class _Loader:
+    """Stores a file day by day, under the series lock."""
+
+    def __init__(self, snapshot: Snapshot, by: str, entry: NewEntry) -> None:
+        self.snapshot = snapshot
+        self.entry = entry
+        self.by = by
+        self.last_days = last_run_days()
+        self.closed_to_loads: set[str] = set()
+        if settings.STRIKEBOOK_SECOND_PERSON:
+            self.closed_to_loads = set(Chain.objects.values_list("product", flat=True).distinct())
+        self.chains: list[LoadedChain] = []
+        self.known = 0
+        self.warnings: list[str] = []
+        self.has_taken_any = False
+        self.skipped_as_started: set[str] = set()
+        self.skipped_as_later: set[str] = set()
+        self.skipped_as_unadjusted: set[str] = set()
+
+    def store(self, day: date, found: list[_Given]) -> None:
+        run = Run.objects.create(
+            date=day, is_import=True, revision_id=self.snapshot.revision, started_by=self.by, started_at=timezone.now()
+        )
+        by_product = defaultdict(list)
+        for given in found:
+            by_product[given.chain.product].append(given)
+        codes = sorted(by_product)
+        for start in track(range(0, len(codes), BATCH), "Storing"):
+            products = codes[start : start + BATCH]
+            chains = load_chains(products, day)
+            adjusted = adjusted_series(products, day)
+            waiting = due_records(self.snapshot, kinds.CORPORATE_ACTIONS, products, day)
+            for product in products:
+                news = [(given, _new_series(given, chains, adjusted)) for given in by_product[product]]
+                if self._may_take(product, day, news, chains, product in waiting):
+                    self._add(product, day, news, chains)
+            run.added += save_chains(chains, run)
+            loaded = {product for (product, _month, _week), chain in chains.items() if chain.new}
+            record_run(loaded, day)
+            self.entry.note(tables.CHAIN_TERMS, changed_ids(chains))
+            self.entry.note(tables.LAST_RUNS, loaded)
+        run.finished_at = timezone.now()
+        run.save()
+        self.entry.note(tables.RUN_RESULTS, [run.pk])
+
+    def _may_take(
+        self, product: str, day: date, news: list[_News], chains: dict[ChainKey, OpenChain], has_action_due: bool
+    ) -> bool:
+        """Strikes that are listed already are always harmless, and so are expiries that no run has ever seen live."""
+        adding = [given for given, new in news if new]
+        if adding and product in self.closed_to_loads:
+            self.skipped_as_started.add(product)
+            return False
+        last_day = self.last_days.get(product, day)
+        if last_day > day and any(given.key in chains or given.chain.expiry >= last_day for given in adding):
+            self.skipped_as_later.add(product)
+            return False
+        if has_action_due and any(given.key in chains for given in adding) and last_day < day:
+            self.skipped_as_unadjusted.add(product)
+            return False
+        return True
+
+    def _add(self, product: str, day: date, news: list[_News], chains: dict[ChainKey, OpenChain]) -> None:
+        self.has_taken_any = True
+        rules = self.snapshot.rules(product)
+        unpriced = {underlying_of(product, given.live.expiry) for given, _new in news if not given.chain.price}
+        stored_quotes = prices_for(self.snapshot, unpriced, day)
+        for each, new in news:
+            given, live = each
+            self.known += len(given.series) - len(new)
+            if not new:
+                continue
+            chain = chains.setdefault(each.key, OpenChain())
+            chain.set_expiry(live.expiry)
+            chain.contract_size = self.snapshot.contract_size(product, day)
+            quote = Quote(day, given.price) if given.price else None
+            for strike, version, size in new:
+                is_lepo = rules.is_lepo(strike, live)
+                chain.take_over(NewSeries(plain(strike), is_lepo, Series.Reason.IMPORTED.value, quote, size, version))
+                if version == 0 and not is_lepo and not chain.model:
+                    chain.set_term(live)
+            spelled = [plain(series.strike, rules.strike_decimals) for series in new]
+            versions = [series.version for series in new]
+            self.chains.append(LoadedChain(day, product, given.expiry, strikes=spelled, versions=versions))
+            standard = [series.strike for series in new if series.version == 0]
+            reference = quote or stored_quotes.get(underlying_of(product, live.expiry))
+            self.warnings.extend(doubts(product, rules, live, day, standard, reference))
+
+    def skipped_remarks(self) -> Iterator[str]:
+        if self.skipped_as_started:
+            message = _(
+                "These products have series already, and were skipped: %(codes)s. "
+                "Further strikes need a second person, so request them as extra strikes."
+            )
+            yield message % {"codes": name_some(sorted(self.skipped_as_started), 100)}
+        if self.skipped_as_later:
+            message = _("These products have been run for a later day, and nothing is back-dated: %(codes)s.")
+            yield message % {"codes": name_some(sorted(self.skipped_as_later), 100)}
+        if self.skipped_as_unadjusted:
+            message = _("These products have a corporate action that no run has applied. Run the day first: %(codes)s.")
+            yield message % {"codes": name_some(sorted(self.skipped_as_unadjusted), 100)}
+
+
+def _new_series(
+    given: _Given, chains: dict[ChainKey, OpenChain], adjusted: dict[ChainKey, Adjusted]
+) -> list[FileSeries]:
+    """In order of version and strike."""
+    standard = chains[given.key].strikes if given.key in chains else set()
+    found = []
+    for series in given.chain.series:
+        is_listed = series.version == 0 and plain(series.strike) in standard
+        if not is_listed and not is_stored_adjusted(series, given.chain, adjusted[given.key]):
+            found.append(series)
+    return sorted(found, key=lambda series: (series.version, series.strike, series.contract_size or 0))

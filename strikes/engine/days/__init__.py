@@ -1,0 +1,1 @@
+"""Months, and the days on which an exchange is open."""

@@ -1,0 +1,1 @@
+"""Which expiries exist, from their first day to their last."""

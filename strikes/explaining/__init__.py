@@ -1,0 +1,1 @@
+"""The rules in the reader's words, for the pages and the review alike."""

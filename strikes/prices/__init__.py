@@ -1,0 +1,1 @@
+"""Settlement prices: storing them, and finding the one that counts for a day."""

@@ -1,0 +1,116 @@
+"""Drafting the withdrawal of whatever a wrong price or a wrong run has listed."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from refdata.changes import drafts
+from refdata.errors import Conflict
+from refdata.models import ChangeRequest, Withdrawal
+from refdata.models.base import Document
+from refdata.notation import plain, shorten, show_date, show_number
+from refdata.records import documents, kinds
+from refdata.records.documents import Change
+from strikes.engine.adjustments import ex_price
+from strikes.engine.days.months import Month
+from strikes.models import AppliedRecord, Chain, Run, Series, SettlementPrice
+from strikes.prices.stored_prices import Underlying
+from strikes.rules import snapshot
+from strikes.series.last_runs import last_run_days
+from strikes.series.reading import last_trading_day
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """Series that should not have been listed, and what to say about them."""
+
+    series: QuerySet[Series]
+    title: str
+    #: For the public notice.
+    reason: str
+
+
+def of_price(price: SettlementPrice) -> Mistake:
+    """The ladder strikes. A LEPO, a requested strike and a loaded one would be there at any price."""
+    used = [price.price]
+    actions = AppliedRecord.objects.filter(product=price.product_id, r_factor__isnull=False, run__date__gt=price.date)
+    used += [ex_price(price.price, r) for r in actions.values_list("r_factor", flat=True) if r]
+    series = Series.objects.filter(
+        chain__product=price.product_id, price_date=price.date, price__in=used, is_lepo=False, end=None
+    ).exclude(reason__in=[Series.Reason.REQUEST, Series.Reason.IMPORTED])
+    if price.underlying_month:
+        future = Month.parse(price.underlying_month)
+        series = series.filter(chain__contract_month__range=(str(future - 2), str(future)))
+    values = {
+        "name": Underlying(price.product_id, price.underlying_month),
+        "price": show_number(price.price, 2),
+        "day": show_date(price.date),
+    }
+    return Mistake(
+        series=series,
+        title=_("Withdrawal of strikes of %(name)s") % values,
+        reason=_("Listed from a wrong settlement price: %(price)s for %(day)s.") % values,
+    )
+
+
+def of_run(run: Run) -> Mistake:
+    values = {"day": show_date(run.date)}
+    return Mistake(
+        series=run.series.filter(end=None, version=0),
+        title=_("Withdrawal of strikes listed on %(day)s") % values,
+        reason=_("Listed by mistake on %(day)s.") % values,
+    )
+
+
+@transaction.atomic
+def draft_withdrawals(*, user: User, mistake: Mistake) -> ChangeRequest:
+    """A new draft with one withdrawal for each expiry, from the next day that its product will be run for."""
+    book = snapshot.current()
+    last_days = last_run_days()
+    by_chain: dict[Chain, set[Decimal]] = defaultdict(set)
+    for series in mistake.series.select_related("chain").defer("chain__strikes"):
+        by_chain[series.chain].add(series.strike)
+
+    changes = []
+    for chain, strikes in by_chain.items():
+        day = book.rules(chain.product_id).expiries.exchange.after(last_days[chain.product_id])
+        if last_trading_day(book, chain) >= day:
+            changes.append(_withdrawal(book, chain, strikes, day, mistake.reason))
+    changes = [change for change in changes if change.before != change.after]
+    if not changes:
+        raise Conflict(_("Nothing is left to withdraw: these series have ended, or their withdrawal is approved."))
+    draft = drafts.start(user=user, title=mistake.title, reason=mistake.reason)
+    return drafts.stage(user=user, draft=draft, changes=changes)
+
+
+def _withdrawal(book: snapshot.Snapshot, chain: Chain, strikes: set[Decimal], day: date, reason: str) -> Change:
+    """If the expiry has a withdrawal on that day already, the strikes are added to it."""
+    values: Document = {
+        "product": chain.product_id,
+        "effective_date": day.isoformat(),
+        "contract_month": chain.contract_month,
+        "week": chain.week,
+        "reason": reason,
+    }
+    if book.dated_records(kinds.CORPORATE_ACTIONS, chain.product_id):
+        values["version"] = 0
+    code = Withdrawal.code_of(values)
+    before = book.state[kinds.WITHDRAWALS].get(code)
+    if before and not before["strikes"]:
+        return Change(kinds.WITHDRAWALS, code, before, before)
+    if before:
+        strikes = strikes | {Decimal(strike) for strike in before["strikes"].split()}
+        both = f"{before['reason']} {reason}"
+        values["reason"] = before["reason"] if reason in before["reason"] else shorten(both, 199)
+    after = (before or values) | {
+        "reason": values["reason"],
+        "code": code,
+        "strikes": " ".join(map(plain, sorted(strikes))),
+    }
+    return Change(kinds.WITHDRAWALS, code, before, documents.complete(Withdrawal, after))

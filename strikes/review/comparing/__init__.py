@@ -1,0 +1,1 @@
+"""The rules before and after a change: which products get other answers, and how."""

@@ -1,0 +1,19 @@
+"""The old and the new rulebook of a review, which its parts share so that each expiry is worked out once."""
+
+from collections import deque
+
+from refdata.records.state import State
+from strikes.rules.rulebook import Rulebook
+
+_last: deque[tuple[Rulebook, Rulebook]] = deque(maxlen=1)
+
+
+def old_and_new(before: State, after: State) -> tuple[Rulebook, Rulebook]:
+    """States are never modified, so the same object means the same rules."""
+    old, new = next(iter(list(_last)), (None, None))
+    if old is None or old.state is not before:
+        old = Rulebook(before)
+    if new is None or new.state is not after or new.like is not old:
+        new = Rulebook(after, like=old)
+    _last.append((old, new))
+    return old, new

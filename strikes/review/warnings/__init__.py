@@ -1,0 +1,1 @@
+"""What is allowed, but may not be what the maker means."""

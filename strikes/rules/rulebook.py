@@ -1,0 +1,290 @@
+"""A state of the reference data as the engine's values. They are built when first asked for, and then kept."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import cached_property, reduce, wraps
+from itertools import pairwise
+from typing import Any, TypeVar, cast
+
+from refdata.models.base import Document
+from refdata.notation import places
+from refdata.records import kinds
+from refdata.records.products_in_force import Products
+from refdata.records.state import State
+from strikes.engine.days.calendars import Calendar, open_in_any
+from strikes.engine.days.months import Month
+from strikes.engine.errors import RuleError, gettext_noop
+from strikes.engine.expiring.cycles import Cycle
+from strikes.engine.expiring.expiries import ExpiryKey, SharedExpiries
+from strikes.engine.memo import Memo
+from strikes.engine.products import ProductRules
+from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
+from strikes.engine.strike_models.grids import Band, Grid
+from strikes.engine.strike_models.ladders import StrikeModel, Term
+from strikes.rules.expiry_rules import expiry_rules
+from strikes.rules.profiles import Announced, Profile, Terms
+
+__all__ = ["Profile", "Rulebook", "decimals_needed", "expiry_key", "optional_date", "remembered"]
+
+KEPT_EXPIRY_LISTS = 8192
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def expiry_key(record: Document) -> ExpiryKey:
+    return Month.parse(record["contract_month"]), record["week"]
+
+
+def optional_date(text: str | None) -> date | None:
+    return date.fromisoformat(text) if text else None
+
+
+def decimals_needed(model: StrikeModel) -> int:
+    return max(places(band.interval) for term in model.terms for band in term.grid.bands)
+
+
+def remembered(most: float = math.inf) -> Callable[[Method], Method]:
+    """Keep a method's results on its rulebook, which is then freed at once when dropped.
+
+    A method that can have more results than there are records needs `most`. A full store starts anew.
+    """
+
+    def decorate(method: Method) -> Method:
+        name = method.__name__
+
+        @wraps(method)
+        def call(book: "Rulebook", *args: Hashable) -> Any:
+            store = book.results[name]
+            if (found := store.get(args)) is None:
+                if len(store) >= most:
+                    store.clear()
+                found = store.setdefault(args, method(book, *args))
+            return found
+
+        return cast(Method, call)
+
+    return decorate
+
+
+class Rulebook:
+    """`like` is a rulebook to compare with. Both then use the same objects for the models and calendars they share."""
+
+    def __init__(self, state: State, like: "Rulebook | None" = None) -> None:
+        self.state = state
+        self.like = like
+        self._expiry_lists = Memo(KEPT_EXPIRY_LISTS)
+        self.products = state[kinds.PRODUCTS]
+        self.amended = Products(state)
+        self.results: dict[str, dict[Hashable, Any]] = defaultdict(dict)
+
+    def rules(self, product: str) -> ProductRules:
+        return self.rules_of(self.profile(product))
+
+    def contract_size(self, product: str, day: date) -> Decimal | None:
+        size = self.amended.on(product, day)["contract_size"]
+        return Decimal(size) if size else None
+
+    @cached_property
+    def by_profile(self) -> dict[Profile, list[str]]:
+        found = defaultdict(list)
+        for code in sorted(self.products):
+            found[self.profile(code)].append(code)
+        return dict(found)
+
+    @cached_property
+    def exchange(self) -> Calendar:
+        """The calendar for a question about no product, such as a model's ladder: the one that most cycles use."""
+        used = Counter(cycle["calendar"] for cycle in self.state[kinds.CYCLES].values())
+        if not used:
+            raise RuleError("date", gettext_noop("There is no expiry cycle yet, and so no exchange calendar."))
+        return self.calendar(used.most_common(1)[0][0])
+
+    @cached_property
+    def trading_calendars(self) -> list[Calendar]:
+        """Every calendar by which a product trades."""
+        records = (*self.products.values(), *self.state[kinds.AMENDMENTS].values())
+        cycles = {record["cycle"] for record in records if record["cycle"]}
+        codes = {self.state[kinds.CYCLES][cycle]["calendar"] for cycle in cycles}
+        return [self.calendar(code) for code in sorted(codes)] or [self.exchange]
+
+    @cached_property
+    def trading_days(self) -> Calendar:
+        """The days on which any product trades."""
+        return open_in_any(self.trading_calendars)
+
+    def _sharing(self, kind: str, code: str) -> "Rulebook | None":
+        if self.like and self.like.state[kind].get(code) == self.state[kind][code]:
+            return self.like
+        return None
+
+    @remembered()
+    def model(self, code: str) -> StrikeModel:
+        if like := self._sharing(kinds.STRIKE_MODELS, code):
+            return like.model(code)
+
+        def band(row: Document) -> Band:
+            return Band(Decimal(row["lower"]), row["upper"] and Decimal(row["upper"]), Decimal(row["interval"]))
+
+        terms = self.state[kinds.STRIKE_MODELS][code]["terms"]
+        return StrikeModel(
+            code, tuple(Term(t["months"], t["strikes_each_side"], Grid(tuple(map(band, t["bands"])))) for t in terms)
+        )
+
+    @remembered()
+    def calendar(self, code: str) -> Calendar:
+        if like := self._sharing(kinds.CALENDARS, code):
+            return like.calendar(code)
+        record = self.state[kinds.CALENDARS][code]
+        holidays = frozenset(date.fromisoformat(holiday["date"]) for holiday in record["holidays"])
+        return Calendar(code, record["first_year"], record["last_year"], holidays)
+
+    @remembered()
+    def announcement_days(self, calendar: str) -> list[date]:
+        days = {holiday["announced_on"] for holiday in self.state[kinds.CALENDARS][calendar]["holidays"]}
+        return sorted(date.fromisoformat(day) for day in days if day)
+
+    def calendar_as_known(self, codes: tuple[str, ...], day: date) -> Calendar:
+        """The days that are open in all of these calendars, by the closures announced up to a day."""
+        announced = [each for code in codes for each in self.announcement_days(code) if each <= day]
+        return self._calendar_as_known(codes, max(announced, default=date.min))
+
+    @remembered()
+    def _calendar_as_known(self, codes: tuple[str, ...], day: date) -> Calendar:
+        calendars = []
+        for code in codes:
+            calendar = self.calendar(code)
+            holidays = self.state[kinds.CALENDARS][code]["holidays"]
+            unknown = {
+                date.fromisoformat(each["date"]) for each in holidays if (each["announced_on"] or "") > day.isoformat()
+            }
+            calendars.append(replace(calendar, holidays=calendar.holidays - unknown) if unknown else calendar)
+        return reduce(Calendar.joint_with, calendars)
+
+    @remembered()
+    def cycle(self, code: str) -> Cycle:
+        record = self.state[kinds.CYCLES][code]
+        return Cycle(record["monthly"], record["quarterly"], record["half_yearly"], record["yearly"])
+
+    @cached_property
+    def _naming(self) -> dict[Hashable, list[tuple[str, int]]]:
+        """The conversions that name each group or product."""
+        found: dict[Hashable, list[tuple[str, int]]] = defaultdict(list)
+        for code, schedule in self.state[kinds.SCHEDULES].items():
+            for index, conversion in enumerate(schedule["conversions"]):
+                for name in ("groups", "products"):
+                    for target in conversion[name]:
+                        found[name, target].append((code, index))
+        return dict(found)
+
+    @cached_property
+    def _overrides(self) -> dict[str, list[Announced]]:
+        """Each product's, oldest first. One without an announcement has always held."""
+        found = defaultdict(list)
+        for record in self.state[kinds.OVERRIDES].values():
+            for version in (*record["earlier_dates"], record):
+                day = optional_date(version["announced_on"]) or date.min
+                last_trading_day = date.fromisoformat(version["last_trading_date"])
+                found[record["product"]].append(Announced(day, expiry_key(record), last_trading_day))
+        return {product: sorted(each, key=lambda announced: announced.day) for product, each in found.items()}
+
+    @remembered()
+    def profile(self, code: str) -> Profile:
+        product = self.products[code]
+        overrides = self._overrides.get(code, ())
+        first, *amended = self._terms(code)
+        return Profile(
+            group=first.group,
+            cycle=first.cycle,
+            starting_model=product["starting_model"] if first.group is None else None,
+            strike_decimals=product["strike_decimals"],
+            close_of_trading=first.close_of_trading,
+            weeklies_from=product["weeklies_from"],
+            listed_from=product["listed_from"],
+            retired_on=product["retired_on"],
+            conversions=tuple(self._naming.get(("products", code), ())),
+            overrides=tuple((each.key, each.last_trading_day) for each in overrides if each.day == date.min),
+            announced=tuple(each for each in overrides if each.day > date.min),
+            amended=tuple(amended),
+            no_new_expiries_from=product["no_new_expiries_from"],
+        )
+
+    def _terms(self, code: str) -> list[Terms]:
+        """The terms on the product's first day, and after each later amendment that changes them."""
+        product = self.products[code]
+        found = [Terms(date.min, product["group"], product["cycle"], product["close_of_trading"])]
+        for amendment in self.amended.amendments(code):
+            day = date.fromisoformat(amendment["effective_date"])
+            now = self.amended.on(code, day)
+            terms = Terms(day, now["group"], now["cycle"], now["close_of_trading"])
+            if day <= self._first_day(product):
+                found = [terms._replace(day=date.min)]
+            elif terms != found[-1]._replace(day=day):
+                found.append(terms)
+        return found
+
+    def _first_day(self, product: Document) -> date:
+        day = optional_date(product["listed_from"]) or date.min
+        with suppress(RuleError):
+            return self.calendar(self.state[kinds.CYCLES][product["cycle"]]["calendar"]).on_or_after(day)
+        return day
+
+    def dated_records(self, kind: str, product: str) -> Sequence[tuple[date, Document]]:
+        """A product's records of a kind that takes effect on a day, such as withdrawals, oldest first."""
+        return self._dated_records(kind).get(product, ())
+
+    @remembered()
+    def _dated_records(self, kind: str) -> dict[str, list[tuple[date, Document]]]:
+        found = defaultdict(list)
+        for record in sorted(self.state[kind].values(), key=lambda record: record["code"]):
+            found[record["product"]].append(
+                (date.fromisoformat(record.get("ex_date") or record["effective_date"]), record)
+            )
+        return dict(found)
+
+    def _conversion(self, place: tuple[str, int]) -> Conversion:
+        row = self.state[kinds.SCHEDULES][place[0]]["conversions"][place[1]]
+        day = date.fromisoformat(row["effective_date"])
+        return Conversion(day, self.model(row["model"]), row["reaches_existing"], place[0])
+
+    @remembered()
+    def group_timeline(self, group: str) -> ModelTimeline:
+        start = self.model(self.state[kinds.GROUPS][group]["starting_model"])
+        of_group = map(self._conversion, self._naming.get(("groups", group), ()))
+        return ModelTimeline.resolve(start, of_group=of_group, of_product=())
+
+    @remembered()
+    def _timeline(self, profile: Profile) -> ModelTimeline:
+        if profile.group:
+            of_groups = self.group_timeline(profile.group)
+        else:
+            of_groups = ModelTimeline(self.model(profile.starting_model or ""))
+        for was, now in pairwise(profile.all_terms):
+            if now.group and now.group != was.group:
+                of_groups = of_groups.moved(now.day, now.group, self.group_timeline(now.group))
+        of_product = map(self._conversion, profile.conversions)
+        return ModelTimeline.resolve(of_groups.start, of_group=of_groups.conversions, of_product=of_product)
+
+    @remembered()
+    def _shared_expiries(self, profile: Profile) -> SharedExpiries:
+        return SharedExpiries(expiry_rules(self, profile), self._expiry_lists)
+
+    @remembered()
+    def rules_of(self, profile: Profile) -> ProductRules:
+        alike = profile.of_expiries
+        expiries = self._shared_expiries(alike).for_product(
+            listed_from=optional_date(profile.listed_from),
+            retired_on=optional_date(profile.retired_on),
+            run_off=optional_date(profile.no_new_expiries_from),
+        )
+        cycles = self.state[kinds.CYCLES]
+        return ProductRules(
+            expiries=expiries,
+            timeline=self._timeline(alike._replace(conversions=profile.conversions)),
+            strike_decimals=profile.strike_decimals,
+            min_days_for_new_series=cycles[profile.cycle]["min_days_for_new_series"],
+            later_min_days=tuple((each.day, cycles[each.cycle]["min_days_for_new_series"]) for each in profile.amended),
+        )

@@ -1,0 +1,100 @@
+"""One revision, ready to answer from. A request asks the database only which revision that is."""
+
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple, TypedDict
+
+from django.utils import timezone
+
+from refdata.notation import plain
+from refdata.records import state
+from strikes.engine.expiring.expiries import FRANKFURT
+from strikes.engine.memo import Memo
+from strikes.engine.products import LiveExpiry
+from strikes.rules.rulebook import Profile, Rulebook, remembered
+
+KEPT_LISTS = 2048
+KEPT_EXPIRIES = 16_384
+
+
+class ExpiryFields(TypedDict):
+    expiry: str
+    contract_month: str
+    week: int | None
+    first_listed: str
+    underlying_month: str | None
+    closes_at: str | None
+    model: str
+    term_months: int | None
+
+
+class StrikeRow(TypedDict):
+    strike: str
+    call: str
+    put: str
+
+
+class Listed(NamedTuple):
+    """A live expiry, with its fields as the API spells them."""
+
+    live: LiveExpiry
+    fields: ExpiryFields
+    lepo: str | None
+
+
+class Snapshot(Rulebook):
+    """What it returns is shared between requests, and must not be modified."""
+
+    def __init__(self, version: state.Version) -> None:
+        super().__init__(state.load(version))
+        self.revision = version.number
+        self._lists = Memo(max(KEPT_LISTS, 4 * len(self.products)))
+        self._expiries = Memo(KEPT_EXPIRIES)
+
+    def listed(self, profile: Profile, day: date) -> list[Listed]:
+        return self._lists.get((profile, day), lambda: list(map(self._described, self.rules_of(profile).on(day))))
+
+    def _described(self, live: LiveExpiry) -> Listed:
+        """Products that differ still share most of their expiries, so their lists cost little memory."""
+        key = (live.expiry, live.expiry.why, live.model.code, live.term.months, live.lepo)
+        return self._expiries.get(
+            key, lambda: Listed(live, expiry_fields(live), plain(live.lepo) if live.lepo else None)
+        )
+
+    @remembered(most=1024)
+    def strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[StrikeRow]]:
+        """The at-the-money strike and the rows of the ladder around one position of a grid."""
+        ladder = self.model(model).term_up_to(months).ladder_around(centre)
+        rows: list[StrikeRow] = [
+            {"strike": plain(s, decimals), "call": ladder.call(s).value, "put": ladder.put(s).value}
+            for s in ladder.strikes
+        ]
+        return plain(ladder.atm, decimals), rows
+
+
+def expiry_fields(live: LiveExpiry) -> ExpiryFields:
+    expiry = live.expiry
+    return {
+        "expiry": expiry.last_trading_day.isoformat(),
+        "contract_month": str(expiry.contract_month),
+        "week": expiry.week,
+        "first_listed": expiry.first_listed.isoformat(),
+        "underlying_month": str(expiry.underlying_month) if expiry.underlying_month else None,
+        "closes_at": expiry.closes_at.isoformat() if expiry.closes_at else None,
+        "model": live.model.code,
+        "term_months": live.term.months,
+    }
+
+
+@lru_cache(maxsize=state.KEPT_STATES)
+def load(version: state.Version) -> Snapshot:
+    return Snapshot(version)
+
+
+def current() -> Snapshot:
+    return load(state.latest())
+
+
+def today() -> date:
+    """Today in Frankfurt, wherever the server is."""
+    return timezone.now().astimezone(FRANKFURT).date()

@@ -1,0 +1,1 @@
+"""The stored series: writing them, reading them, and mirroring them."""

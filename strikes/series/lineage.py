@@ -1,0 +1,33 @@
+"""Following a series back to its original, and on to what it was adjusted to."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from strikes.rules.snapshot import Snapshot
+from strikes.series import reading
+from strikes.series.series_rows import SeriesRow
+
+
+@dataclass(frozen=True)
+class Version:
+    row: SeriesRow
+    #: The first day without it, why, and the code of the record that ended it.
+    ended_on: date | None = None
+    end_reason: str | None = None
+    ended_by: str | None = None
+
+
+def versions_of(snapshot: Snapshot, pk: int, known_at: datetime | None) -> list[Version]:
+    """Oldest first, or nothing if the series is not known."""
+    known = reading.known_series(snapshot.revision, known_at)
+    found = list(known.filter(pk=pk))
+    while found and found[0].adjusted_from_id and (earlier := known.filter(pk=found[0].adjusted_from_id).first()):
+        found.insert(0, earlier)
+    while found and (later := known.filter(chain=found[-1].chain_id, adjusted_from=found[-1]).first()):
+        found.append(later)
+    ends = {end.series_id: end for end in reading.known_ends(snapshot.revision, known_at).filter(series__in=found)}
+    versions = []
+    for row in reading.rows(snapshot, found):
+        end = ends.get(row["id"])
+        versions.append(Version(row, end.ended_on, end.reason, end.record) if end else Version(row))
+    return versions

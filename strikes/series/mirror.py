@@ -1,0 +1,197 @@
+"""The live series at one moment of the ledger, and what has changed between two, for programs that keep a copy."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from enum import IntEnum
+from itertools import islice
+from operator import attrgetter
+from typing import NamedTuple
+
+from django.db.models import Exists, Min, OuterRef, Q, QuerySet, TextField
+from django.db.models.functions import Cast
+
+from refdata.db.batches import in_batches
+from refdata.ledger.bookmarks import Moment
+from refdata.ledger.tables import CHAINS, SERIES, SERIES_ENDS
+from strikes.engine.memo import Memo
+from strikes.models import Chain, Series, SeriesEnd
+from strikes.rules import snapshot
+from strikes.rules.rulebook import Profile, Rulebook
+from strikes.series.chain_store import earliest_live_month
+from strikes.series.reading import last_trading_day
+from strikes.series.series_rows import ChainFacts, SeriesRow, Stored, series_row
+
+_CHAINS_AT_ONCE = 200
+_SERIES_AT_ONCE = 1000
+_KEPT_DATES = 50_000
+
+
+class Step(IntEnum):
+    """In this order, a series that was listed and ended between two looks is gone at the end."""
+
+    LISTED = 0
+    MOVED = 1
+    ENDED = 2
+
+
+class Place(NamedTuple):
+    """How far an answer has been read: the last row's step, chain and key."""
+
+    step: int = 0
+    chain: int = 0
+    key: int = 0
+
+
+class ChangeRow(SeriesRow):
+    change: str
+    ended_on: str | None
+    end_reason: str | None
+
+
+@dataclass(frozen=True)
+class Copy:
+    """What a consumer holds."""
+
+    moment: Moment
+    #: The day that it first asked for. Expiries that were long over by then are of no interest to it.
+    day: date
+    product: str | None
+    #: Whether it lacks what runs had done by that moment for later days.
+    lacks_later_days: bool
+
+
+class _Facts:
+    """Each chain's last trading day as known now. Products with the same rules share the work."""
+
+    def __init__(self, book: Rulebook) -> None:
+        self.book = book
+        self.days = Memo(_KEPT_DATES)
+
+    def of(self, chain: Chain) -> ChainFacts:
+        profile = self.book.profile(chain.product_id)
+        key = (profile.of_expiries, chain.contract_month, chain.week, chain.expiry_date)
+        expiry = self.days.get(key, lambda: last_trading_day(self.book, chain))
+        return ChainFacts(
+            chain.product_id, expiry.isoformat(), chain.contract_month, chain.week, profile.strike_decimals
+        )
+
+
+def live(copy: Copy, after: Place) -> Iterator[tuple[Place, SeriesRow]]:
+    """By chain and id."""
+    facts = _Facts(snapshot.load(copy.moment.version))
+    day = copy.day.isoformat()
+    dated = ((chain.pk, facts.of(chain)) for chain in _chains(copy, after))
+    unexpired = ((pk, chain) for pk, chain in dated if chain.expiry >= day)
+    yield from _in_chains(_held(copy), unexpired, after)
+
+
+def _chains(copy: Copy, after: Place) -> Iterator[Chain]:
+    chains = Chain.objects.defer("strikes").filter(contract_month__gte=earliest_live_month(copy.day))
+    if copy.product:
+        chains = chains.filter(product=copy.product)
+    return in_batches(chains.filter(id__gte=after.chain, id__lte=copy.moment.last_key(CHAINS)))
+
+
+def _held(copy: Copy) -> QuerySet[Series]:
+    series = Series.objects.filter(id__lte=copy.moment.last_key(SERIES))
+    ends = SeriesEnd.objects.filter(series=OuterRef("pk"), id__lte=copy.moment.last_key(SERIES_ENDS))
+    if copy.lacks_later_days:
+        series = series.filter(listed_on__lte=copy.day)
+        ends = ends.filter(ended_on__lte=copy.day)
+    return series.filter(~Exists(ends))
+
+
+def _stored(series: QuerySet[Series]) -> Iterator[Stored]:
+    """Decimals are read as text, which is several times as fast."""
+    strike, price, size = (Cast(name, TextField()) for name in ("strike", "price", "contract_size"))
+    columns = ("id", "chain", strike, "is_lepo", "listed_on", "reason", price, "price_date", "run__revision")
+    return map(Stored._make, series.values_list(*columns, "version", size, "adjusted_from"))
+
+
+def _in_chains(
+    series: QuerySet[Series], chains: Iterable[tuple[int, ChainFacts]], after: Place
+) -> Iterator[tuple[Place, SeriesRow]]:
+    remaining = iter(chains)
+    while batch := dict(islice(remaining, _CHAINS_AT_ONCE)):
+        found = [each for each in _stored(_around(series, list(batch))) if each.chain in batch]
+        for each in sorted(found, key=attrgetter("chain", "id")):
+            place = Place(after.step, each.chain, each.id)
+            if place > after:
+                yield place, series_row(batch[each.chain], each)
+
+
+def _around(series: QuerySet[Series], chains: list[int]) -> QuerySet[Series]:
+    """At least the series of these rising chains. A range with few others in it is read faster than a list."""
+    if chains[-1] - chains[0] < 1.25 * len(chains):
+        return series.filter(chain__gte=chains[0], chain__lte=chains[-1])
+    return series.filter(chain__in=chains)
+
+
+def changes(copy: Copy, until: Moment, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
+    """What brings a copy up to a later moment. Each row is the series as it stands then."""
+    facts = _Facts(snapshot.load(until.version))
+    for step, read in ((Step.LISTED, _listed), (Step.MOVED, _moved), (Step.ENDED, _ended)):
+        if step >= after.step:
+            yield from read(copy, until, facts, max(after, Place(step.value)))
+
+
+def _change(row: SeriesRow, change: str, end: SeriesEnd | None = None) -> ChangeRow:
+    ended_on = end.ended_on.isoformat() if end else None
+    return {**row, "change": change, "ended_on": ended_on, "end_reason": end.reason if end else None}
+
+
+def _rows_by_id(series: QuerySet[Series], facts: _Facts) -> dict[int, SeriesRow]:
+    found = list(_stored(series))
+    chains = Chain.objects.defer("strikes").filter(pk__in={each.chain for each in found})
+    of_chain = {chain.pk: facts.of(chain) for chain in chains}
+    return {each.id: series_row(of_chain[each.chain], each) for each in found}
+
+
+def _listed(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
+    last = copy.moment.last_key(SERIES)
+    series = Series.objects.filter(id__lte=until.last_key(SERIES)).order_by("id")
+    if copy.lacks_later_days:
+        later = Q(listed_on__gt=copy.day)
+        series = series.filter(Q(id__gt=last) | later)
+        if not after.key and (first := Series.objects.filter(later).aggregate(first=Min("id"))["first"]):
+            last = min(last, first - 1)
+    if copy.product:
+        series = series.filter(chain__product=copy.product)
+    last = after.key or last
+    while rows := _rows_by_id(series.filter(id__gt=last)[:_SERIES_AT_ONCE], facts):
+        for pk, row in rows.items():
+            yield Place(after.step, 0, pk), _change(row, "listed")
+        last = max(rows)
+
+
+def _moved(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
+    if copy.moment.version == until.version:
+        return
+    old = _Facts(snapshot.load(copy.moment.version))
+    differs: dict[tuple[Profile, Profile], bool] = {}
+
+    def has_moved(chain: Chain) -> bool:
+        product = chain.product_id
+        pair = (old.book.profile(product).of_expiries, facts.book.profile(product).of_expiries)
+        if pair not in differs:
+            differs[pair] = old.book.rules_of(pair[0]).expiries != facts.book.rules_of(pair[1]).expiries
+        return differs[pair] and old.of(chain).expiry != facts.of(chain).expiry
+
+    moved = ((chain.pk, facts.of(chain)) for chain in _chains(copy, after) if has_moved(chain))
+    for place, row in _in_chains(_held(copy), moved, after):
+        yield place, _change(row, "moved")
+
+
+def _ended(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
+    news = Q(id__gt=copy.moment.last_key(SERIES_ENDS))
+    if copy.lacks_later_days:
+        news |= Q(ended_on__gt=copy.day)
+    ends = SeriesEnd.objects.filter(news, id__gt=after.key, id__lte=until.last_key(SERIES_ENDS))
+    if copy.product:
+        ends = ends.filter(series__chain__product=copy.product)
+    remaining = in_batches(ends)
+    while batch := list(islice(remaining, _SERIES_AT_ONCE)):
+        rows = _rows_by_id(Series.objects.filter(pk__in=[end.series_id for end in batch]), facts)
+        for end in batch:
+            yield Place(after.step, 0, end.pk), _change(rows[end.series_id], "ended", end)
