@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from strikebook import server
+from strikebook.serving import server
 
 #: What `django-admin startproject` writes.
 USUAL_MIDDLEWARE = [

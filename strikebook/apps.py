@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.core import checks
 
-from strikebook.checks import rate_limit_cache, signing_key
+from strikebook.operations.deploy_checks import rate_limit_cache, signing_key
 
 
 class StrikebookConfig(AppConfig):

@@ -12,8 +12,8 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import Error as DatabaseError
 
-from strikebook.admin_config import AdminConfig
-from strikebook.overview import is_ours, overview
+from strikebook.desk.admin_config import AdminConfig
+from strikebook.operations.command_overview import is_ours, overview
 
 
 def main() -> None:

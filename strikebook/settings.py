@@ -45,7 +45,7 @@ INSTALLED_APPS = [
     "strikebook",
     "refdata",
     "strikes",
-    "strikebook.admin_config.AdminConfig",
+    "strikebook.desk.admin_config.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -109,7 +109,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "strikebook.context.site",
+                "strikebook.serving.page_context.site",
             ],
         },
     }
@@ -205,7 +205,7 @@ _MAIL: dict[str, Any] = env.setting(
     "STRIKEBOOK_EMAIL_URL", {}, environ.Env.email_url_config, "a URL such as smtp://host"
 )
 if _MAIL.get("EMAIL_BACKEND") == "django.core.mail.backends.smtp.EmailBackend":
-    _MAIL["EMAIL_BACKEND"] = "strikebook.smtp.EmailBackend"
+    _MAIL["EMAIL_BACKEND"] = "strikebook.operations.smtp.EmailBackend"
 vars().update(_MAIL)
 STRIKEBOOK_SENDS_MAIL = bool(_MAIL)
 STRIKEBOOK_MAIL_LANGUAGE = env.matching("STRIKEBOOK_EMAIL_LANGUAGE", "en", "en|de", "en or de")
@@ -216,7 +216,7 @@ _LEVEL = env.matching("STRIKEBOOK_LOG_LEVEL", "INFO", "(?i)info|warning|error", 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "strikebook.logs.JsonFormatter"}},
+    "formatters": {"json": {"()": "strikebook.serving.logs.JsonFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"strikebook": {"level": _LEVEL}, "django": {"level": "WARNING"}, "django.request": {"level": "ERROR"}},

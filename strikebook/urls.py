@@ -3,7 +3,7 @@ from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path
 
-from strikebook import errors
+from strikebook.serving import error_pages
 
 admin.autodiscover()
 
@@ -17,7 +17,7 @@ urlpatterns = [
 if settings.STRIKEBOOK_OIDC_ISSUER:
     urlpatterns.append(path("login/oidc/", include("strikebook.oidc")))
 
-handler400 = errors.bad_request
-handler403 = errors.forbidden
-handler404 = errors.not_found
-handler500 = errors.server_error
+handler400 = error_pages.bad_request
+handler403 = error_pages.forbidden
+handler404 = error_pages.not_found
+handler500 = error_pages.server_error

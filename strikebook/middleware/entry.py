@@ -12,9 +12,9 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from refdata.files import limits
-from strikebook import health
-from strikebook.errors import API_PREFIX, refusal
-from strikebook.logs import log_quickly, request_id
+from strikebook.operations import health
+from strikebook.serving.error_pages import API_PREFIX, refusal
+from strikebook.serving.logs import log_quickly, request_id
 
 logger = logging.getLogger("strikebook.requests")
 

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 from django.utils.cache import patch_vary_headers
 
-from strikebook.errors import API_PREFIX
+from strikebook.serving.error_pages import API_PREFIX
 
 ONE_YEAR = 365 * 24 * 3600
 _REFUSED = re.compile(r";\s*q=0(\.0*)?\s*$")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from strikebook.errors import unavailable
+from strikebook.serving.error_pages import unavailable
 
 PAUSE_SECONDS = 0.5
 

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from refdata.management.base import StrikebookCommand
-from strikebook import backups
+from strikebook.operations import backups
 
 
 class Command(StrikebookCommand):

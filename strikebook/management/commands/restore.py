@@ -7,8 +7,8 @@ from django.core.management.base import CommandParser
 from refdata.ledger import bookmarks, keys
 from refdata.ledger.reading import signing_keys
 from refdata.management.base import StrikebookCommand
-from strikebook import backups
-from strikebook.installation import only_installer
+from strikebook.operations import backups
+from strikebook.operations.installation import only_installer
 
 
 class Command(StrikebookCommand):

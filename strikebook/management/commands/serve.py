@@ -7,8 +7,8 @@ from django.db import connection
 
 from refdata.api.params import whole_number
 from refdata.management.base import StrikebookCommand, argument
-from strikebook import server
-from strikebook.installation import install
+from strikebook.operations.installation import install
+from strikebook.serving import server
 
 EXAMPLE = "/api/v1/products/AXA/ladders/?price=16.30&date=2010-01-18"
 

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from refdata.management.base import StrikebookCommand
-from strikebook.installation import install
+from strikebook.operations.installation import install
 
 
 class Command(StrikebookCommand):

@@ -19,7 +19,7 @@ from typing import IO, Any, NamedTuple
 
 from granian.rsgi import ProtocolClosed
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("strikebook.dispatch")
 Environ = dict[str, Any]
 
 _QUICK = re.compile(r"/api/v1/products/[^/]+/(ladders|expiries)/")

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from refdata.api.counting import cache_fault
 from refdata.db.migration_state import is_migrated, unknown_migrations
-from strikebook.metrics import metrics
+from strikebook.operations.metrics import metrics
 
 
 def alive(request: HttpRequest) -> JsonResponse:

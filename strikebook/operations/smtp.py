@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.mail.backends import smtp
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("strikebook.smtp")
 
 
 class EmailBackend(smtp.EmailBackend):

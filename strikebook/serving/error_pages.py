@@ -6,7 +6,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from strikebook.logs import request_id
+from strikebook.serving.logs import request_id
 
 API_PREFIX = "/api/"
 

@@ -51,7 +51,7 @@ class Site(AdminSite):
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
         # The admin site is made while the apps load, before their models can be imported.
         from refdata.access.roles import signed_in
-        from strikebook.front_page import front_page
+        from strikebook.desk.front_page import front_page
 
         return super().index(request, front_page(signed_in(request)) | (extra_context or {}))
 

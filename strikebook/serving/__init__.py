@@ -1,0 +1,1 @@
+"""The web server: its process, its threads, its logs and its error pages."""
