@@ -26,7 +26,7 @@ class _OldPackage(ModuleType):
         return import_module(path)
 
     def __setattr__(self, name: str, value: object) -> None:
-        # Importing `strikes.review.comparing.reviewed_rules`, a moved module, must not replace the function of that name.
+        # A package can hold a function that has the name of its moved module. An import must not replace that.
         is_moved_module = isinstance(value, ModuleType) and f"{self.__name__}.{name}" in _new_paths
         if not is_moved_module or name not in vars(self):
             super().__setattr__(name, value)

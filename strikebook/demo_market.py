@@ -6,14 +6,14 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from refdata.records import kinds
-from strikes.models import Run, SettlementPrice
+from strikes.models import BY_THE_DEMO, Run, SettlementPrice
 from strikes.prices import storing
 from strikes.prices.stored_prices import Underlying, underlying_of
 from strikes.rules import snapshot
 from strikes.run.daily_run import list_series
 
 WEEKS = 3
-BY = "(demo)"
+BY = BY_THE_DEMO
 _FUTURES = {"OGBS": 107, "OGBM": 118, "OGBL": 131, "OOAT": 124}
 
 

@@ -6,7 +6,7 @@ MOVED = {
     "strikes.actions.factors": "strikes.prices.r_factors",
     "strikes.actions.plans": "strikes.run.action_plans",
     "strikes.actions.stored_versions": "strikes.chains.stored_versions",
-    "strikes.actions.wording": "strikes.explaining.corporate_actions",
+    "strikes.actions.wording": "strikes.explaining.action_words",
     "strikes.engine.calendars": "strikes.engine.days.calendars",
     "strikes.engine.conversions": "strikes.engine.strike_models.conversions",
     "strikes.engine.cycles": "strikes.engine.expiring.cycles",

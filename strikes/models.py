@@ -6,6 +6,9 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models import Product, Revision
 
+#: Stands for a user in the demo's made-up prices and runs.
+BY_THE_DEMO = "(demo)"
+
 
 class SettlementPrice(models.Model):
     """One version of a day's price. A correction or a decision on a held price is a further row."""

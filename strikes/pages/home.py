@@ -9,9 +9,9 @@ from django.http import HttpResponse
 
 from refdata.records import kinds
 from refdata.records.search import search
-from strikebook import demo_market
 from strikes import answers
 from strikes.engine.errors import RuleError
+from strikes.models import BY_THE_DEMO
 from strikes.pages.viewpoint import Viewpoint, asked, page
 from strikes.series import reading
 from strikes.typed_input import typed_day
@@ -63,7 +63,7 @@ def new_series(view: Viewpoint) -> HttpResponse:
     day, series = reading.new_on(view.book, view.day, view.known_at)
     found = Paginator(series.order_by("id"), 100).get_page(view.request.GET.get("page", "")[:9])
     rows = list(reading.rows(view.book, found, day))
-    made_up = any(each.run.started_by == demo_market.BY for each in found)
+    made_up = any(each.run.started_by == BY_THE_DEMO for each in found)
     return view.render(
         "new_series", made_up=made_up, day=day, page=found, rows=rows, api=view.api_url("series", listed_on=day)
     )

@@ -19,7 +19,7 @@ from refdata.records.products_in_force import Products, stated
 from refdata.records.state import State
 from strikes.engine.adjustments import r_factor
 from strikes.engine.days.months import Month
-from strikes.explaining import corporate_actions
+from strikes.explaining import action_words
 from strikes.prices.r_factors import Action
 from strikes.rules.rulebook import Rulebook
 
@@ -228,7 +228,7 @@ def _corporate_action(book: Rulebook, change: Change) -> Section:
         "eve": show_long_date(action.eve),
         "strike_decimals": action.strike_decimals,
         "size_decimals": action.size_decimals,
-        "working": corporate_actions.working(
+        "working": action_words.working(
             action.terms, action.stated_price, r_factor(action.terms, action.stated_price)
         ),
     }
@@ -247,7 +247,7 @@ def _corporate_action(book: Rulebook, change: Change) -> Section:
     paragraphs = [sentences[:2], sentences[2:6], sentences[6:]]
     text = [" ".join(paragraph) % values for paragraph in paragraphs]
     if (applied := action.applied()) and applied.r_factor:
-        working = corporate_actions.working(action.terms, applied.closing_price, applied.r_factor)
+        working = action_words.working(action.terms, applied.closing_price, applied.r_factor)
         message = _("It was applied on %(day)s, with %(working)s.")
         text.append(message % {"day": show_long_date(applied.run.date), "working": working})
-    return Section(f"{values['product']}: {corporate_actions.described(action.terms)}", text)
+    return Section(f"{values['product']}: {action_words.described(action.terms)}", text)

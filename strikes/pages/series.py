@@ -3,7 +3,7 @@
 from django.http import Http404, HttpResponse
 
 from refdata.records import kinds
-from strikes.explaining import corporate_actions
+from strikes.explaining import action_words
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.prices.r_factors import Action
 from strikes.series import lineage
@@ -21,8 +21,8 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
         applied = action.applied() if action else None
         step: dict[str, object] = {"version": version}
         if record and action and applied:
-            step["title"] = corporate_actions.described(action.terms)
-            step["working"] = corporate_actions.working(action.terms, applied.closing_price, applied.r_factor)
+            step["title"] = action_words.described(action.terms)
+            step["working"] = action_words.working(action.terms, applied.closing_price, applied.r_factor)
             step["source"] = record["source"]
         steps.append(step)
     first = versions[0].row

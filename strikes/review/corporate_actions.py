@@ -16,7 +16,7 @@ from refdata.records.state import State
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import Family
 from strikes.engine.products import ProductRules
-from strikes.explaining import corporate_actions
+from strikes.explaining import action_words
 from strikes.explaining.rule_words import explain_error
 from strikes.models import AppliedRecord
 from strikes.prices.r_factors import Action, terms_of
@@ -106,14 +106,14 @@ def shown(before: State, after: Rulebook) -> Iterator[Shown]:
             found = plan(after, record)
         except RuleError:  # An approved action can have become impossible since. The run reports that.
             continue
-        working = corporate_actions.working(found.action.terms, None, None)
+        working = action_words.working(found.action.terms, None, None)
         if found.adjustment:
-            working = corporate_actions.working(found.action.terms, found.adjustment.closing_price, found.adjustment.r)
-        yield Shown(plan=found, title=corporate_actions.described(found.action.terms), working=working)
+            working = action_words.working(found.action.terms, found.adjustment.closing_price, found.adjustment.r)
+        yield Shown(plan=found, title=action_words.described(found.action.terms), working=working)
 
 
 def action_in_words(action: Document) -> str:
     terms = terms_of(action)
     if action["r_factor"]:
-        return f"{corporate_actions.described(terms)}: R = {show_number(action['r_factor'])}"
-    return corporate_actions.described(terms)
+        return f"{action_words.described(terms)}: R = {show_number(action['r_factor'])}"
+    return action_words.described(terms)
