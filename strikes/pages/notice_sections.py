@@ -228,9 +228,7 @@ def _corporate_action(book: Rulebook, change: Change) -> Section:
         "eve": show_long_date(action.eve),
         "strike_decimals": action.strike_decimals,
         "size_decimals": action.size_decimals,
-        "working": action_words.working(
-            action.terms, action.stated_price, r_factor(action.terms, action.stated_price)
-        ),
+        "working": action_words.working(action.terms, action.stated_price, r_factor(action.terms, action.stated_price)),
     }
     sentences = [
         _("The ex-date is %(ex_date)s. All series of %(product)s that are listed on %(eve)s are adjusted."),

@@ -23,7 +23,7 @@ from strikes import answers
 from strikes.engine.errors import RuleError
 from strikes.engine.products import LiveExpiry
 from strikes.engine.strike_models.ladders import Ladder
-from strikes.explaining.corporate_actions import described
+from strikes.explaining.action_words import described
 from strikes.explaining.rule_words import explain_error, term_name
 from strikes.pages.explanations import explain, rule_in_short
 from strikes.pages.notice_sections import withdrawn_series

@@ -14,13 +14,16 @@ class Announced(NamedTuple):
     last_trading_day: date
 
 
-class Terms(NamedTuple):
+class ValuesInForce(NamedTuple):
     """The amendable values that rules follow from, as they are from a day on."""
 
     day: date
     group: str | None
     cycle: str
     close_of_trading: str | None
+
+
+Terms = ValuesInForce  # Its released name.
 
 
 class Profile(NamedTuple):
@@ -39,14 +42,14 @@ class Profile(NamedTuple):
     #: The overrides that hold for every day asked about, and those that hold from a day on.
     overrides: tuple[tuple[ExpiryKey, date], ...]
     announced: tuple[Announced, ...] = ()
-    amended: tuple[Terms, ...] = ()
+    amended: tuple[ValuesInForce, ...] = ()
     no_new_expiries_from: str | None = None
 
     @property
-    def all_terms(self) -> list[Terms]:
-        return [Terms(date.min, self.group, self.cycle, self.close_of_trading), *self.amended]
+    def all_terms(self) -> list[ValuesInForce]:
+        return [ValuesInForce(date.min, self.group, self.cycle, self.close_of_trading), *self.amended]
 
-    def terms_on(self, day: date) -> Terms:
+    def terms_on(self, day: date) -> ValuesInForce:
         return [terms for terms in self.all_terms if terms.day <= day][-1]
 
     @property

@@ -27,7 +27,7 @@ from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
 from strikes.engine.strike_models.grids import Band, Grid
 from strikes.engine.strike_models.ladders import StrikeModel, Term
 from strikes.rules.expiry_rules import expiry_rules
-from strikes.rules.profiles import Announced, Profile, Terms
+from strikes.rules.profiles import Announced, Profile, ValuesInForce
 
 __all__ = ["Profile", "Rulebook", "decimals_needed", "expiry_key", "optional_date", "remembered"]
 
@@ -212,14 +212,14 @@ class Rulebook:
             no_new_expiries_from=product["no_new_expiries_from"],
         )
 
-    def _terms(self, code: str) -> list[Terms]:
+    def _terms(self, code: str) -> list[ValuesInForce]:
         """The terms on the product's first day, and after each later amendment that changes them."""
         product = self.products[code]
-        found = [Terms(date.min, product["group"], product["cycle"], product["close_of_trading"])]
+        found = [ValuesInForce(date.min, product["group"], product["cycle"], product["close_of_trading"])]
         for amendment in self.amended.amendments(code):
             day = date.fromisoformat(amendment["effective_date"])
             now = self.amended.on(code, day)
-            terms = Terms(day, now["group"], now["cycle"], now["close_of_trading"])
+            terms = ValuesInForce(day, now["group"], now["cycle"], now["close_of_trading"])
             if day <= self._first_day(product):
                 found = [terms._replace(day=date.min)]
             elif terms != found[-1]._replace(day=day):

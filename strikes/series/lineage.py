@@ -9,7 +9,9 @@ from strikes.series.series_rows import SeriesRow
 
 
 @dataclass(frozen=True)
-class Version:
+class SeriesVersion:
+    """One series in a line of adjustments."""
+
     row: SeriesRow
     #: The first day without it, why, and the code of the record that ended it.
     ended_on: date | None = None
@@ -17,7 +19,10 @@ class Version:
     ended_by: str | None = None
 
 
-def versions_of(snapshot: Snapshot, pk: int, known_at: datetime | None) -> list[Version]:
+Version = SeriesVersion  # Its released name.
+
+
+def versions_of(snapshot: Snapshot, pk: int, known_at: datetime | None) -> list[SeriesVersion]:
     """Oldest first, or nothing if the series is not known."""
     known = reading.known_series(snapshot.revision, known_at)
     found = list(known.filter(pk=pk))
@@ -29,5 +34,5 @@ def versions_of(snapshot: Snapshot, pk: int, known_at: datetime | None) -> list[
     versions = []
     for row in reading.rows(snapshot, found):
         end = ends.get(row["id"])
-        versions.append(Version(row, end.ended_on, end.reason, end.record) if end else Version(row))
+        versions.append(SeriesVersion(row, end.ended_on, end.reason, end.record) if end else SeriesVersion(row))
     return versions
