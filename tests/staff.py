@@ -4,11 +4,11 @@ from datetime import timedelta
 
 from django.contrib.auth.models import User
 
-from refdata import documents, kinds, state
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review
-from refdata.documents import Change
-from strikes.snapshot import today
+from refdata.records import documents, kinds, state
+from refdata.records.documents import Change
+from strikes.rules.snapshot import today
 
 #: A day far enough ahead that a change from it corrects nothing.
 _AHEAD = (today() + timedelta(days=days) for days in range(40, 70))

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from playwright.sync_api import expect
 
-from strikes.snapshot import today
+from strikes.rules.snapshot import today
 
 TABLES = """≤ 3 months before expiration
 from >\tto ≤\tinterval

@@ -3,9 +3,10 @@ from datetime import date, timedelta
 
 import pytest
 
-from refdata import shipped, state
+from refdata import shipped
 from refdata.models import Revision
-from strikes import snapshot
+from refdata.records import state
+from strikes.rules import snapshot
 
 pytestmark = pytest.mark.django_db
 

@@ -5,13 +5,13 @@ from django.core.management.base import CommandError
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from refdata import documents, kinds
 from refdata.audit.rows import ALL_MODELS
 from refdata.changes.content import Review
-from refdata.migrated import NewerDatabase
+from refdata.db.migration_state import NewerDatabase
 from refdata.models import Product
 from refdata.models.stored_fields import ABSENT
-from strikes.listing import prices
+from refdata.records import documents, kinds
+from strikes.prices import storing
 from tests.staff import approve, draft, rename, submit, user
 
 
@@ -34,7 +34,7 @@ def upgrade(app="refdata"):
 def test_nothing_is_written_to_a_newer_database(signed_in, command, file, tmp_path):
     waiting = submit(rename("AXA SA"))
     upgrade()
-    for write in (lambda: approve(waiting), lambda: draft(rename("x")), lambda: prices.store([], by="test")):
+    for write in (lambda: approve(waiting), lambda: draft(rename("x")), lambda: storing.store([], by="test")):
         with pytest.raises(NewerDatabase, match=r"refdata\.9999_later"):
             write()
     for args in (["setup"], ["list_series"], ["token", "maker"], ["backup", tmp_path / "backup"]):

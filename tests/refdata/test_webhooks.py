@@ -4,7 +4,7 @@ from ipaddress import ip_address, ip_network
 import pytest
 from django.utils import timezone
 
-from refdata.ledger import effective, moments
+from refdata.ledger import bookmarks, effective
 from refdata.models import Subscription
 from refdata.webhooks import delivery, sending
 from tests.consumers import Receiver
@@ -32,7 +32,7 @@ def deliver():
 
 def test_the_feed_is_pushed_in_order_and_names_nobody(receiver, api):
     deliver()
-    feed = api("events/", after=moments.now().number - 2).json()["results"]
+    feed = api("events/", after=bookmarks.now().number - 2).json()["results"]
     assert [event | {"timestamp": event["at"]} for event in feed] == receiver.events
     assert [event["data"]["revision"] for event in feed] == [4, 5]
     assert not {"maker", "checker", "system"} & set(api("events/").text.replace('"', " ").split())
@@ -93,9 +93,9 @@ def test_only_superusers_test_and_replay(receiver, signed_in):
 
 def test_a_dated_change_makes_one_event_on_its_day_and_none_before(api, monkeypatch):
     publish(convert(groups=["FR12"]), amendment("AXA", SOON, name="New"))
-    before, day, localdate = moments.now().number, date.fromisoformat(SOON), timezone.localdate
+    before, day, localdate = bookmarks.now().number, date.fromisoformat(SOON), timezone.localdate
     effective.announce(day, "test")
-    assert moments.now().number == before
+    assert bookmarks.now().number == before
     monkeypatch.setattr(timezone, "localdate", lambda value=None: localdate(value) if value else day + timedelta(2))
     for later in (1, 2):
         effective.announce(day + timedelta(later), "test")

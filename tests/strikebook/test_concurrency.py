@@ -126,7 +126,7 @@ call_command("list_series", "--date", "2015-06-03")
 def test_sigterm_finishes_open_requests(installation):
     (request,) = submitted(installation, 'rename("New")')
     server = installation.serve().wait()
-    hold = "from refdata.locks import *\nwith exclusive(Lock.REVISIONS): print('held', flush=True); input()"
+    hold = "from refdata.db.locks import *\nwith exclusive(Lock.REVISIONS): print('held', flush=True); input()"
     holder = installation.start(
         "-m", "strikebook", "shell", "-v0", "-c", hold, stdin=subprocess.PIPE, stdout=subprocess.PIPE
     )

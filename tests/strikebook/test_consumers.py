@@ -60,7 +60,7 @@ def test_a_generated_client_and_the_manuals_mirror(installation):
 
 
 def _exchange_day_before(installation, day):
-    code = f"from strikes.snapshot import *; print(current().exchange.before(date.fromisoformat({day!r})))"
+    code = f"from strikes.rules.snapshot import *; print(current().exchange.before(date.fromisoformat({day!r})))"
     return installation.run("shell", "-v0", "-c", code).stdout.strip()
 
 

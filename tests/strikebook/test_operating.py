@@ -16,15 +16,16 @@ from django.utils import timezone
 from knox.models import AuthToken
 from prometheus_client.parser import text_string_to_metric_families
 
-from refdata import kinds
 from refdata.api.counting import seconds_to_wait
-from refdata.ledger import moments
+from refdata.ledger import bookmarks
 from refdata.models import LedgerEntry, Subscription
-from strikebook import backups, checks
-from strikebook.overview import overview
-from strikebook.smtp import EmailBackend
-from strikes import snapshot
-from strikes.listing import made_up_market, reading
+from refdata.records import kinds
+from strikebook import demo_market
+from strikebook.operations import backups, deploy_checks
+from strikebook.operations.command_overview import overview
+from strikebook.operations.smtp import EmailBackend
+from strikes.rules import snapshot
+from strikes.series import reading
 from tests.staff import edit, publish, user
 
 pytestmark = pytest.mark.django_db
@@ -69,13 +70,13 @@ def test_metrics_are_closed_by_default_and_tell_of_the_day_and_of_webhooks(clien
     assert client.get("/metrics").status_code == 404
     settings.STRIKEBOOK_METRICS_TOKEN = "secret"
     assert client.get("/metrics", headers={"Authorization": "Bearer other"}).status_code == 401
-    Subscription.objects.create(name='A "b"', url="http://127.0.0.1/", delivered=moments.now().number - 2)
+    Subscription.objects.create(name='A "b"', url="http://127.0.0.1/", delivered=bookmarks.now().number - 2)
     monkeypatch.setattr(timezone, "now", lambda: datetime(2050, 6, 3, 10, tzinfo=UTC))  # A Friday.
     before = figures()
     assert (before["strikebook_day_listed", "today"], before["strikebook_products_waiting", "next"]) == (0, 83)
     assert before["strikebook_webhook_lag_events", None] == 2 and before["strikebook_webhook_lag_seconds", None] > 0
-    monkeypatch.setattr(made_up_market, "WEEKS", 0)
-    made_up_market.add_recent_weeks()
+    monkeypatch.setattr(demo_market, "WEEKS", 0)
+    demo_market.add_recent_weeks()
     assert figures()["strikebook_day_listed", "today"] == 1
     monkeypatch.setattr(timezone, "now", lambda: datetime(2050, 6, 4, 10, tzinfo=UTC))
     assert [figures()["strikebook_day_listed", day] for day in ("today", "next")] == [1, 0]
@@ -89,9 +90,9 @@ def test_daily_names_the_ledgers_anchor():
 
 
 def test_the_deployment_check_notices_a_missing_signing_key(settings, tmp_path):
-    assert checks.signing_key() == []
+    assert deploy_checks.signing_key() == []
     settings.STRIKEBOOK_SIGNING_KEY = str(tmp_path / "none.pem")
-    assert [each.id for each in checks.signing_key()] == ["strikebook.E001"]
+    assert [each.id for each in deploy_checks.signing_key()] == ["strikebook.E001"]
 
 
 def test_a_download_that_breaks_off_is_an_error_and_not_a_short_file(client, monkeypatch):

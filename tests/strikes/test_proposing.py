@@ -7,10 +7,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management.base import CommandError
 
-from refdata import kinds, state
 from refdata.changes import decisions
 from refdata.models import ChangeRequest
-from strikes import snapshot
+from refdata.records import kinds, state
+from strikes.rules import snapshot
 from tests.staff import approve, convert, new_product, publish, record, user
 
 pytestmark = pytest.mark.django_db

@@ -4,10 +4,10 @@ from datetime import date
 
 import pytest
 
-from refdata import kinds, state
-from refdata.changes.validation import problems
+from refdata.changes.checks.validation import problems
+from refdata.records import kinds, state
 from strikes import review
-from strikes.rulebook import Rulebook
+from strikes.rules.rulebook import Rulebook
 from tests.staff import about_expiry, convert, delete, edit, holiday, new_product, record, rename
 
 pytestmark = pytest.mark.django_db

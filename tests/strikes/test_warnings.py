@@ -5,15 +5,15 @@ from datetime import date, timedelta
 
 import pytest
 
-from refdata import kinds, state
-from refdata.amendments.in_force import Products
 from refdata.changes import drafts
 from refdata.changes.content import Review
-from refdata.changes.sentences import sentence
+from refdata.changes.wording.sentences import sentence
 from refdata.models import ChangeRequest
+from refdata.records import kinds, state
+from refdata.records.products_in_force import Products
 from strikes import review
 from strikes.proposing.updates import UPDATES, stage_update
-from strikes.snapshot import today
+from strikes.rules.snapshot import today
 from tests.refdata.admin.forms import form_data
 from tests.staff import (
     SOON,

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 import pytest
 
-from refdata import kinds
 from refdata.changes.content import Review
-from refdata.changes.errors import Conflict
-from strikes import snapshot
+from refdata.errors import Conflict
+from refdata.records import kinds
+from strikes.rules import snapshot
 from tests.staff import SOON, about_expiry, amendment, draft, edit, holiday, new_product, publish, record
 
 pytestmark = pytest.mark.django_db

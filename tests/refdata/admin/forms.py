@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 
 from django.urls import reverse
 
-from refdata import kinds
+from refdata.records import kinds
 from refdata.templatetags.refdata import record_url
 
 __all__ = ["form_data", "list_url", "record_url"]

@@ -12,11 +12,11 @@ from django.db.models import ProtectedError
 from django.test.utils import CaptureQueriesContext
 from knox.models import AuthToken
 
-from refdata import kinds
 from refdata.changes import decisions
 from refdata.models import AuditEntry
-from strikes.listing import made_up_market
-from strikes.snapshot import today
+from refdata.records import kinds
+from strikebook import demo_market
+from strikes.rules.snapshot import today
 from tests.refdata.admin.forms import form_data
 from tests.staff import convert, delete, draft, edit, every_kind, new_product, publish, rename, submit, user
 
@@ -128,8 +128,8 @@ def test_every_list_makes_a_fixed_number_of_queries(signed_in, command, monkeypa
             group = edit(kinds.GROUPS, code, cash_market=code, starting_model="STANDARD")
             publish(edit(kinds.CASH_MARKETS, code), group, new_product(code, group=code), convert(code, groups=[code]))
             submit(rename(code)), draft(new_product(f"D{code}"), by="admin"), command("token", "maker")
-        monkeypatch.setattr(made_up_market, "WEEKS", number // 4)
-        made_up_market.add_recent_weeks()
+        monkeypatch.setattr(demo_market, "WEEKS", number // 4)
+        demo_market.add_recent_weeks()
 
     every_kind(), grow(1)
     few = {url: queries(client, url) for url in urls}

@@ -2,10 +2,10 @@
 
 import pytest
 
-from refdata import kinds, state
 from refdata.changes import decisions, drafts
-from refdata.changes.errors import WrongPerson
+from refdata.errors import WrongPerson
 from refdata.models import AuditEntry, ChangeItem
+from refdata.records import kinds, state
 from tests.refdata.admin.forms import form_data, record_url
 from tests.staff import delete, draft, edit, publish, record, rename, user
 

@@ -1,9 +1,9 @@
 import pytest
 
-from refdata import kinds, state
 from refdata.changes import drafts
 from refdata.changes.content import changes_of
 from refdata.models import ChangeItem, ChangeRequest
+from refdata.records import kinds, state
 from tests.refdata.admin.forms import form_data, list_url, record_url
 from tests.staff import SOON, approve, draft, edit, every_kind, publish, record, rename, submit, user
 

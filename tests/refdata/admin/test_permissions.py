@@ -7,9 +7,9 @@ from django.contrib import admin
 from django.contrib.admin.utils import quote
 from django.contrib.auth.models import User
 
-from refdata import kinds, state
 from refdata.audit.rows import ALL_MODELS
 from refdata.models import AuditEntry, ChangeItem
+from refdata.records import kinds, state
 from strikes.models import Run, SettlementPrice
 from tests.refdata.admin.forms import form_data, list_url, record_url
 from tests.staff import every_kind, rename, submit

@@ -5,12 +5,12 @@ from datetime import timedelta
 
 import pytest
 
-from refdata import kinds
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review, changes_of
 from refdata.models import ChangeRequest
-from strikes import snapshot
-from strikes.engine.months import Month
+from refdata.records import kinds
+from strikes.engine.days.months import Month
+from strikes.rules import snapshot
 from tests.refdata.admin.forms import form_data, record_url
 from tests.staff import SOON, amendment, approve, edit, new_product, publish, record, rename, user, withdrawal
 

@@ -1,7 +1,7 @@
 import pytest
 
-from refdata import documents, kinds, state
 from refdata.models import ChangeRequest
+from refdata.records import documents, kinds, state
 from tests.staff import SOON, every_kind, record
 
 pytestmark = pytest.mark.django_db

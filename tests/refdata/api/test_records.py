@@ -1,6 +1,6 @@
 import pytest
 
-from refdata import kinds
+from refdata.records import kinds
 from tests.staff import delete, draft, every_kind, publish, rename
 
 

@@ -6,10 +6,10 @@ from django.utils import timezone
 from refdata.access import tokens
 from refdata.changes import attachments, decisions
 from refdata.models import ExternalIdentity
-from strikes import snapshot
-from strikes.listing import prices
-from strikes.listing.daily_run import list_series
-from strikes.listing.stored_prices import held_prices
+from strikes.prices import storing
+from strikes.prices.stored_prices import held_prices
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series
 from tests.staff import corporate_action, draft, publish, rename, user
 
 PDF = b"%PDF-1.4\n\xff\x00 a circular"
@@ -28,7 +28,7 @@ def busy(command, file):
     command("load_series", file("date,product,expiry,strikes\n2015-06-03,BNP,2015-06-19,48 50"))
     for day in (3, 4):
         list_series(snapshot.current(), date(2015, 6, day), by="operator", products=["AXA", "BNP"])
-    prices.decide(held_prices().values_list("id", flat=True), confirm=False, by="operator")
+    storing.decide(held_prices().values_list("id", flat=True), confirm=False, by="operator")
     tokens.issue(user=user("checker"))
     ExternalIdentity.objects.create(user=user("maker"), issuer="https://id.example.com", subject="1")
 

@@ -3,10 +3,10 @@
 from datetime import UTC, datetime
 from hashlib import sha256
 
-from refdata import documents
 from refdata.audit.digests import content_digest, revision_digest
-from refdata.documents import Change
 from refdata.models import ChangeRequest, Revision
+from refdata.records import documents
+from refdata.records.documents import Change
 
 
 def test_the_content_digest():

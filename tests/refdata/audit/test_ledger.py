@@ -9,14 +9,14 @@ from django.core.management.base import CommandError
 from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from refdata.audit import background
+from refdata.audit import background, sealing
 from refdata.audit.rows import ALL_MODELS
 from refdata.audit.verify import verify
-from refdata.ledger import keys, rows, sealing, tables
+from refdata.ledger import keys, rows, tables
 from refdata.ledger.rows import as_lines
 from refdata.models import LedgerEntry, Verification
-from strikes import snapshot
-from strikes.listing.daily_run import list_series
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series
 from tests.refdata.audit.tampering import execute, tamper
 from tests.staff import publish, rename, user
 

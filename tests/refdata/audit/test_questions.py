@@ -7,14 +7,14 @@ from django.contrib.auth.models import Group
 from django.test import Client
 from django.utils import timezone
 
-from refdata import kinds
 from refdata.access import tokens
 from refdata.changes.product_history import history_of
 from refdata.models import AuditEntry
 from refdata.notation import show_instant
-from strikes import snapshot
-from strikes.listing import daily_run
-from strikes.pages.typed import typed_instant
+from refdata.records import kinds
+from strikes.rules import snapshot
+from strikes.run import daily_run
+from strikes.typed_input import typed_instant
 from tests.refdata.admin.forms import form_data
 from tests.staff import SOON, amendment, convert, edit, holiday, publish, record, rename, submit, user, withdrawal
 

@@ -2,10 +2,10 @@ import pytest
 from django.core.management.base import CommandError
 from django.db import IntegrityError, transaction
 
-from refdata import kinds
 from refdata.audit.digests import revision_digest
 from refdata.audit.rows import ALL_MODELS
 from refdata.models import Revision
+from refdata.records import kinds
 from tests.refdata.audit.tampering import drop_triggers, execute, tamper
 from tests.staff import about_expiry, every_kind, publish, rename
 

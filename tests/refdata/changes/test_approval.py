@@ -5,13 +5,14 @@ from django.contrib.auth.models import Group
 from django.core import mail
 from django.utils import timezone
 
-from refdata import kinds, models, state
+from refdata import models
 from refdata.audit.verify import verify
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review, changes_of
-from refdata.changes.diff import Diff
-from refdata.changes.errors import Conflict, Incomplete, WrongPerson
-from refdata.documents import Change
+from refdata.changes.wording.diff import Diff
+from refdata.errors import Conflict, Incomplete, WrongPerson
+from refdata.records import kinds, state
+from refdata.records.documents import Change
 from tests.staff import approve, convert, delete, draft, edit, new_product, publish, record, rename, submit, user
 
 pytestmark = pytest.mark.django_db

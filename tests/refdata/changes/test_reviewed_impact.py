@@ -2,11 +2,11 @@
 
 import pytest
 
-from refdata import kinds, state
 from refdata.changes import decisions
 from refdata.changes.content import Review
-from refdata.changes.errors import Conflict
+from refdata.errors import Conflict
 from refdata.models import ChangeRequest
+from refdata.records import kinds, state
 from tests.refdata.admin.forms import form_data
 from tests.staff import SOON, about_expiry, approve, convert, edit, holiday, new_product, publish, rename, submit, user
 

@@ -1,9 +1,10 @@
 import pytest
 from django.db import IntegrityError
 
-from refdata import kinds, models, state
-from refdata.changes.validation import describe, problems
+from refdata import models
+from refdata.changes.checks.validation import describe, problems
 from refdata.models.base import UnapprovedWrite
+from refdata.records import kinds, state
 from tests.staff import convert, delete, edit, new_product
 
 pytestmark = pytest.mark.django_db

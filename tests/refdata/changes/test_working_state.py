@@ -2,14 +2,14 @@
 
 import pytest
 
-from refdata import kinds, state
 from refdata.changes import drafts
+from refdata.changes.checks.validation import introduced, problems
 from refdata.changes.content import Review, changes_of
-from refdata.changes.diff import Diff
 from refdata.changes.merging import rebased
-from refdata.changes.validation import introduced, problems
-from refdata.documents import Change
+from refdata.changes.wording.diff import Diff
 from refdata.models import Product
+from refdata.records import kinds, state
+from refdata.records.documents import Change
 from tests.staff import convert, delete, draft, edit, holiday, new_product, publish, record, rename, user, withdrawal
 
 pytestmark = pytest.mark.django_db

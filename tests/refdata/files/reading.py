@@ -3,8 +3,8 @@
 import pytest
 
 from refdata.files.errors import BadFile
-from refdata.files.reader import ReadOptions, read
-from strikes.listing.prices import LAYOUT
+from refdata.files.reading.reader import ReadOptions, read
+from strikes.prices.storing import LAYOUT
 
 
 def table_of(content, layout=LAYOUT, **options):

@@ -9,11 +9,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.core.management.base import CommandError
 
-from refdata import kinds, state
 from refdata.files import limits
-from refdata.files.catalogue import FILES
 from refdata.files.errors import BadFile
-from refdata.files.importing import plan_import
+from refdata.files.kinds.catalogue import FILES
+from refdata.files.kinds.importing import plan_import
+from refdata.records import kinds, state
 from strikes.models import SettlementPrice
 from tests.refdata.files.reading import prices_of, refusal
 from tests.refdata.files.workbooks import saved

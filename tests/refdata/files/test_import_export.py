@@ -6,14 +6,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management.base import CommandError
 from openpyxl import load_workbook
 
-from refdata import kinds, state
 from refdata.changes import decisions
 from refdata.changes.content import changes_of
-from refdata.files.catalogue import FILES
 from refdata.files.errors import BadFile
-from refdata.files.importing import plan_import
+from refdata.files.kinds.catalogue import FILES
+from refdata.files.kinds.importing import plan_import
 from refdata.models import ChangeRequest
-from strikes import snapshot
+from refdata.records import kinds, state
+from strikes.rules import snapshot
 from tests.refdata.admin.forms import form_data
 from tests.staff import SOON, approve, every_kind, publish, record, rename, user
 

@@ -7,10 +7,10 @@ import pytest
 from openpyxl import Workbook
 
 from refdata.files import limits
-from refdata.files.cells import Type
 from refdata.files.errors import BadFile
-from refdata.files.layouts import Layout
-from refdata.files.reader import ReadOptions, read
+from refdata.files.reading.cells import Type
+from refdata.files.reading.layouts import Layout
+from refdata.files.reading.reader import ReadOptions, read
 
 LAYOUT = Layout(
     "test",

@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from refdata.files import limits
-from refdata.files.account import Skip
-from refdata.files.catalogue import FILES
 from refdata.files.errors import BadFile
-from refdata.files.reader import read
-from strikes.listing import chain_files
-from strikes.listing.prices import LAYOUT
+from refdata.files.kinds.catalogue import FILES
+from refdata.files.reading.reader import read
+from refdata.files.reading.unused_rows import Skip
+from strikes.chains import chain_files
+from strikes.prices.storing import LAYOUT
 from tests.refdata.files.reading import prices_of, refusal, table_of
 from tests.refdata.files.workbooks import FORMATS, rewritten, saved
 

@@ -4,9 +4,9 @@ from datetime import date, datetime
 
 import pytest
 
-from refdata.files.cells import Type
-from refdata.files.layouts import Layout
-from refdata.files.reader import read
+from refdata.files.reading.cells import Type
+from refdata.files.reading.layouts import Layout
+from refdata.files.reading.reader import read
 from tests.refdata.files.reading import refusal, table_of
 from tests.refdata.files.workbooks import FORMATS, Error, Shown, saved
 

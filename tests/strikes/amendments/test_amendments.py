@@ -2,16 +2,16 @@
 
 import pytest
 
-from refdata import kinds, state
 from refdata.changes import reverting
+from refdata.changes.checks.validation import describe, problems
 from refdata.changes.content import Review, changes_of
-from refdata.changes.errors import Incomplete
-from refdata.changes.validation import describe, problems
-from refdata.files.catalogue import FILES
+from refdata.errors import Incomplete
 from refdata.files.errors import BadFile
-from refdata.files.importing import plan_import
-from strikes import snapshot
-from strikes.listing.daily_run import list_series, run_days
+from refdata.files.kinds.catalogue import FILES
+from refdata.files.kinds.importing import plan_import
+from refdata.records import kinds, state
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series, run_days
 from tests.staff import SOON, amendment, convert, draft, edit, holiday, new_product, publish, record, submit, user
 
 pytestmark = pytest.mark.django_db

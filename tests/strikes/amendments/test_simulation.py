@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import exchange_calendars
 import pytest
 
-from refdata import kinds, state
+from refdata.records import kinds, state
 from strikes import review
-from strikes.rulebook import Rulebook
+from strikes.rules.rulebook import Rulebook
 from tests.staff import amendment, edit, record
 
 FIRST, LAST = date(2013, 1, 2), date(2019, 12, 31)

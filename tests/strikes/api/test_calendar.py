@@ -2,7 +2,7 @@ from datetime import date
 
 from icalendar import Calendar
 
-from refdata import kinds
+from refdata.records import kinds
 from tests.staff import about_expiry, publish
 
 

@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from refdata import kinds
 from refdata.models import Revision
+from refdata.records import kinds
 from strikes.api.ladders import MAX_BATCH
 from tests.staff import edit, new_product, publish
 

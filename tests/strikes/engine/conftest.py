@@ -1,7 +1,7 @@
 import pytest
 
-from refdata import state
-from strikes.rulebook import Rulebook
+from refdata.records import state
+from strikes.rules.rulebook import Rulebook
 
 
 @pytest.fixture(scope="session")

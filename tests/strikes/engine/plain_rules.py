@@ -4,12 +4,12 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from strikes.engine.calendars import Calendar
-from strikes.engine.cycles import Cycle
-from strikes.engine.expiries import ExpiryRules, Family
-from strikes.engine.grids import Band, Grid
-from strikes.engine.ladders import StrikeModel, Term
-from strikes.engine.phases import Phase, changing
+from strikes.engine.days.calendars import Calendar
+from strikes.engine.expiring.cycles import Cycle
+from strikes.engine.expiring.expiries import ExpiryRules, Family
+from strikes.engine.expiring.phases import Phase, changing
+from strikes.engine.strike_models.grids import Band, Grid
+from strikes.engine.strike_models.ladders import StrikeModel, Term
 
 day = date.fromisoformat
 

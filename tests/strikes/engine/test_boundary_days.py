@@ -4,13 +4,13 @@ from decimal import Decimal
 
 import pytest
 
-from strikes.engine.conversions import ModelTimeline
-from strikes.engine.cycles import Cycle
+from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
-from strikes.engine.grids import Band, Grid
-from strikes.engine.last_trading_days import bond_weekly
-from strikes.engine.months import Month
+from strikes.engine.expiring.cycles import Cycle
+from strikes.engine.expiring.last_trading_days import bond_weekly
 from strikes.engine.products import ProductRules
+from strikes.engine.strike_models.conversions import ModelTimeline
+from strikes.engine.strike_models.grids import Band, Grid
 from tests.strikes.engine.plain_rules import MONTHS_12, MONTHS_60, bond, calendar, changed, day, equity, model
 
 TWO_TERMS = ModelTimeline(model("TWO-TERMS", (3, "0.5"), (None, "2")))

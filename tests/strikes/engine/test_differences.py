@@ -5,11 +5,11 @@ from datetime import date, time, timedelta
 
 import pytest
 
-from strikes.engine.conversions import Conversion, ModelTimeline
+from strikes.engine.days.months import Month
 from strikes.engine.differences import first_ladder_difference, first_model_difference
 from strikes.engine.errors import RuleError
-from strikes.engine.months import Month
 from strikes.engine.products import ProductRules
+from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
 from tests.strikes.engine.plain_rules import MONTHS_12, MONTHS_24, bond, calendar, changed, day, equity, model
 
 COARSE = model("COARSE", (3, "1"), (None, "2"))

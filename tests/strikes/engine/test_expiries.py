@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from strikes.engine.cycles import Cycle
+from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
-from strikes.engine.months import Month
+from strikes.engine.expiring.cycles import Cycle
 
 day = date.fromisoformat
 

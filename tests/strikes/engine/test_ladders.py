@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from strikes.engine.conversions import Conversion, ModelTimeline
-from strikes.engine.grids import Band, Grid
-from strikes.engine.ladders import Term, lepo_strike
+from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
+from strikes.engine.strike_models.grids import Band, Grid
+from strikes.engine.strike_models.ladders import Term, lepo_strike
 
 day = date.fromisoformat
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from strikes.engine.months import Month
-from strikes.engine.phases import Phase, changing
+from strikes.engine.days.months import Month
+from strikes.engine.expiring.phases import Phase, changing
 from tests.strikes.engine.plain_rules import MONTHS_12, MONTHS_24, MONTHS_60, bond, calendar, changed, day, equity
 
 JULY = Month(2015, 7)

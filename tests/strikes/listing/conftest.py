@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from strikes import snapshot
-from strikes.listing.daily_run import list_series
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series
 
 
 @pytest.fixture

@@ -5,11 +5,11 @@ import random
 from datetime import date
 from decimal import Decimal
 
-from refdata import kinds
-from strikes import snapshot
-from strikes.listing import prices
-from strikes.listing.daily_run import list_series
-from strikes.listing.stored_prices import Underlying
+from refdata.records import kinds
+from strikes.prices import storing
+from strikes.prices.stored_prices import Underlying
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series
 from tests.staff import about_expiry, convert, edit, holiday, publish, withdrawal
 
 CHANGES = {
@@ -37,7 +37,7 @@ def test_nothing_is_lost(command, outside, api):
     for day in list(snapshot.current().exchange.open_days(date(2015, 6, 4), date(2015, 7, 3))):
         eve = snapshot.current().exchange.before(day)
         levels = {each: round(level * Decimal(rng.uniform(0.985, 1.015)), 3) for each, level in levels.items()}
-        prices.store([prices.NewPrice(eve, each, level) for each, level in levels.items()], by="test")
+        storing.store([storing.NewPrice(eve, each, level) for each, level in levels.items()], by="test")
         run = list_series(snapshot.current(), day, by="test", products={each.product for each in levels})
         assert run.problems == 0
         if change := CHANGES.get(str(day)):

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from refdata import kinds
 from refdata.changes.content import Review
-from refdata.changes.errors import Conflict
-from strikes import snapshot
-from strikes.engine.months import Month
+from refdata.errors import Conflict
+from refdata.records import kinds
+from strikes.engine.days.months import Month
 from strikes.models import Series, SeriesEnd
+from strikes.rules import snapshot
 from tests.staff import about_expiry, approve, delete, draft, edit, holiday, publish, record, submit
 
 

@@ -9,13 +9,13 @@ import pytest
 from django.core.management.base import CommandError
 from django.utils import timezone
 
-from refdata import kinds
 from refdata.changes.content import Review
-from refdata.changes.errors import Conflict, Incomplete
-from strikes.listing import daily_run
-from strikes.listing.prices import NewPrice, remarks
-from strikes.listing.stored_prices import Underlying, held_prices
+from refdata.errors import Conflict, Incomplete
+from refdata.records import kinds
 from strikes.models import AppliedRecord, Series, SeriesEnd
+from strikes.prices.stored_prices import Underlying, held_prices
+from strikes.prices.storing import NewPrice, remarks
+from strikes.run import daily_run
 from tests.staff import (
     SOON,
     about_expiry,

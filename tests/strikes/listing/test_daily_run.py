@@ -5,8 +5,8 @@ import pytest
 from django.core.management.base import CommandError
 from django.db import IntegrityError, connection, transaction
 
-from refdata import kinds
 from refdata.audit.verify import verify
+from refdata.records import kinds
 from strikes.models import Run, Series
 from tests.staff import about_expiry, approve, convert, corporate_action, edit, publish, submit
 
@@ -162,7 +162,7 @@ def test_an_empty_or_garbled_chains_file_is_no_clean_result(command, file, rows,
 
 
 def test_reading_as_of_a_day_by_cursor_and_as_streamed_csv(load, run, api, client, monkeypatch):
-    monkeypatch.setattr("refdata.batches.BATCH", 40)
+    monkeypatch.setattr("refdata.db.batches.BATCH", 40)
     load("2015-06-02,AXA,23", "2015-06-03,AXA,25")
     first, second = run("2015-06-03", "AXA"), run("2015-06-04", "AXA")
     counts = [

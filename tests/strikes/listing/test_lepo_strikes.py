@@ -5,7 +5,7 @@ import re
 import pytest
 from django.utils.html import strip_tags
 
-from refdata import kinds
+from refdata.records import kinds
 from tests.staff import about_expiry, convert, edit, publish, withdrawal
 
 BAND = {"lower": "0", "upper": None, "interval": "0.01"}

@@ -5,27 +5,28 @@ from decimal import Decimal
 
 import pytest
 
-from refdata import kinds
 from refdata.changes.content import changes_of
-from refdata.changes.errors import Conflict
+from refdata.errors import Conflict
 from refdata.files.errors import BadFile
-from strikes import snapshot
+from refdata.records import kinds
+from strikes.chains.chain_files import read_chains
+from strikes.chains.loading import load_series
 from strikes.engine.errors import RuleError
-from strikes.listing import mistakes, prices
-from strikes.listing.chain_files import read_chains
-from strikes.listing.chain_store import OpenChain
-from strikes.listing.daily_run import run_days
-from strikes.listing.extra_strikes import Request
-from strikes.listing.live_market import load_series
-from strikes.listing.stored_prices import Underlying, held_prices
 from strikes.models import Chain, Series, SettlementPrice
+from strikes.prices import storing
+from strikes.prices.stored_prices import Underlying, held_prices
+from strikes.proposing import withdrawals
+from strikes.rules import snapshot
+from strikes.run.daily_run import run_days
+from strikes.run.extra_strikes import Request
+from strikes.series.chain_store import OpenChain
 from tests.staff import about_expiry, approve, edit, new_product, publish, submit, user, withdrawal
 
 pytestmark = pytest.mark.django_db
 
 
 def price(day, value, product="AXA"):
-    return prices.NewPrice(date(2015, 6, day), Underlying(product), Decimal(value))
+    return storing.NewPrice(date(2015, 6, day), Underlying(product), Decimal(value))
 
 
 def chains(strikes):
@@ -33,7 +34,7 @@ def chains(strikes):
 
 
 def test_a_range_of_days_may_end_on_the_next_exchange_day_and_no_later(monkeypatch):
-    monkeypatch.setattr("strikes.listing.daily_run.today", lambda: date(2015, 6, 5))
+    monkeypatch.setattr("strikes.run.daily_run.today", lambda: date(2015, 6, 5))
     assert run_days(snapshot.current(), date(2015, 6, 5), date(2015, 6, 8)) == [date(2015, 6, 5), date(2015, 6, 8)]
     with pytest.raises(RuleError, match="next exchange day"):
         run_days(snapshot.current(), date(2015, 6, 4), date(2015, 6, 9))
@@ -47,7 +48,7 @@ def test_only_a_request_from_a_later_day_beats_a_withdrawal(from_day, wanted):
 
 @pytest.mark.parametrize(("value", "is_held"), [("14.99", True), ("15", False), ("25", False), ("25.01", True)])
 def test_a_price_is_held_when_it_moves_by_more_than_a_quarter(value, is_held):
-    loaded = prices.store([price(1, "20"), price(2, value)], by="test")
+    loaded = storing.store([price(1, "20"), price(2, value)], by="test")
     assert loaded.held == ([price(2, value)] if is_held else [])
 
 
@@ -55,8 +56,8 @@ def test_loading_again_changes_nothing_for_hundreds_of_products():
     codes = [f"P{number:03}" for number in range(501)]
     publish(*map(new_product, codes))
     day_prices = [price(2, "20", code) for code in codes]
-    prices.store(day_prices, by="test")
-    assert prices.store(day_prices, by="test").counts == {"unchanged": 501}
+    storing.store(day_prices, by="test")
+    assert storing.store(day_prices, by="test").counts == {"unchanged": 501}
 
 
 def test_a_load_counts_the_strikes_that_were_listed_already():
@@ -99,7 +100,7 @@ def test_series_end_on_the_very_day_of_their_products_retirement(axa, run):
 
 def test_a_wrong_futures_price_concerns_all_three_months_on_that_future(ogbl):
     september = SettlementPrice.objects.get(date="2015-06-02", underlying_month="2015-09")
-    months = mistakes.of_price(september).series.values_list("chain__contract_month", flat=True)
+    months = withdrawals.of_price(september).series.values_list("chain__contract_month", flat=True)
     assert set(months) == {"2015-07", "2015-08", "2015-09"}
 
 
@@ -133,8 +134,8 @@ def test_a_held_correction_stops_the_price_that_it_would_correct(load, run):
 def test_a_mistakes_strikes_are_added_to_that_days_withdrawal(axa):
     publish(withdrawal("AXA", "2015-06-04", contract_month="2015-07", week=0, strikes="21"))
     series = Series.objects.filter(chain__contract_month="2015-07", strike=25)
-    mistake = mistakes.Mistake(series=series, title="A title", reason="A reason")
-    request = mistakes.draft_withdrawals(user=user("maker"), mistake=mistake)
+    mistake = withdrawals.Mistake(series=series, title="A title", reason="A reason")
+    request = withdrawals.draft_withdrawals(user=user("maker"), mistake=mistake)
     assert [(each.before["strikes"], each.after["strikes"]) for each in changes_of(request)] == [("21", "21 25")]
 
 
@@ -164,17 +165,17 @@ def test_a_withdrawal_of_version_0_ends_ordinary_series(axa, run):
 
 def test_a_mistake_can_be_withdrawn_for_an_expirys_last_day(load, run):
     load("2015-06-17,AXA,23")
-    mistake = mistakes.of_run(run("2015-06-18", "AXA"))
-    request = mistakes.draft_withdrawals(user=user("maker"), mistake=mistake)
+    mistake = withdrawals.of_run(run("2015-06-18", "AXA"))
+    request = withdrawals.draft_withdrawals(user=user("maker"), mistake=mistake)
     assert ("2015-06", "2015-06-19") in [
         (each.after["contract_month"], each.after["effective_date"]) for each in changes_of(request)
     ]
 
 
 def test_a_discarded_price_that_is_loaded_again_is_held_again():
-    prices.store([price(1, "23"), price(2, "230")], by="test")
-    prices.decide([held_prices().get().pk], confirm=False, by="test")
-    assert prices.store([price(2, "230")], by="test").counts == {"held": 1}
+    storing.store([price(1, "23"), price(2, "230")], by="test")
+    storing.decide([held_prices().get().pk], confirm=False, by="test")
+    assert storing.store([price(2, "230")], by="test").counts == {"held": 1}
 
 
 def test_a_held_price_stops_nothing_once_a_later_one_is_accepted(load, run):
@@ -183,8 +184,8 @@ def test_a_held_price_stops_nothing_once_a_later_one_is_accepted(load, run):
 
 
 def test_a_withdrawal_for_a_day_not_yet_run_is_not_drafted_as_a_correction(axa):
-    mistake = mistakes.Mistake(series=Series.objects.filter(strike=25), title="A title", reason="A reason")
-    assert mistakes.draft_withdrawals(user=user("maker"), mistake=mistake).correction_reason == ""
+    mistake = withdrawals.Mistake(series=Series.objects.filter(strike=25), title="A title", reason="A reason")
+    assert withdrawals.draft_withdrawals(user=user("maker"), mistake=mistake).correction_reason == ""
 
 
 def test_no_series_is_shown_on_the_day_of_retirement_even_before_its_run(axa, api):

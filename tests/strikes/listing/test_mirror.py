@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 from django.db import transaction
 
-from refdata import kinds
+from refdata.records import kinds
 from tests.consumers import Mirror
 from tests.staff import about_expiry, corporate_action, edit, publish, rename, withdrawal
 

@@ -13,14 +13,14 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from refdata import kinds
 from refdata.audit.verify import verify
-from refdata.changes.errors import Conflict, Incomplete
-from strikes import snapshot
-from strikes.listing import prices
-from strikes.listing.daily_run import list_series
-from strikes.listing.stored_prices import Underlying
+from refdata.errors import Conflict, Incomplete
+from refdata.records import kinds
 from strikes.models import Chain, Series
+from strikes.prices import storing
+from strikes.prices.stored_prices import Underlying
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series
 from tests.consumers import Mirror
 from tests.searches import examples
 from tests.staff import about_expiry, amendment, corporate_action, edit, holiday, publish, record, withdrawal
@@ -63,7 +63,7 @@ class Market(RuleBasedStateMachine):
         day = day or self.day
         eve = snapshot.current().exchange.before(day)
         factor = 1 + Decimal(percent) / 100
-        prices.store([prices.NewPrice(eve, each, level * factor) for each, level in UNDERLYINGS.items()], by="test")
+        storing.store([storing.NewPrice(eve, each, level * factor) for each, level in UNDERLYINGS.items()], by="test")
         list_series(snapshot.current(), day, by="test", products=PRODUCTS)
         self.days_run.append(day)
 

@@ -4,8 +4,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management.base import CommandError
 
-from strikes.listing.stored_prices import held_prices
 from strikes.models import Chain, LastRun, Run, Series, SettlementPrice
+from strikes.prices.stored_prices import held_prices
 from tests.refdata.admin.forms import form_data
 
 CHAINS = "date,product,expiry,strikes,underlying_price\n"

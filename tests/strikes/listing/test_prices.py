@@ -5,10 +5,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management.base import CommandError
 from django.utils import timezone
 
-from refdata import kinds
-from refdata.changes.errors import Conflict
-from strikes.listing.stored_prices import held_prices
+from refdata.errors import Conflict
+from refdata.records import kinds
 from strikes.models import SettlementPrice
+from strikes.prices.stored_prices import held_prices
 from tests.refdata.admin.forms import form_data
 from tests.staff import delete, publish
 

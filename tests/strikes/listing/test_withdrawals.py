@@ -4,15 +4,15 @@ import pytest
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from refdata import kinds
 from refdata.changes import decisions
 from refdata.changes.content import Review
-from refdata.changes.errors import Conflict, Incomplete
+from refdata.errors import Conflict, Incomplete
 from refdata.models import ChangeRequest
-from strikes import snapshot
-from strikes.listing.daily_run import list_series
-from strikes.listing.stored_prices import held_prices
+from refdata.records import kinds
 from strikes.models import AppliedRecord, Run, SeriesEnd, SettlementPrice
+from strikes.prices.stored_prices import held_prices
+from strikes.rules import snapshot
+from strikes.run.daily_run import list_series
 from tests.staff import about_expiry, approve, delete, draft, publish, submit, user, withdrawal
 
 JULY = ["21.00", "21.50", "22.00", "22.50", "23.00", "23.50", "24.00", "24.50", "25.00"]

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 import pytest
 from django.utils import timezone
 
-from refdata import kinds
+from refdata.records import kinds
 from tests.staff import about_expiry, amendment, edit, holiday, publish, submit, withdrawal
 
 pytestmark = pytest.mark.django_db

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from django.utils.html import strip_tags
 
-from refdata import kinds
+from refdata.records import kinds
 from tests.staff import approve, convert, edit, record, submit
 
 pytestmark = pytest.mark.django_db

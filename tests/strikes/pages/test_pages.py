@@ -4,7 +4,7 @@ import re
 import pytest
 from django.utils.html import strip_tags
 
-from refdata import kinds
+from refdata.records import kinds
 from tests.staff import about_expiry, convert, edit, publish, rename
 
 pytestmark = pytest.mark.django_db
