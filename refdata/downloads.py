@@ -1,6 +1,7 @@
-"""Large answers. They are written to a file first, so that one which breaks off is an error and not a short file."""
+"""The one way to send a file. It is written in full first, so one that breaks off is an error, not a short file."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
@@ -10,15 +11,24 @@ _IN_MEMORY = 1024 * 1024
 _BLOCK = 256 * 1024
 
 
+class _Download(FileResponse):
+    block_size = _BLOCK
+
+    @cached_property
+    def content(self) -> bytes:
+        """For a program that takes the answer whole, as it can from any other response."""
+        return self.getvalue()
+
+
 def spool() -> IO[bytes]:
     return SpooledTemporaryFile(_IN_MEMORY)
 
 
-def spooled(chunks: Iterable[str], content_type: str, filename: str = "") -> FileResponse:
+def spooled(chunks: Iterable[str | bytes], content_type: str, filename: str = "") -> FileResponse:
     file = spool()
     try:
         for chunk in chunks:
-            file.write(chunk.encode())
+            file.write(chunk.encode() if isinstance(chunk, str) else chunk)
     except BaseException:
         file.close()
         raise
@@ -28,6 +38,4 @@ def spooled(chunks: Iterable[str], content_type: str, filename: str = "") -> Fil
 def sent(file: IO[bytes], content_type: str, filename: str = "") -> FileResponse:
     """The response has the file's length, and closes it."""
     file.seek(0)
-    response = FileResponse(file, content_type=content_type, as_attachment=bool(filename), filename=filename)
-    response.block_size = _BLOCK
-    return response
+    return _Download(file, content_type=content_type, as_attachment=bool(filename), filename=filename)

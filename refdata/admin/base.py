@@ -1,19 +1,20 @@
 """An admin that only shows, and what our own admin pages share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
+from itertools import chain
 from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Page, Paginator
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_http_methods
 
 from refdata.access.roles import Role, has_role
+from refdata.downloads import spooled
 from refdata.errors import Refused, WrongPerson
 from refdata.files import writer
 from refdata.files.reading.layouts import Layout
@@ -98,10 +99,15 @@ def report(request: HttpRequest, refusal: Refused) -> None:
     messages.error(request, str(refusal))
 
 
-def download(layout: Layout, rows: writer.Rows, name: str, file_format: str) -> HttpResponse:
-    response = HttpResponse(writer.write(layout, rows, file_format, for_excel=True), writer.CONTENT_TYPES[file_format])
-    response["Content-Disposition"] = content_disposition_header(True, f"{name}.{file_format}") or ""
-    return response
+def download(layout: Layout, rows: writer.Rows, name: str, file_format: str) -> FileResponse:
+    content = writer.write(layout, rows, file_format, for_excel=True)
+    return spooled([content], writer.CONTENT_TYPES[file_format], f"{name}.{file_format}")
+
+
+def csv_download(columns: Sequence[str], rows: writer.Rows, name: str) -> FileResponse:
+    """For any number of rows. The byte-order mark tells Excel that the file is UTF-8."""
+    chunks = chain("\ufeff", writer.csv_chunks(columns, rows))
+    return spooled(chunks, writer.CONTENT_TYPES["csv"], f"{name}.csv")
 
 
 def known_format(file_format: str) -> str:

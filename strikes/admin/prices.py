@@ -1,7 +1,6 @@
 """The operators' pages for settlement prices: loading, correcting, and deciding on held ones."""
 
 from datetime import date
-from itertools import chain
 from typing import Any
 
 from django.conf import settings
@@ -17,11 +16,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.access.roles import Role
-from refdata.admin.base import BOTH, POST, page_of
+from refdata.admin.base import BOTH, POST, csv_download, page_of
 from refdata.db.batches import in_batches
-from refdata.downloads import spooled
 from refdata.errors import Refused
-from refdata.files import writer
 from refdata.files.reading.reader import ReadOptions
 from refdata.notation import show_number
 from strikes.admin.base import MarketAdmin, Outcome
@@ -83,8 +80,7 @@ class PriceAdmin(MarketAdmin):
             found = self.get_changelist_instance(request).queryset
         except IncorrectLookupParameters as error:
             raise BadRequest from error
-        chunks = writer.csv_chunks(STAFF_COLUMNS, map(staff_row, in_batches(found)))
-        return spooled(chain("\ufeff", chunks), writer.CONTENT_TYPES["csv"], "prices.csv")
+        return csv_download(STAFF_COLUMNS, map(staff_row, in_batches(found)), "prices")
 
     def upload(self, request: HttpRequest) -> HttpResponse:
         note = _("You see a preview first. A price for a day that has one already corrects it.")

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
@@ -83,7 +83,7 @@ class RevisionAdmin(ViewOnlyAdmin):
             diffs=[Diff(Change(kind, record["code"], None, record)) for record in page],
         )
 
-    def export(self, request: HttpRequest, number: int, kind: str, file_format: str) -> HttpResponse:
+    def export(self, request: HttpRequest, number: int, kind: str, file_format: str) -> FileResponse:
         data, file = self._data(number, kind)[1], FILE_OF_KIND[kind]
         name = f"{file.name}-revision-{number}"
         return download(file.layout, file.rows(data, data[kind].values()), name, known_format(file_format))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import timedelta
-from itertools import chain
 from typing import Any
 
 from django import forms
@@ -21,14 +20,12 @@ from refdata.access.log import ACCESS_KINDS
 from refdata.access.names import Names
 from refdata.access.roles import Role
 from refdata.admin.audit.evidence import evidence_page
-from refdata.admin.base import BOTH, ViewOnlyAdmin, page_of
+from refdata.admin.base import BOTH, ViewOnlyAdmin, csv_download, page_of
 from refdata.admin.fields import DayField
 from refdata.changes.product_history import history_if_product
 from refdata.changes.wording.diff import Diff
 from refdata.db.batches import in_batches
-from refdata.downloads import spooled
 from refdata.evidence.trail_rows import TRAIL_COLUMNS, diff_of, trail_row
-from refdata.files import writer
 from refdata.models import AuditEntry
 from refdata.models.base import plausible_date
 from refdata.notation import start_of
@@ -125,8 +122,7 @@ class TrailAdmin(ViewOnlyAdmin):
     def export(self, request: HttpRequest) -> HttpResponseBase:
         if not (form := TrailFilter(request.GET)).is_valid():
             return self.changelist_view(request)
-        chunks = writer.csv_chunks(TRAIL_COLUMNS, map(trail_row, in_batches(form.entries())))
-        return spooled(chain("\ufeff", chunks), writer.CONTENT_TYPES["csv"], "audit-trail.csv")
+        return csv_download(TRAIL_COLUMNS, map(trail_row, in_batches(form.entries())), "audit-trail")
 
     def evidence(self, request: HttpRequest) -> HttpResponseBase:
         return evidence_page(self, request)

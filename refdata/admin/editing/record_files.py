@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
@@ -39,7 +39,7 @@ class FilePages(RecordAdmin):
             *super().get_urls(),
         ]
 
-    def export(self, request: HttpRequest, file_format: str) -> HttpResponse:
+    def export(self, request: HttpRequest, file_format: str) -> FileResponse:
         try:
             codes = list(self.get_changelist_instance(request).queryset.values_list("pk", flat=True))
         except IncorrectLookupParameters as error:
@@ -48,7 +48,7 @@ class FilePages(RecordAdmin):
         records = [data[self.kind][code] for code in codes if code in data[self.kind]]
         return download(file.layout, file.rows(data, records), file.name, known_format(file_format))
 
-    def template(self, request: HttpRequest, file_format: str) -> HttpResponse:
+    def template(self, request: HttpRequest, file_format: str) -> FileResponse:
         file = FILE_OF_KIND[self.kind]
         return download(file.layout, [], f"{file.name}-template", known_format(file_format))
 

@@ -1,15 +1,15 @@
 """Attaching a circular to a request, and fetching it again."""
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from refdata.access.roles import Role, signed_in
 from refdata.admin.base import POST, ViewOnlyAdmin, report
 from refdata.changes import attachments
+from refdata.downloads import spooled
 from refdata.errors import Refused
 from refdata.models import Attachment, ChangeRequest
 
@@ -42,9 +42,7 @@ class AttachmentPages(ViewOnlyAdmin):
             report(request, refusal)
         return redirect(draft)
 
-    def download(self, request: HttpRequest, pk: int, attachment: int) -> HttpResponse:
+    def download(self, request: HttpRequest, pk: int, attachment: int) -> FileResponse:
         """It is never shown within our pages, where a script in it could act as the reader."""
         found = get_object_or_404(Attachment, request=pk, pk=attachment)
-        response = HttpResponse(bytes(found.content), "application/octet-stream")
-        response["Content-Disposition"] = content_disposition_header(True, found.name) or "attachment"
-        return response
+        return spooled([bytes(found.content)], "application/octet-stream", found.name)
