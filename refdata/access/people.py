@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from refdata.access.log import ACCESS_FIELDS, USER_FIELDS
 from refdata.models import AuditEntry
 from refdata.models.base import Document
+from refdata.records.documents import Change
 
 CHANGES = AuditEntry.objects.filter(outcome=AuditEntry.Outcome.ACCESS, kind__in=("users", "roles")).order_by("id")
 
@@ -86,22 +87,29 @@ def faults() -> Iterator[str]:
             yield message % {"name": name, "fields": ", ".join(differing)}
 
 
-def record_differences(by: str) -> None:
-    """Version 0.1.0 did not see changes that scripts made in bulk. They are recorded now, as found."""
-
-    def record(kind: str, code: str, before: Document | None, after: Document | None) -> None:
-        if before != after:
-            values = {"kind": kind, "code": code, "before": before, "after": after, "makers": by}
-            AuditEntry.objects.create(recorded_at=timezone.now(), outcome=AuditEntry.Outcome.ACCESS, **values)
-            was.apply(kind, code, before, after)
-
+def unrecorded_changes() -> Iterator[Change]:
+    """Version 0.1.0 did not see changes that scripts made in bulk. These bring the record up to what is there."""
     was = recorded()
     now = live()
+    for change in _differences(was, now):
+        if change.before != change.after:
+            yield change
+            was.apply(change.kind, change.code, change.before, change.after)
+
+
+def _differences(was: People, now: People) -> Iterator[Change]:
+    """Each builds on those before it, which the caller applies to `was`."""
     for role in sorted(was.roles - now.roles):
-        record("roles", role, {"name": role}, None)
+        yield Change("roles", role, {"name": role}, None)
     for role in sorted(now.roles - was.roles):
-        record("roles", role, None, {"name": role})
+        yield Change("roles", role, None, {"name": role})
     for name in sorted(now.users.keys() - was.users.keys()):
-        record("users", name, None, {key: now.users[name][key] for key in USER_FIELDS})
+        yield Change("users", name, None, {key: now.users[name][key] for key in USER_FIELDS})
     for name in sorted(was.users):
-        record("users", name, dict(was.users[name]), now.users.get(name))
+        yield Change("users", name, dict(was.users[name]), now.users.get(name))
+
+
+def record_differences(by: str) -> None:
+    for change in unrecorded_changes():
+        outcome = AuditEntry.Outcome.ACCESS
+        AuditEntry.objects.create(recorded_at=timezone.now(), outcome=outcome, makers=by, **vars(change))

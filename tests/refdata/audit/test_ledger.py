@@ -9,7 +9,8 @@ from django.core.management.base import CommandError
 from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from refdata.audit import background, sealing
+from refdata._released import sealing
+from refdata.audit import background
 from refdata.audit.rows import ALL_MODELS
 from refdata.audit.verify import verify
 from refdata.ledger import keys, rows, tables
