@@ -1,7 +1,5 @@
 """The `strikebook` command: Django's `manage.py`, with failures as one clear message."""
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -12,8 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import Error as DatabaseError
 
-from strikebook.desk.admin_config import AdminConfig
-from strikebook.operations.command_overview import is_ours, overview
+from strikebook.operations.command_overview import overview
 
 
 def main() -> None:
@@ -27,10 +24,8 @@ def main() -> None:
     if sys.argv[1:] == ["--version"]:
         print(version("strikebook"))
         return
-    AdminConfig.waits_for_routes = is_ours(sys.argv[1])
-    atexit.register(gc.freeze)  # Or Python would spend a third of a second freeing what the exit frees anyway.
     try:
-        _set_up_django()
+        django.setup()
         execute_from_command_line(["strikebook", *sys.argv[1:]])
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -42,12 +37,3 @@ def main() -> None:
             raise
         cause = "Database error" if isinstance(error, DatabaseError) else "Error"
         sys.exit(f"{cause}: {' '.join(str(error).split())}")
-
-
-def _set_up_django() -> None:
-    """What is loaded stays for good, so the garbage collector need never look at it."""
-    gc.disable()
-    django.setup()
-    gc.freeze()
-    gc.set_threshold(100_000)  # A command, unlike a server, can afford to keep some garbage longer.
-    gc.enable()

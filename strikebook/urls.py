@@ -5,8 +5,6 @@ from django.urls import include, path
 
 from strikebook.serving import error_pages
 
-admin.autodiscover()
-
 urlpatterns = [
     path("api/v1/", include("strikebook.api_urls")),
     path("admin/", admin.site.urls),

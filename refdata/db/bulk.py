@@ -41,7 +41,7 @@ def insert_rows(
 ) -> None:
     """Rows `are_plain` if they hold only text, whole numbers, flags and None, which saves looking at each value.
 
-    `meanwhile` is optional work, without queries, for the time that a database server takes to store the rows.
+    `meanwhile` is a released argument for optional work, which is never done.
     """
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
@@ -50,8 +50,6 @@ def insert_rows(
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
-                if meanwhile:
-                    meanwhile()
         else:
             values = rows if are_plain else (map(adapted, row) for row in rows)
             _insert_into_sqlite(target, len(columns), iter(values))

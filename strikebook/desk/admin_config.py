@@ -3,11 +3,5 @@ from django.contrib.admin import apps
 
 class AdminConfig(apps.AdminConfig):
     default_site = "strikebook.desk.admin_site.Site"
-    #: Our commands start sooner if the admin's pages are loaded only with the routes, which few of them need.
+    #: A released setting, which no longer has an effect.
     waits_for_routes = False
-
-    def ready(self) -> None:
-        if self.waits_for_routes:
-            apps.SimpleAdminConfig.ready(self)
-        else:
-            super().ready()

@@ -9,28 +9,22 @@ from strikes.engine.products import LiveExpiry, ProductRules
 from strikes.engine.strike_models.ladders import Term
 from strikes.models import Series
 from strikes.prices.stored_prices import Quote
-from strikes.series.chain_store import NewSeries, OpenChain, spelled
+from strikes.series.chain_store import OpenChain, spelled
 
 Reason = Series.Reason
-#: Ladders as text, by their term's id and the position of their middle. Their rulebook keeps the terms alive.
-Ladders = dict[tuple[int, int], list[str]]
+Ladders = dict[tuple[int, int], list[str]]  # The type of a released argument.
 
 
 class Completer:
-    """For one product on one day. Products of the same rulebook can share `ladders`."""
+    """For one product on one day. `ladders` is a released argument, and is not used."""
 
     def __init__(self, rules: ProductRules, day: date, ladders: Ladders | None = None) -> None:
         self.rules = rules
         self.day = day
-        self._ladders = {} if ladders is None else ladders
-        self._first_series: dict[tuple[int, Decimal | None, Quote], dict[str, NewSeries]] = {}
+        self._last: tuple[Term, Decimal, list[str]] | None = None
 
     def complete(self, chain: OpenChain, live: LiveExpiry, quote: Quote, withdrawn: Collection[str]) -> list[str]:
         """Add what the chain lacks. If it is too close to its expiry for that, return those strikes instead."""
-        if chain.is_blank and not withdrawn:
-            chain.begin_with(self._series_of_new_expiry(live, quote))
-            chain.set_term(live)
-            return []
         ladder = self.ladder(live.term, quote.price)
         missing = [strike for strike in _required(live, ladder) if strike not in chain.strikes]
         has_had_a_ladder = bool(chain.model)
@@ -50,24 +44,11 @@ class Completer:
         chain.set_term(live)
         return []
 
-    def _series_of_new_expiry(self, live: LiveExpiry, quote: Quote) -> dict[str, NewSeries]:
-        """Expiries that are listed together mostly begin alike. A smallest strike that is on the ladder is no LEPO."""
-        key = (id(live.term), live.lepo, quote)
-        if key not in self._first_series:
-            ladder = self.ladder(live.term, quote.price)
-            reason = Reason.NEW_EXPIRY.value
-            self._first_series[key] = {
-                strike: NewSeries(strike, strike not in ladder, reason, quote) for strike in _required(live, ladder)
-            }
-        return self._first_series[key]
-
     def ladder(self, term: Term, price: Decimal) -> list[str]:
-        """It is shared, and must not be modified."""
-        centre = term.grid.nearest(price)
-        key = (id(term), centre)
-        if key not in self._ladders:
-            self._ladders[key] = spelled(term.ladder_around(centre).strikes)
-        return self._ladders[key]
+        """Neighbouring expiries mostly share their term, and so this list. It must not be modified."""
+        if self._last is None or self._last[:2] != (term, price):
+            self._last = (term, price, spelled(term.ladder(price).strikes))
+        return self._last[2]
 
 
 def _required(live: LiveExpiry, ladder: list[str]) -> list[str]:

@@ -4,10 +4,9 @@ Products are listed in batches, each in one transaction under one lock, and only
 can be repeated, run twice at once or killed, and every product is either done for the day or untouched.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
-from functools import partial
 
 from django.db import transaction
 from django.db.models import F
@@ -24,7 +23,7 @@ from strikes.engine.strike_models.ladders import lepo_strike
 from strikes.models import Chain, Run, RunNote, Series
 from strikes.prices.stored_prices import Quote, underlying_of
 from strikes.rules.snapshot import Snapshot, today
-from strikes.run.completion import Completer, Ladders
+from strikes.run.completion import Completer
 from strikes.run.day_prices import DayPrices
 from strikes.run.due_records import DueRecords
 from strikes.run.endings import Endings, Withdrawn, withdrawn_strikes
@@ -69,22 +68,14 @@ def list_series(snapshot: Snapshot, day: date, *, by: str, products: Collection[
     codes = sorted(snapshot.products if products is None else products)
     requests = requests_due(snapshot, day)
     for start in track(range(0, len(codes), BATCH), f"Listing {day}"):
-        prepare_next = partial(_work_out_expiries, snapshot, codes[start + BATCH : start + 2 * BATCH], day)
         with exclusive(Lock.SERIES), recording(Type.SERIES, by, *tables.OF_RUNS) as entry:
-            _Batch(snapshot, run, requests, entry).run_products(codes[start : start + BATCH], prepare_next)
+            _Batch(snapshot, run, requests, entry).run_products(codes[start : start + BATCH])
     with transaction.atomic(), recording(Type.RUN_FINISHED, by) as entry:
         Run.objects.filter(pk=run.pk).update(finished_at=timezone.now())
         run.refresh_from_db()
         entry.data = _about(run) | {"listed": run.added, "problems": run.problems}
         entry.note(tables.RUN_RESULTS, [run.pk])
     return run
-
-
-def _work_out_expiries(snapshot: Snapshot, products: Sequence[str], day: date) -> None:
-    """The snapshot keeps them. A product that has none is noted when its batch comes."""
-    for product in products:
-        with suppress(RuleError):
-            snapshot.listed(snapshot.profile(product), day)
 
 
 def _about(run: Run) -> dict[str, object]:
@@ -102,11 +93,10 @@ class _Batch:
         self.requests = requests
         self.notes = Notes(run)
         self.chains: dict[ChainKey, OpenChain] = {}
-        self.ladders: Ladders = {}
         #: The chains that have the smallest strike, and need it for a put too.
         self.need_smallest_put: list[OpenChain] = []
 
-    def run_products(self, codes: Sequence[str], while_storing: Callable[[], None]) -> None:
+    def run_products(self, codes: Sequence[str]) -> None:
         products = self._not_run_later(codes)
         self.chains = load_chains(products, self.day)
         due = DueRecords(self.snapshot, Endings(self.run, self.chains, self.requests), self.notes)
@@ -122,7 +112,7 @@ class _Batch:
                 done.add(product)
         done |= self._list_requests_outside_the_rules(expiries, withdrawn)
 
-        added = due.adjusted + save_chains(self.chains, self.run, self.entry, while_storing)
+        added = due.adjusted + save_chains(self.chains, self.run, self.entry)
         note_missing_puts([chain.id for chain in self.need_smallest_put if chain.id], self.notes)
         record_run(done, self.day)
         self.notes.save()
@@ -165,7 +155,7 @@ class _Batch:
         """Return whether the product counts as run. One that was held back whole can still catch up on earlier days."""
         rules = self.snapshot.rules(product)
         quotes = prices.usable(product, expiries, rules.expiries.exchange, self.notes)
-        completer = Completer(rules, self.day, self.ladders)
+        completer = Completer(rules, self.day)
         contract_size = self.snapshot.contract_size(product, self.day)
         smallest = plain(lepo_strike(rules.strike_decimals))
         counts_as_run = bool(quotes)

@@ -137,7 +137,7 @@ def save_chains(
     """Write what was added as the run's series, and return how many those are.
 
     Give the transaction's `entry` if it adds no series after these. It then need not read them back.
-    `meanwhile` is as for `insert_rows`.
+    `meanwhile` is a released argument for optional work, which is never done.
     """
     stored = [chain for chain in chains.values() if chain.id is not None]
     _update_chains([chain for chain in stored if chain.new or chain.changed], run.date)
@@ -145,7 +145,7 @@ def save_chains(
     grown = [chain for chain in chains.values() if chain.new]
     rows = _series_rows(grown, run)
     passed_on = entry.on_their_way(tables.SERIES, rows) if entry else rows
-    insert_rows(Series, _SERIES_COLUMNS, passed_on, are_plain=True, meanwhile=meanwhile)
+    insert_rows(Series, _SERIES_COLUMNS, passed_on, are_plain=True)
     return sum(len(chain.new) for chain in grown)
 
 
