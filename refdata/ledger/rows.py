@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 import orjson
@@ -97,6 +98,33 @@ def pages_above(table: Table, highest: int, newest: Sequence[Sequence[Any]]) -> 
 def decimal_text(number: Decimal | str, places: int) -> str:
     """As the ledger spells a decimal, rounded as PostgreSQL would."""
     return f"{Decimal(number).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP):f}"
+
+
+def spelled(table: Table, new_rows: Sequence[object]) -> Iterator[Sequence[Any]]:
+    """Rows that have the table's columns as attributes, but no key yet, in the ledger's order and spelling."""
+    columns = []
+    for name in table.columns_without_key:
+        values = list(map(attrgetter(name), new_rows))
+        if (kind := table.columns[name]) is not Kind.PLAIN:
+            spellings = {value: _spelled(kind, value) for value in set(values)}
+            values = [spellings[value] for value in values]
+        columns.append(values)
+    return zip(*columns, strict=True)
+
+
+def _spelled(kind: Kind, value: Any) -> str | int | None:
+    if value is None:
+        return None
+    match kind:
+        case Kind.FLAG:
+            return int(value)
+        case Kind.DATE:
+            return str(value)
+        case Kind.DECIMAL_4:
+            return decimal_text(value, 4)
+        case Kind.DECIMAL_8:
+            return decimal_text(value, 8)
+    raise TypeError(f"Only the database spells a value of the kind {kind.name}.")
 
 
 def as_lines(page: Sequence[Sequence[Any]]) -> bytes:

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from refdata.db.bulk import insert_rows
 from refdata.records import kinds
 from strikes.engine.adjustments import Contract
 from strikes.engine.errors import RuleError
@@ -12,11 +11,7 @@ from strikes.models import AppliedRecord, Run, RunNote, Series
 from strikes.prices.r_factors import Action
 from strikes.prices.stored_prices import held_prices
 from strikes.rules.rulebook import Rulebook
-
-_COLUMNS = (
-    *("chain_id", "strike", "version", "contract_size", "is_lepo"),
-    *("listed_on", "reason", "run_id", "adjusted_from_id", "original_listed_on"),
-)
+from strikes.series.writing import SeriesToStore, store_series
 
 
 class CannotAdjust(Exception):
@@ -49,18 +44,29 @@ def adjust(book: Rulebook, run: Run, action: Action, series: list[Series]) -> No
     if series and closing_price is None:
         raise CannotAdjust(RunNote.Why.NO_CLOSING_PRICE, f"{action.code}, {action.eve}")
     standard_size = book.contract_size(action.product, action.eve)
-    rows = []
+    successors = []
     try:
         adjustment = action.adjustment(closing_price)
         for old in series:
             assert adjustment
             new = adjustment.apply(contract_of(old, standard_size))
-            contract = (new.strike, new.version, new.size, new.is_lepo)
-            origin = (run.date, Series.Reason.ADJUSTMENT.value, run.pk, old.pk, first_listed_on(old))
-            rows.append((old.chain_id, *contract, *origin))
+            successors.append(
+                SeriesToStore(
+                    chain_id=old.chain_id,
+                    strike=new.strike,
+                    is_lepo=new.is_lepo,
+                    listed_on=run.date,
+                    reason=Series.Reason.ADJUSTMENT.value,
+                    run_id=run.pk,
+                    contract_size=new.size,
+                    version=new.version,
+                    adjusted_from_id=old.pk,
+                    original_listed_on=first_listed_on(old),
+                )
+            )
     except RuleError as error:
         raise CannotAdjust(RunNote.Why.CANNOT_ADJUST, f"{action.code}: {error}") from None
-    insert_rows(Series, _COLUMNS, rows)
+    store_series(successors)
     AppliedRecord.objects.create(
         kind=kinds.CORPORATE_ACTIONS,
         code=action.code,

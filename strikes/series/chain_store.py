@@ -1,25 +1,24 @@
 """Reading chains, and storing the series that were added to them. Callers hold the series lock."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from itertools import groupby
-from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import connection
 
 from refdata.db.bulk import insert_rows
 from refdata.ledger import tables
-from refdata.ledger.rows import decimal_text
+from refdata.ledger.rows import highest_key
 from refdata.ledger.writing import NewEntry
 from refdata.notation import plain
 from strikes.engine.days.months import Month
 from strikes.engine.expiring.expiries import Expiry
 from strikes.engine.products import LiveExpiry
-from strikes.models import Chain, Run, Series
+from strikes.models import Chain, Run
 from strikes.prices.stored_prices import Quote
+from strikes.series.writing import SeriesToStore, store_series
 
 #: How many products are read, listed and committed together. It bounds memory, and how long other writers wait.
 BATCH = 250
@@ -28,7 +27,6 @@ ChainKey = tuple[str, str, int]
 
 _KEY_COLUMNS = ("product_id", "contract_month", "week")
 _STATE_COLUMNS = ("expiry_date", "strikes", "model", "term_months", "last_listed_on")
-_SERIES_COLUMNS = list(tables.SERIES.columns)[1:]
 
 
 def chain_key(product: str, expiry: Expiry) -> ChainKey:
@@ -142,11 +140,9 @@ def save_chains(
     stored = [chain for chain in chains.values() if chain.id is not None]
     _update_chains([chain for chain in stored if chain.new or chain.changed], run.date)
     _insert_chains({key: chain for key, chain in chains.items() if chain.id is None and chain.new}, run.date)
-    grown = [chain for chain in chains.values() if chain.new]
-    rows = _series_rows(grown, run)
-    passed_on = entry.on_their_way(tables.SERIES, rows) if entry else rows
-    insert_rows(Series, _SERIES_COLUMNS, passed_on, are_plain=True)
-    return sum(len(chain.new) for chain in grown)
+    series = list(_new_series(chains.values(), run))
+    store_series(series, entry)
+    return len(series)
 
 
 def changed_ids(chains: dict[ChainKey, OpenChain]) -> list[int]:
@@ -171,25 +167,27 @@ def _insert_chains(chains: dict[ChainKey, OpenChain], day: date) -> None:
     """Store new chains, and give each its id. Under the lock, the rows above the highest id are ours."""
     if not chains:
         return
-    highest = Chain.objects.order_by("-id").values_list("id", flat=True).first() or 0
+    highest = highest_key(tables.CHAINS)
     rows = [(*key, *_state(chain, day)) for key, chain in chains.items()]
     insert_rows(Chain, (*_KEY_COLUMNS, *_STATE_COLUMNS), rows, are_plain=True)
     for pk, product, month, week in Chain.objects.filter(id__gt=highest).values_list("id", *_KEY_COLUMNS):
         chains[product, month, week].id = pk
 
 
-def _series_rows(chains: list[OpenChain], run: Run) -> Iterator[tuple[object, ...]]:
-    """In the ledger's order and spelling."""
-    day = run.date.isoformat()
-    run_id = run.pk
+def _new_series(chains: Iterable[OpenChain], run: Run) -> Iterator[SeriesToStore]:
+    day, run_id = run.date, run.pk
     for chain in chains:
-        standard_size = decimal_text(chain.contract_size, 4) if chain.contract_size else None
-        for quote, priced_alike in groupby(chain.new, attrgetter("quote")):
-            price = decimal_text(quote.price, 8) if quote else None
-            price_date = quote.date.isoformat() if quote else None
-            for strike, is_lepo, reason, _quote, own_size, version in priced_alike:
-                size = standard_size if version == 0 else None
-                if own_size:
-                    size = decimal_text(own_size, 4)
-                text = decimal_text(strike, 4)
-                yield chain.id, text, int(is_lepo), day, reason, price, price_date, run_id, size, version, None, None
+        for new in chain.new:
+            assert chain.id is not None
+            yield SeriesToStore(
+                chain_id=chain.id,
+                strike=new.strike,
+                is_lepo=new.is_lepo,
+                listed_on=day,
+                reason=new.reason,
+                run_id=run_id,
+                contract_size=new.contract_size or (None if new.version else chain.contract_size),
+                version=new.version,
+                price=new.quote.price if new.quote else None,
+                price_date=new.quote.date if new.quote else None,
+            )
