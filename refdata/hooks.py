@@ -12,6 +12,7 @@ from django.http import HttpRequest
 
 from refdata.ledger.period import Period
 from refdata.models.base import Document
+from refdata.records import kinds
 from refdata.records.documents import Change, Path
 from refdata.records.state import State
 
@@ -38,7 +39,7 @@ class Effect:
     """Products whose answers change alike."""
 
     products: tuple[str, ...]
-    #: "added", "changed" or "deleted"; or "withdrawn", "amended" and "adjusted" for such a record.
+    #: "added", "changed" or "deleted"; "amended" for an amendment; or the `applied_as` of a record's kind.
     action: str
     #: The first day whose answer differs. None for a new product, which has no earlier answer.
     from_date: date | None
@@ -46,6 +47,12 @@ class Effect:
     ladders_from: date | None
     #: The expiries that an override or a holiday gives another last trading day.
     moved: tuple[MovedExpiry, ...] = ()
+
+    @property
+    def applied_record(self) -> str:
+        """Such as "withdrawal", if this is the effect of a record that a run applies."""
+        kind = kinds.APPLIED_AS.get(self.action)
+        return kinds.label(kind.name) if kind else ""
 
 
 @dataclass(frozen=True)

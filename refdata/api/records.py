@@ -23,22 +23,6 @@ from refdata.records.product_facts import EXERCISE, contract_facts
 from refdata.records.products_in_force import Products
 from refdata.records.search import search
 
-#: For each kind, a code to show in the schema and the fields that its list filters by.
-_KINDS = {
-    kinds.PRODUCTS: ("OGBL", ("group", "cash_market", "family", "max_term_months", "currency", "underlying_isin")),
-    kinds.GROUPS: ("FR11", ("cash_market", "starting_model")),
-    kinds.CASH_MARKETS: ("XPAR", ("name",)),
-    kinds.STRIKE_MODELS: ("HOME-MARKET", ("name",)),
-    kinds.SCHEDULES: ("234/09", ("published_on",)),
-    kinds.CYCLES: ("EQUITY-60", ("family", "max_term_months", "calendar")),
-    kinds.CALENDARS: ("EUREX", ("name",)),
-    kinds.OVERRIDES: ("OGBL-2015-09", ("product", "contract_month")),
-    kinds.EXTRA_STRIKES: ("OGBL-2015-09", ("product", "contract_month")),
-    kinds.WITHDRAWALS: ("AXA-2015-06-04", ("product", "effective_date", "contract_month")),
-    kinds.AMENDMENTS: ("AKE-2016-01-04", ("product", "effective_date")),
-    kinds.CORPORATE_ACTIONS: ("AXA-2015-06-04", ("product", "ex_date")),
-}
-_STRICT_KINDS = (kinds.WITHDRAWALS, kinds.AMENDMENTS, kinds.CORPORATE_ACTIONS)
 _DAY = s.query("date", s.DATE, "The attributes as in force on this day. Default: today in Frankfurt.")
 _POSITION = s.named("Position", s.enum("long", "short"))
 _CONTRACT_FACTS = {
@@ -80,7 +64,7 @@ class RecordList(RecordView):
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
         pager, words = Pager(request, params), params.get("search", str) or ""
-        filters = {name: value for name in _KINDS[self.kind][1] if (value := params.get(name, str.casefold))}
+        filters = {name: params.get(name, str.casefold) for name in kinds.DECLARED[self.kind].filters}
         day = self.day(params)
         version, known_at = params.version()
         data = state.load(version)
@@ -90,7 +74,8 @@ class RecordList(RecordView):
         else:
             records = search(data[self.kind].values(), words)
         for name, value in filters.items():
-            records = [record for record in records if str(self.present(data, record)[name]).casefold() == value]
+            if value:
+                records = [record for record in records if str(self.present(data, record)[name]).casefold() == value]
         pinned: dict[str, object] = {} if known_at else {"revision": version.number}
         if day and data[kinds.AMENDMENTS]:
             pinned["date"] = day
@@ -113,19 +98,19 @@ class RecordDetail(RecordView):
 
 
 def _route(route: str, base: type[RecordView], kind: str, name: str, **described: Any) -> URLPattern:
-    view: Any = type(base.__name__, (base,), {"kind": kind, "is_strict": kind in _STRICT_KINDS})
+    view: Any = type(base.__name__, (base,), {"kind": kind, "is_strict": kinds.DECLARED[kind].is_strict})
     describe = extend_schema_view(get=extend_schema(operation_id=name, tags=["Reference data"], **described))
     return path(route, describe(view).as_view(), name=name)
 
 
 def routes() -> list[URLPattern]:
     found = []
-    for kind, (example, filters) in _KINDS.items():
+    for kind, declared in kinds.DECLARED.items():
         fields = s.document_fields(kinds.MODELS[kind]) | (_CONTRACT_FACTS if kind == kinds.PRODUCTS else {})
         name = kinds.MODELS[kind].__name__
         record = s.named(name, s.record({"revision": s.INTEGER | {"description": "Only in a detail."}}, **fields))
         narrowing = [s.query("search", s.TEXT, "Words in the code, name, title or ISIN.")]
-        narrowing += [s.query(field, s.TEXT, "Only records with this value.") for field in filters]
+        narrowing += [s.query(field, s.TEXT, "Only records with this value.") for field in declared.filters]
         dated = [_DAY] if kind == kinds.PRODUCTS else []
         found += [
             _route(
@@ -144,7 +129,7 @@ def routes() -> list[URLPattern]:
                 kind,
                 f"{kind}-detail",
                 summary="One record",
-                parameters=[s.code_in_path(example), *dated, *s.VERSION, s.FORMAT],
+                parameters=[s.code_in_path(declared.example_code), *dated, *s.VERSION, s.FORMAT],
                 responses=s.responses(record, csv=True),
             ),
         ]

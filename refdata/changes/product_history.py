@@ -17,14 +17,11 @@ from refdata.records.state import State, overlay
 
 #: The kinds whose records name one product, with the field that has their effective date.
 DATED_KINDS = {
-    kinds.AMENDMENTS: "effective_date",
-    kinds.OVERRIDES: "last_trading_date",
-    kinds.EXTRA_STRIKES: "from_date",
-    kinds.WITHDRAWALS: "effective_date",
-    kinds.CORPORATE_ACTIONS: "ex_date",
+    kind: model.kind.takes_effect_on
+    for kind, model in kinds.MODELS.items()
+    if "product" in model.key_fields and model.kind.takes_effect_on
 }
 _SHARED_KINDS = (kinds.GROUPS, kinds.SCHEDULES, kinds.STRIKE_MODELS, kinds.CYCLES, kinds.CALENDARS)
-_PRODUCT_DATES = ("listed_from", "retired_on", "no_new_expiries_from", "weeklies_from")
 
 
 @dataclass(frozen=True)
@@ -140,13 +137,15 @@ def _conversions(schedule: Document | None, product: str, groups: set[str]) -> s
 def _effective_dates(change: Change) -> list[str | None]:
     was = change.before or {}
     now = change.after or {}
+    declared = kinds.DECLARED[change.kind]
     if change.kind in DATED_KINDS:
-        return [(now or was)[DATED_KINDS[change.kind]]]
-    if change.kind == kinds.PRODUCTS:
-        return [now.get(name) or was.get(name) for name in _PRODUCT_DATES if was.get(name) != now.get(name)]
-    if change.kind == kinds.CALENDARS and was and now:
-        return list({each["date"] for each in was["holidays"]} ^ {each["date"] for each in now["holidays"]})
-    return []
+        return [(now or was)[declared.takes_effect_on]]
+    if declared.dated_part and was and now:
+        old_days = {part[declared.takes_effect_on] for part in was[declared.dated_part]}
+        new_days = {part[declared.takes_effect_on] for part in now[declared.dated_part]}
+        return list(old_days ^ new_days)
+    fields = [milestone.field for milestone in declared.milestones]
+    return [now.get(name) or was.get(name) for name in fields if was.get(name) != now.get(name)]
 
 
 def _days(texts: Iterable[str | None]) -> list[date]:

@@ -1,3 +1,5 @@
+"""The reference data, and what is stored about changes to it."""
+
 from refdata.models.amendments import Amendment
 from refdata.models.auditing.identities import ExternalIdentity
 from refdata.models.auditing.ledger import LedgerEntry, Verification
@@ -12,7 +14,24 @@ from refdata.models.strike_models import Band, StrikeModel, Term
 from refdata.models.webhooks import Subscription
 from refdata.models.withdrawals import Withdrawal
 
+#: Every kind of record. Each refers only to those before it, and a new one goes last.
+RECORDS: tuple[type[Record], ...] = (
+    Calendar,
+    CashMarket,
+    StrikeModel,
+    ExpiryCycle,
+    ProductGroup,
+    Product,
+    ConversionSchedule,
+    ExpiryOverride,
+    ExtraStrikes,
+    Withdrawal,
+    Amendment,
+    CorporateAction,
+)
+
 __all__ = [
+    "RECORDS",
     "Amendment",
     "Attachment",
     "AuditEntry",

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from refdata.models.base import Document, Record, one_line, plausible_date
 from refdata.models.calendars import ExpiryCycle
 from refdata.models.products import POSITIVE, Product, ProductGroup, contract_size_field, valid_isin
+from refdata.models.record_kind import AdminList, FileLayout, RecordKind
 
 #: The fields of a product that can change from a date.
 AMENDABLE = (
@@ -20,6 +21,21 @@ AMENDABLE = (
 class Amendment(Record):
     """New values for some of a product's fields. One that is left empty stays as it is."""
 
+    kind = RecordKind(
+        name="amendments",
+        menu="products",
+        menu_place=20,
+        admin_list=AdminList(
+            columns=("product", "effective_date", "name", "group", "cycle", "contract_size"),
+            filters=("effective_date",),
+            search=("name",),
+        ),
+        file=FileLayout(required=("product", "effective_date")),
+        filters=("product", "effective_date"),
+        example_code="AKE-2016-01-04",
+        takes_effect_on="effective_date",
+        sentence=_("From %(day)s, %(product)s has new terms. %(values)s."),
+    )
     key_fields = ("product", "effective_date")
 
     code = models.CharField(_("code"), primary_key=True, max_length=48, editable=False)

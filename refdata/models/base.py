@@ -11,6 +11,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from refdata.models.record_kind import RecordKind
+
 #: A record with all its parts as plain JSON values; see `refdata.records.documents`.
 Document = dict[str, Any]
 
@@ -67,6 +69,7 @@ class Row(models.Model):
 class Record(Row):
     """The root of an aggregate: what a change request adds, changes or deletes as a whole."""
 
+    kind: ClassVar[RecordKind]
     #: The fields that the code follows from.
     key_fields: ClassVar[tuple[str, ...]] = ("code",)
 

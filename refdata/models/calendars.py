@@ -1,3 +1,5 @@
+"""Calendars with their holidays, and the cycles of expiries that go by them."""
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -6,6 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import FIRST_YEAR, LAST_YEAR, Document, NamedRecord, Part, Record, one_line, plausible_date
+from refdata.models.record_kind import AdminList, FileLayout, RecordKind
 from refdata.notation import show_date
 
 _YEARS = [MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
@@ -13,6 +16,21 @@ _COUNT = [MinValueValidator(0), MaxValueValidator(24)]
 
 
 class Calendar(Record):
+    """The days on which a market is closed, for a span of years."""
+
+    kind = RecordKind(
+        name="calendars",
+        menu="expiries",
+        menu_place=20,
+        admin_list=AdminList(columns=("name", "first_year", "last_year"), search=("name",)),
+        file=FileLayout(name="holidays", key="calendar", required=("calendar", "date")),
+        filters=("name",),
+        example_code="EUREX",
+        is_strict=False,
+        dated_part="holidays",
+        takes_effect_on="date",
+        announced_on="announced_on",
+    )
     parts = ("holidays",)
 
     name = models.CharField(_("name"), max_length=200, blank=True, validators=[one_line])
@@ -58,6 +76,23 @@ class Holiday(Part):
 
 
 class ExpiryCycle(NamedRecord):
+    """Which months are listed at a time, and by which calendars they end."""
+
+    kind = RecordKind(
+        name="expiry-cycles",
+        menu="expiries",
+        menu_place=10,
+        admin_list=AdminList(
+            columns=("name", "family", "max_term_months", "ends_on", "calendar"),
+            filters=("family", "calendar", "retired_on"),
+            search=("name",),
+        ),
+        file=FileLayout(key="cycle", required=("cycle", "max_term_months", "monthly", "calendar")),
+        filters=("family", "max_term_months", "calendar"),
+        example_code="EQUITY-60",
+        is_strict=False,
+    )
+
     class Family(models.TextChoices):
         EQUITY = "equity", _("Equity options")
         BOND = "bond", _("Options on bond futures")

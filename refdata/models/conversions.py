@@ -1,3 +1,5 @@
+"""Circulars that move groups and products to other strike models from a date."""
+
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext
@@ -5,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Part, Record, one_line, plausible_date
 from refdata.models.products import Product, ProductGroup
+from refdata.models.record_kind import AdminList, FileLayout, RecordKind
 from refdata.models.strike_models import StrikeModel
 from refdata.notation import show_date
 
@@ -12,6 +15,24 @@ from refdata.notation import show_date
 class ConversionSchedule(Record):
     """A circular that moves groups or products to other strike models."""
 
+    kind = RecordKind(
+        name="conversion-schedules",
+        menu="strikes",
+        menu_place=20,
+        admin_list=AdminList(
+            columns=("title", "published_on"),
+            filters=("conversions__model", "published_on"),
+            search=("title", "=conversions__groups__group__code", "=conversions__products__product__code"),
+        ),
+        file=FileLayout(
+            name="conversions", key="schedule", required=("schedule", "effective_date", "model", "group|product")
+        ),
+        filters=("published_on",),
+        example_code="234/09",
+        is_strict=False,
+        dated_part="conversions",
+        takes_effect_on="effective_date",
+    )
     parts = ("conversions",)
 
     code = models.CharField(

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Record, plausible_date
 from refdata.models.products import Product
+from refdata.models.record_kind import AdminList, FileLayout, RecordKind
 from refdata.models.strike_models import MAX_PRICE
 
 #: Eurex rounds adjusted contract sizes to whole shares from this ex-date on (circular 101/25). It is only a proposal.
@@ -44,6 +45,18 @@ def proposed_size_decimals(ex_date: date) -> int:
 class CorporateAction(Record):
     """It adjusts the series that are listed before its ex-date. The first run from that date applies it, once."""
 
+    kind = RecordKind(
+        name="corporate-actions",
+        menu="products",
+        menu_place=30,
+        admin_list=AdminList(columns=("product", "ex_date", "source"), filters=("ex_date",), search=("source",)),
+        file=FileLayout(required=("product", "ex_date")),
+        filters=("product", "ex_date"),
+        example_code="AXA-2015-06-04",
+        takes_effect_on="ex_date",
+        sentence=_("On %(day)s, the series of %(product)s are adjusted. %(values)s."),
+        applied_as="adjusted",
+    )
     key_fields = ("product", "ex_date")
 
     code = models.CharField(_("code"), primary_key=True, max_length=48, editable=False)

@@ -1,3 +1,5 @@
+"""Products, their groups and cash markets, and what staff decide about one of their expiries."""
+
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +13,7 @@ from stdnum import isin
 
 from refdata.models.base import Document, NamedRecord, Part, Record, plain_code, plausible_date
 from refdata.models.calendars import Calendar, ExpiryCycle
+from refdata.models.record_kind import AdminList, FileLayout, Milestone, RecordKind
 from refdata.models.strike_models import MAX_STRIKE_DECIMALS, StrikeModel
 from refdata.notation import show_date
 
@@ -40,12 +43,42 @@ def contract_size_field() -> "models.DecimalField[Any, Any]":
 
 
 class CashMarket(NamedRecord):
+    """The home market of a group's shares."""
+
+    kind = RecordKind(
+        name="cash-markets",
+        menu="products",
+        menu_place=50,
+        admin_list=AdminList(columns=("name", "retired_on"), filters=("retired_on",), search=("name",)),
+        file=FileLayout(key="cash_market", required=("cash_market", "name")),
+        filters=("name",),
+        example_code="XPAR",
+        is_strict=False,
+    )
+
     class Meta(NamedRecord.Meta):
         verbose_name = _("cash market")
         verbose_name_plural = _("cash markets")
 
 
 class ProductGroup(NamedRecord):
+    """Products of one cash market that start on the same strike model and expire on the same day."""
+
+    kind = RecordKind(
+        name="groups",
+        menu="products",
+        menu_place=40,
+        admin_list=AdminList(
+            columns=("name", "cash_market", "starting_model", "calendar", "retired_on"),
+            filters=("cash_market", "starting_model", "retired_on"),
+            search=("name",),
+        ),
+        file=FileLayout(key="group", required=("group", "cash_market", "starting_model")),
+        filters=("cash_market", "starting_model"),
+        example_code="FR11",
+        is_strict=False,
+    )
+
     cash_market = models.ForeignKey(CashMarket, models.PROTECT, related_name="+", verbose_name=_("cash market"))
     starting_model = models.ForeignKey(
         StrikeModel,
@@ -80,6 +113,24 @@ class ProductGroup(NamedRecord):
 
 
 class Product(NamedRecord):
+    """The options on one underlying, as they were first listed."""
+
+    kind = RecordKind(
+        name="products",
+        menu="products",
+        menu_place=10,
+        file=FileLayout(key="product", required=("product", "name", "group", "max_term_months|cycle")),
+        filters=("group", "cash_market", "family", "max_term_months", "currency", "underlying_isin"),
+        example_code="OGBL",
+        is_strict=False,
+        milestones=(
+            Milestone("listed_from", _("First listed")),
+            Milestone("weeklies_from", _("Weeklies begin")),
+            Milestone("no_new_expiries_from", _("No new expiries")),
+            Milestone("retired_on", _("Retired")),
+        ),
+    )
+
     group = models.ForeignKey(
         ProductGroup, models.PROTECT, related_name="+", null=True, blank=True, verbose_name=_("group")
     )
@@ -198,6 +249,23 @@ class ExpiryRecord(Record):
 class ExpiryOverride(ExpiryRecord):
     """A last trading day that the exchange has set in place of the rule's."""
 
+    kind = RecordKind(
+        name="expiry-overrides",
+        menu="expiries",
+        menu_place=30,
+        admin_list=AdminList(
+            columns=("product", "contract_month", "week", "last_trading_date", "announced_on"),
+            filters=("last_trading_date", "week"),
+        ),
+        file=FileLayout(required=("product", "contract_month", "last_trading_date")),
+        filters=("product", "contract_month"),
+        example_code="OGBL-2015-09",
+        is_strict=False,
+        takes_effect_on="last_trading_date",
+        announced_on="announced_on",
+        # `moved_expiry` fills this in, with the expiry in place of the other values.
+        sentence=_("The last trading day of %(product)s %(expiry)s is set to %(day)s."),
+    )
     parts = ("earlier_dates",)
 
     last_trading_date = models.DateField(_("last trading day"), validators=[plausible_date])
@@ -239,6 +307,18 @@ class EarlierDate(Part):
 
 class ExtraStrikes(ExpiryRecord):
     """Strikes that market conditions call for. The next run lists them, even close to expiry."""
+
+    kind = RecordKind(
+        name="extra-strikes",
+        menu="strikes",
+        menu_place=30,
+        admin_list=AdminList(columns=("product", "contract_month", "week", "strikes", "from_date"), filters=("week",)),
+        file=FileLayout(required=("product", "contract_month", "strikes")),
+        filters=("product", "contract_month"),
+        example_code="OGBL-2015-09",
+        is_strict=False,
+        takes_effect_on="from_date",
+    )
 
     strikes = models.CharField(
         _("strikes"), max_length=1000, validators=[strike_list], help_text=_("Separated by spaces.")

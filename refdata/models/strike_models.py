@@ -1,3 +1,5 @@
+"""Strike models with their terms and bands."""
+
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -8,6 +10,7 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, NamedRecord, Part
+from refdata.models.record_kind import AdminList, FileLayout, RecordKind
 from refdata.notation import show_number
 
 MAX_PRICE = Decimal(1_000_000)
@@ -16,6 +19,20 @@ MAX_EACH_SIDE = 100
 
 
 class StrikeModel(NamedRecord):
+    """The intervals between strikes and how many are listed, for each term."""
+
+    kind = RecordKind(
+        name="strike-models",
+        menu="strikes",
+        menu_place=10,
+        admin_list=AdminList(columns=("name", "retired_on"), filters=("retired_on",), search=("name",)),
+        file=FileLayout(
+            name="bands", key="model", required=("model", "term_months", "strikes_each_side", "from", "to", "interval")
+        ),
+        filters=("name",),
+        example_code="HOME-MARKET",
+        is_strict=False,
+    )
     parts = ("terms",)
 
     class Meta(NamedRecord.Meta):

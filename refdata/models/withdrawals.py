@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Record, one_line, plausible_date
 from refdata.models.products import Product, contract_month, strike_list
+from refdata.models.record_kind import AdminList, FileLayout, RecordKind
 
 #: The week of a monthly expiry, where an empty week means every week.
 MONTHLY = 0
@@ -15,6 +16,22 @@ MONTHLY = 0
 class Withdrawal(Record):
     """Some strikes, an expiry's or a product's end from a date. The first run from that date applies it, once."""
 
+    kind = RecordKind(
+        name="withdrawals",
+        menu="strikes",
+        menu_place=40,
+        admin_list=AdminList(
+            columns=("product", "effective_date", "contract_month", "week", "strikes", "reason"),
+            filters=("effective_date",),
+            search=("reason",),
+        ),
+        file=FileLayout(required=("product", "effective_date", "reason")),
+        filters=("product", "effective_date", "contract_month"),
+        example_code="AXA-2015-06-04",
+        takes_effect_on="effective_date",
+        sentence=_("From %(day)s, series of %(product)s are withdrawn. %(values)s."),
+        applied_as="withdrawn",
+    )
     key_fields = ("product", "effective_date", "contract_month", "week", "version")
 
     code = models.CharField(_("code"), primary_key=True, max_length=64, editable=False)

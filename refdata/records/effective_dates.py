@@ -9,15 +9,7 @@ from refdata.records import kinds
 from refdata.records.documents import Change
 from refdata.records.state import State
 
-_DATE_FIELDS = {
-    kinds.PRODUCTS: ("listed_from", "retired_on", "no_new_expiries_from", "weeklies_from"),
-    kinds.AMENDMENTS: ("effective_date",),
-    kinds.OVERRIDES: ("announced_on",),
-    kinds.EXTRA_STRIKES: ("from_date",),
-    kinds.WITHDRAWALS: ("effective_date",),
-    kinds.CORPORATE_ACTIONS: ("ex_date",),
-}
-_DATED_PARTS = {kinds.SCHEDULES: ("conversions", "effective_date"), kinds.CALENDARS: ("holidays", "announced_on")}
+_KINDS_WITH_DAYS = [kind.name for kind in kinds.DECLARED.values() if kind.answers_change_on]
 
 
 class Dated(NamedTuple):
@@ -31,18 +23,19 @@ class Dated(NamedTuple):
 
 
 def days_of(kind: str, record: Document | None) -> set[date]:
-    if record is None:
+    if record is None or kind not in _KINDS_WITH_DAYS:
         return set()
-    texts = [record[name] for name in _DATE_FIELDS.get(kind, ())]
-    if kind in _DATED_PARTS:
-        part, name = _DATED_PARTS[kind]
-        texts = [entry[name] for entry in record[part]]
-    return {date.fromisoformat(text) for text in texts if text}
+    declared = kinds.DECLARED[kind]
+    rows = record[declared.dated_part] if declared.dated_part else [record]
+    days: set[date] = set()
+    for name in declared.answers_change_on:
+        days.update(date.fromisoformat(row[name]) for row in rows if row[name])
+    return days
 
 
 def taking_effect(data: State, after: date, through: date) -> list[Dated]:
     found = []
-    for kind in (*_DATE_FIELDS, *_DATED_PARTS):
+    for kind in _KINDS_WITH_DAYS:
         for code, record in data[kind].items():
             found += [Dated(day, kind, code) for day in days_of(kind, record) if after < day <= through]
     return sorted(found)

@@ -18,16 +18,25 @@ _NAMES = {
     "AccessFailureLog": _("Failed sign-ins"),
     "AccessAttempt": _("Lockouts"),
 }
-#: The menu: for each job, its heading and its models.
+#: The menu: for each job, its heading and its models. A kind of record names its job itself.
 _JOBS = {
     "changes": (_("Changes"), "ChangeRequest"),
-    "products": (_("Products"), "Product Amendment CorporateAction ProductGroup CashMarket"),
-    "strikes": (_("Strikes"), "StrikeModel ConversionSchedule ExtraStrikes Withdrawal"),
-    "expiries": (_("Expiries"), "ExpiryCycle Calendar ExpiryOverride"),
+    "products": (_("Products"), ""),
+    "strikes": (_("Strikes"), ""),
+    "expiries": (_("Expiries"), ""),
     "market": (_("Prices and the daily run"), "SettlementPrice Run Series"),
     "audit": (_("Audit"), "AuditEntry Revision AccessLog AccessFailureLog"),
     "access": (_("Access"), "User AuthToken Subscription AccessAttempt"),
 }
+
+
+def _records_under(job: str) -> list[str]:
+    """The names of their models, in the menu's order."""
+    # The admin site is made while the apps load, before their models can be imported.
+    from refdata.models import RECORDS
+
+    by_place = sorted(RECORDS, key=lambda model: model.kind.menu_place)
+    return [model.__name__ for model in by_place if model.kind.menu == job]
 
 
 class Site(AdminSite):
@@ -63,7 +72,8 @@ class Site(AdminSite):
                 remaining[model["object_name"]] = model | {"name": _NAMES.get(model["object_name"], model["name"])}
         jobs = []
         for label, (heading, names) in _JOBS.items():
-            models = [remaining.pop(name) for name in names.split() if name in remaining]
+            in_order = [*_records_under(label), *names.split()]
+            models = [remaining.pop(name) for name in in_order if name in remaining]
             if label == "access":
                 models.extend(remaining.values())
             if models:

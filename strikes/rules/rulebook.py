@@ -240,9 +240,8 @@ class Rulebook:
     def _dated_records(self, kind: str) -> dict[str, list[tuple[date, Document]]]:
         found = defaultdict(list)
         for record in sorted(self.state[kind].values(), key=lambda record: record["code"]):
-            found[record["product"]].append(
-                (date.fromisoformat(record.get("ex_date") or record["effective_date"]), record)
-            )
+            day = date.fromisoformat(record[kinds.DECLARED[kind].takes_effect_on])
+            found[record["product"]].append((day, record))
         return dict(found)
 
     def _conversion(self, place: tuple[str, int]) -> Conversion:

@@ -1,4 +1,4 @@
-"""The columns, filters and search of each kind of reference data."""
+"""The admin of each kind of record, with the columns, filters and search that the kind declares."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ from refdata.admin.editing.product_list import CycleFilter, GroupFilter
 from refdata.admin.editing.product_pages import ProductPages
 from refdata.admin.editing.record_files import FilePages
 from refdata.admin.editing.record_history import HistoryPages
+from refdata.records import documents
 
 RETIRED = ("retired_on", admin.EmptyFieldListFilter)
 
@@ -22,20 +23,9 @@ class ReferenceAdmin(FilePages, HistoryPages):
     """Editing, files and history together."""
 
 
-@admin.register(models.CashMarket, models.StrikeModel)
-class NamedRecordAdmin(ReferenceAdmin):
-    list_display = ("code", "name", "retired_on")
-    list_filter = (RETIRED,)
-
-
-@admin.register(models.ProductGroup)
-class ProductGroupAdmin(ReferenceAdmin):
-    list_display = ("code", "name", "cash_market", "starting_model", "calendar", "retired_on")
-    list_filter = ("cash_market", "starting_model", RETIRED)
-
-
-@admin.register(models.Product)
 class ProductAdmin(ProductPages, ReferenceAdmin):
+    """Its list shows the values that are in force today, which are no fields of the model."""
+
     list_display = ("code", "name_today", "group_today", "cycle_today", "isin_today", "retired_on")
     list_display_links = ("code",)
     list_select_related = ()
@@ -43,16 +33,7 @@ class ProductAdmin(ProductPages, ReferenceAdmin):
     search_fields = ("code", "name", "underlying_isin", "=group_now", "amendments__name", "amendments__underlying_isin")
 
 
-@admin.register(models.ExpiryCycle)
-class ExpiryCycleAdmin(ReferenceAdmin):
-    list_display = ("code", "name", "family", "max_term_months", "ends_on", "calendar")
-    list_filter = ("family", "calendar", RETIRED)
-
-
-@admin.register(models.Calendar)
 class CalendarAdmin(ClosurePages, ReferenceAdmin):
-    list_display = ("code", "name", "first_year", "last_year")
-
     def get_list_display(self, request: HttpRequest) -> Any:
         columns = super().get_list_display(request)
         return [*columns, "closure_link"] if self.has_add_permission(request) else columns
@@ -62,45 +43,48 @@ class CalendarAdmin(ClosurePages, ReferenceAdmin):
         return format_html('<a href="{}">{}</a>', self.url("closure", quote(calendar.code)), _("Add one closure"))
 
 
-@admin.register(models.ConversionSchedule)
-class ConversionScheduleAdmin(ReferenceAdmin):
-    list_display = ("code", "title", "published_on")
-    list_filter = ("conversions__model", "published_on")
-    search_fields = ("code", "title", "=conversions__groups__group__code", "=conversions__products__product__code")
-
-
-@admin.register(models.ExpiryOverride)
-class ExpiryOverrideAdmin(ReferenceAdmin):
-    list_display = ("code", "product", "contract_month", "week", "last_trading_date", "announced_on")
-    list_filter = ("last_trading_date", "week")
-    search_fields = ("code",)
-
-
-@admin.register(models.ExtraStrikes)
-class ExtraStrikesAdmin(ReferenceAdmin):
-    list_display = ("code", "product", "contract_month", "week", "strikes", "from_date")
-    list_filter = ("week",)
-    search_fields = ("code",)
-
-
-@admin.register(models.Withdrawal)
-class WithdrawalAdmin(ReferenceAdmin):
-    list_display = ("code", "product", "effective_date", "contract_month", "week", "strikes", "reason")
-    list_filter = ("effective_date",)
-    search_fields = ("code", "reason")
-
-
-@admin.register(models.Amendment)
-class AmendmentAdmin(ReferenceAdmin):
-    list_display = ("code", "product", "effective_date", "name", "group", "cycle", "contract_size")
-    list_filter = ("effective_date",)
-    list_select_related = ("product", "group", "cycle")
-
-
-@admin.register(models.CorporateAction)
 class CorporateActionAdmin(ReferenceAdmin):
     form_template = "admin/refdata/action_form.html"
-    list_display = ("code", "product", "ex_date", "source")
-    list_filter = ("ex_date",)
-    list_select_related = ("product",)
-    search_fields = ("code", "source")
+
+
+#: The kinds that have pages of their own.
+_OWN_ADMINS: dict[type[models.Record], type[ReferenceAdmin]] = {
+    models.Product: ProductAdmin,
+    models.Calendar: CalendarAdmin,
+    models.CorporateAction: CorporateActionAdmin,
+}
+
+
+def _list_options(model: type[models.Record]) -> dict[str, object]:
+    declared = model.kind.admin_list
+    return {
+        "list_display": ("code", *declared.columns),
+        "list_filter": tuple(RETIRED if name == "retired_on" else name for name in declared.filters),
+        "list_select_related": tuple(name for name in declared.columns if name in documents.targets(model)),
+        "search_fields": ("code", *declared.search),
+    }
+
+
+def _register(model: type[models.Record]) -> type[ReferenceAdmin]:
+    """An option that a kind's own admin sets stays as it is."""
+    admin_class = _OWN_ADMINS.get(model)
+    if admin_class is None:
+        admin_class = type(f"{model.__name__}Admin", (ReferenceAdmin,), {"__module__": __name__})
+    for option, value in _list_options(model).items():
+        if option not in vars(admin_class):
+            setattr(admin_class, option, value)
+    admin.site.register(model, admin_class)
+    return admin_class
+
+
+_ADMINS = {model: _register(model) for model in models.RECORDS}
+
+# Released names. A new kind needs none.
+NamedRecordAdmin = _ADMINS[models.CashMarket]
+ProductGroupAdmin = _ADMINS[models.ProductGroup]
+ExpiryCycleAdmin = _ADMINS[models.ExpiryCycle]
+ConversionScheduleAdmin = _ADMINS[models.ConversionSchedule]
+ExpiryOverrideAdmin = _ADMINS[models.ExpiryOverride]
+ExtraStrikesAdmin = _ADMINS[models.ExtraStrikes]
+WithdrawalAdmin = _ADMINS[models.Withdrawal]
+AmendmentAdmin = _ADMINS[models.Amendment]

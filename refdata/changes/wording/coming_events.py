@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from refdata.changes.wording.product_timeline import events
-from refdata.changes.wording.sentences import conversion_in_words, moved_expiry, sentence
+from refdata.changes.wording.sentences import conversion_in_words, sentence
 from refdata.records import kinds
 from refdata.records.documents import Change
 from refdata.records.effective_dates import taking_effect
@@ -24,15 +24,15 @@ class Coming(NamedTuple):
 
 def coming(data: State, after: date, through: date) -> list[Coming]:
     """A closure or a moved expiry counts on its own day, not on that of its announcement."""
-    found = [each for each in _announced(data) if after < each.day <= through]
     products = Products(data)
+    found = [each for each in _announced(data, products) if after < each.day <= through]
     for day, kind, code in taking_effect(data, after, through):
         record = data[kind][code]
         if kind == kinds.PRODUCTS:
             texts = [f"{code}: {e.title}" for e in events(products, code) if e.day == day and not e.amendment]
         elif kind == kinds.SCHEDULES:
             texts = [conversion_in_words(each) for each in record["conversions"] if each["effective_date"] == str(day)]
-        elif kind in (kinds.CALENDARS, kinds.OVERRIDES):
+        elif kinds.DECLARED[kind].announced_on:
             texts = []
         else:
             texts = [sentence(Change(kind, code, None, record), products)]
@@ -40,9 +40,12 @@ def coming(data: State, after: date, through: date) -> list[Coming]:
     return sorted(found)
 
 
-def _announced(data: State) -> Iterator[Coming]:
-    for code, override in data[kinds.OVERRIDES].items():
-        yield Coming(date.fromisoformat(override["last_trading_date"]), kinds.OVERRIDES, code, moved_expiry(override))
+def _announced(data: State, products: Products) -> Iterator[Coming]:
+    for kind, declared in kinds.DECLARED.items():
+        if declared.announced_on and not declared.dated_part:
+            for code, record in data[kind].items():
+                day = date.fromisoformat(record[declared.takes_effect_on])
+                yield Coming(day, kind, code, sentence(Change(kind, code, None, record), products))
     for code, calendar in data[kinds.CALENDARS].items():
         for holiday in calendar["holidays"]:
             if holiday["announced_on"]:

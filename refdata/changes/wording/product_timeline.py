@@ -35,13 +35,10 @@ def changed_values(amendment: Document, before: Document) -> list[Line]:
 def events(products: Products, code: str) -> list[Event]:
     """Oldest first."""
     product = products.first_listed[code]
-    titles = {
-        "listed_from": _("First listed"),
-        "weeklies_from": _("Weeklies begin"),
-        "no_new_expiries_from": _("No new expiries"),
-        "retired_on": _("Retired"),
-    }
-    found = [Event(date.fromisoformat(product[name]), title) for name, title in titles.items() if product[name]]
+    found = []
+    for milestone in Product.kind.milestones:
+        if product[milestone.field]:
+            found.append(Event(date.fromisoformat(product[milestone.field]), str(milestone.title)))
     for amendment, before in products.steps(code):
         day = date.fromisoformat(amendment["effective_date"])
         found.append(Event(day, _("Amended"), changed_values(amendment, before), amendment["code"]))

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from refdata import hooks
 from refdata.changes.wording.diff import Diff, Line
 from refdata.changes.wording.product_timeline import changed_values
-from refdata.models import Conversion
+from refdata.models import Conversion, ExpiryOverride
 from refdata.models.base import Document
 from refdata.notation import name_some, shorten, show_date
 from refdata.records import documents, kinds
@@ -15,12 +15,6 @@ from refdata.records.documents import Change
 from refdata.records.products_in_force import Products
 
 _NAMED_VALUES = 4
-#: The kinds whose records say themselves from when they hold.
-_DAY_FIELDS = {
-    kinds.AMENDMENTS: "effective_date",
-    kinds.WITHDRAWALS: "effective_date",
-    kinds.CORPORATE_ACTIONS: "ex_date",
-}
 
 
 def sentence(change: Change, products: Products) -> str:
@@ -36,7 +30,7 @@ def sentence(change: Change, products: Products) -> str:
         return moved_expiry(change.after)
     if change.before:
         return _("%(record)s changes. %(values)s.") % {"record": title, "values": _values(_lines(change))}
-    if change.kind in _DAY_FIELDS:
+    if kinds.DECLARED[change.kind].sentence:
         return _of_dated_record(change, change.after, products)
     if kinds.MODELS[change.kind].parts:
         return _("%(record)s is added.") % {"record": title}
@@ -62,12 +56,8 @@ def _values(lines: list[Line]) -> str:
 
 
 def _of_dated_record(change: Change, record: Document, products: Products) -> str:
-    field = _DAY_FIELDS[change.kind]
-    messages = {
-        kinds.AMENDMENTS: _("From %(day)s, %(product)s has new terms. %(values)s."),
-        kinds.WITHDRAWALS: _("From %(day)s, series of %(product)s are withdrawn. %(values)s."),
-        kinds.CORPORATE_ACTIONS: _("On %(day)s, the series of %(product)s are adjusted. %(values)s."),
-    }
+    declared = kinds.DECLARED[change.kind]
+    field = declared.takes_effect_on
     if change.kind == kinds.CORPORATE_ACTIONS:
         values = hooks.reviewer().action_in_words(record)
     elif change.kind == kinds.AMENDMENTS and record["product"] in products.first_listed:
@@ -75,16 +65,16 @@ def _of_dated_record(change: Change, record: Document, products: Products) -> st
         values = _values(changed_values(record, products.on(record["product"], eve)))
     else:
         values = _values(_lines(change, "product", field))
-    return messages[change.kind] % {"day": show_date(record[field]), "product": record["product"], "values": values}
+    return declared.sentence % {"day": show_date(record[field]), "product": record["product"], "values": values}
 
 
 def moved_expiry(override: Document) -> str:
     values = {
         "expiry": override["contract_month"] + (f" W{override['week']}" if override["week"] else ""),
         "product": override["product"],
-        "day": show_date(override["last_trading_date"]),
+        "day": show_date(override[ExpiryOverride.kind.takes_effect_on]),
     }
-    return _("The last trading day of %(product)s %(expiry)s is set to %(day)s.") % values
+    return ExpiryOverride.kind.sentence % values
 
 
 def _closures(before: Document, after: Document) -> list[str]:

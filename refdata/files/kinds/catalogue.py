@@ -2,32 +2,23 @@
 
 from refdata.files.kinds.part_files import BandFile, ConversionFile, HolidayFile
 from refdata.files.kinds.record_files import ProductFile, RecordFile, WithdrawalFile
+from refdata.models.record_kind import RecordKind
 from refdata.records import kinds
 
-_EXPIRY = ("product", "contract_month")
-
-FILES = {
-    file.name: file
-    for file in (
-        HolidayFile("holidays", kinds.CALENDARS, "calendar", ("calendar", "date")),
-        RecordFile("cash-markets", kinds.CASH_MARKETS, "cash_market", ("cash_market", "name")),
-        BandFile(
-            "bands",
-            kinds.STRIKE_MODELS,
-            "model",
-            ("model", "term_months", "strikes_each_side", "from", "to", "interval"),
-        ),
-        RecordFile("expiry-cycles", kinds.CYCLES, "cycle", ("cycle", "max_term_months", "monthly", "calendar")),
-        RecordFile("groups", kinds.GROUPS, "group", ("group", "cash_market", "starting_model")),
-        ProductFile("products", kinds.PRODUCTS, "product", ("product", "name", "group", "max_term_months|cycle")),
-        ConversionFile(
-            "conversions", kinds.SCHEDULES, "schedule", ("schedule", "effective_date", "model", "group|product")
-        ),
-        RecordFile("expiry-overrides", kinds.OVERRIDES, "code", (*_EXPIRY, "last_trading_date")),
-        RecordFile("extra-strikes", kinds.EXTRA_STRIKES, "code", (*_EXPIRY, "strikes")),
-        WithdrawalFile("withdrawals", kinds.WITHDRAWALS, "code", ("product", "effective_date", "reason")),
-        RecordFile("amendments", kinds.AMENDMENTS, "code", ("product", "effective_date")),
-        RecordFile("corporate-actions", kinds.CORPORATE_ACTIONS, "code", ("product", "ex_date")),
-    )
+#: The kinds whose rows take more reading than one field to a column.
+_FILE_CLASSES: dict[str, type[RecordFile]] = {
+    kinds.CALENDARS: HolidayFile,
+    kinds.STRIKE_MODELS: BandFile,
+    kinds.PRODUCTS: ProductFile,
+    kinds.SCHEDULES: ConversionFile,
+    kinds.WITHDRAWALS: WithdrawalFile,
 }
+
+
+def _file_of(kind: RecordKind) -> RecordFile:
+    file_class = _FILE_CLASSES.get(kind.name, RecordFile)
+    return file_class(name=kind.file.name or kind.name, kind=kind.name, key=kind.file.key, required=kind.file.required)
+
+
+FILES = {file.name: file for file in map(_file_of, kinds.DECLARED.values())}
 FILE_OF_KIND = {file.kind: file for file in FILES.values()}

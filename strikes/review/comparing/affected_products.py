@@ -16,11 +16,6 @@ from strikes.review.comparing.rulebook_pair import old_and_new
 from strikes.rules.rulebook import Profile
 from strikes.series.last_runs import last_run_days
 
-_APPLIED_BY_A_RUN = {
-    "withdrawn": (kinds.WITHDRAWALS, "effective_date"),
-    "adjusted": (kinds.CORPORATE_ACTIONS, "ex_date"),
-}
-
 
 class _Outcome(NamedTuple):
     action: str
@@ -75,10 +70,10 @@ class _Comparison:
 def _dated_records(before: State, after: State) -> Iterator[Effect]:
     """A withdrawal that is deleted was never applied, but an amendment that is deleted has given answers."""
     by_day = defaultdict(set)
-    for action, (kind, day_field) in _APPLIED_BY_A_RUN.items():
-        for code, record in after[kind].items():
-            if record != before[kind].get(code):
-                by_day[action, record[day_field]].add(record["product"])
+    for action, kind in kinds.APPLIED_AS.items():
+        for code, record in after[kind.name].items():
+            if record != before[kind.name].get(code):
+                by_day[action, record[kind.takes_effect_on]].add(record["product"])
     for code, amendment in (before[kinds.AMENDMENTS] | after[kinds.AMENDMENTS]).items():
         was, now = (state[kinds.AMENDMENTS].get(code) for state in (before, after))
         has_answered = amendment["product"] in before[kinds.PRODUCTS]
@@ -101,7 +96,7 @@ def _first_day_begun(found: Sequence[Effect], today: date) -> date | None:
     days = []
     for effect in found:
         reached = today
-        if effect.action in _APPLIED_BY_A_RUN:
+        if effect.action in kinds.APPLIED_AS:
             reached = max(last_run_days(effect.products).values(), default=date.min)
         if effect.from_date and effect.from_date <= reached:
             days.append(effect.from_date)

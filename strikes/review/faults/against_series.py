@@ -12,7 +12,7 @@ from refdata.records.state import State
 from strikes.models import AppliedRecord, Chain, SettlementPrice
 
 #: The kinds of record that a run carries out.
-APPLIED_KINDS = (kinds.WITHDRAWALS, kinds.CORPORATE_ACTIONS)
+APPLIED_KINDS = tuple(kind.name for kind in kinds.APPLIED_AS.values())
 
 
 def problems(before: State, after: State, changes: Sequence[Change]) -> Iterator[Problem]:

@@ -60,7 +60,7 @@ def _comparable_days(changes: Sequence[Change]) -> Iterator[Dated]:
     added = {change.code for change in changes if change.kind == kinds.PRODUCTS and change.before is None}
     for change in changes:
         product = change.code if change.kind == kinds.PRODUCTS else (change.after or {}).get("product")
-        if product not in added and change.kind not in (kinds.OVERRIDES, kinds.CALENDARS):
+        if product not in added and not kinds.DECLARED[change.kind].announced_on:
             yield from new_days([change])
 
 
