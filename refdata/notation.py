@@ -2,10 +2,17 @@
 
 from datetime import date, datetime, time
 from decimal import Decimal
+from typing import Annotated
 
 from django.utils import formats, timezone
 from django.utils.formats import date_format
 from django.utils.translation import get_language
+
+# In an answer's type, these say how a text is spelled. To Python and mypy each is a plain `str`.
+DecimalText = Annotated[str, Decimal]
+DateText = Annotated[str, date]
+InstantText = Annotated[str, datetime]
+MonthText = Annotated[str, "YYYY-MM"]
 
 
 def plain(number: Decimal, decimals: int = 0) -> str:

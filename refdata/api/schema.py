@@ -1,6 +1,10 @@
-"""The pieces of the OpenAPI description that routes share."""
+"""The pieces of the OpenAPI description that routes share, and the schema that follows from an answer's type."""
 
-from typing import Any
+from dataclasses import is_dataclass
+from datetime import date, datetime
+from enum import Enum
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, NotRequired, Union, get_args, get_origin, get_type_hints, is_typeddict
 
 from django.conf import settings
 from django.db import models
@@ -11,6 +15,8 @@ from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiRespo
 
 from refdata.api.paging import MAX_PAGE_SIZE
 from refdata.models import Row
+from refdata.models.base import Document
+from refdata.notation import DateText, DecimalText, InstantText, MonthText
 from refdata.records import documents
 from refdata.records.documents import Field
 
@@ -59,6 +65,60 @@ def page(item: Schema, **more: Schema) -> Schema:
 def feed(item: Schema, **more: Schema) -> Schema:
     """A list that is paged by cursor."""
     return record(next=nullable(TEXT), results=array(item), **more)
+
+
+_SIMPLE: dict[object, Schema] = {
+    str: TEXT,
+    int: INTEGER,
+    bool: FLAG,
+    date: DATE,
+    datetime: INSTANT,
+    DecimalText: DECIMAL,
+    DateText: DATE,
+    InstantText: INSTANT,
+    MonthText: MONTH,
+    Document: OBJECT,
+}
+
+
+def shape(hint: Any, name: str = "") -> Schema:
+    """The schema of an answer's type, or of any type within one.
+
+    A TypedDict, dataclass or enum is published under its own name, less a leading `_` and a final `Row` or `Fields`.
+    `Annotated[T, "Name"]` publishes T under another. `Annotated[str, SomeEnum]` is the text of one of its values.
+    """
+    if hint in _SIMPLE:
+        return _SIMPLE[hint]
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin is Annotated:
+        if isinstance(arguments[-1], str):
+            return shape(arguments[-2], name=arguments[-1])
+        return shape(arguments[-1])
+    if origin is NotRequired:
+        return shape(arguments[0])
+    if origin is list:
+        return array(shape(arguments[0]))
+    if origin is Literal:
+        return named(name, enum(*arguments)) if name else enum(*arguments)
+    if origin in (Union, UnionType) and arguments[1:] == (NoneType,):
+        return nullable(shape(arguments[0]))
+    if is_typeddict(hint) or is_dataclass(hint):
+        required = properties(hint)
+        may_lack = getattr(hint, "__optional_keys__", ())
+        optional = {key: required.pop(key) for key in list(required) if key in may_lack}
+        return named(name or _published_name(hint), record(optional, **required))
+    if isinstance(hint, type) and issubclass(hint, Enum):
+        return named(name or _published_name(hint), enum(*(member.value for member in hint)))
+    raise TypeError(f"No schema is known for {hint}.")
+
+
+def properties(answer: Any) -> dict[str, Schema]:
+    """The schema of each key of a TypedDict or dataclass, in the order in which they are declared."""
+    return {key: shape(hint) for key, hint in get_type_hints(answer, include_extras=True).items()}
+
+
+def _published_name(cls: Any) -> str:
+    return cls.__name__.removeprefix("_").removesuffix("Row").removesuffix("Fields")
 
 
 def document_fields(model: type[Row]) -> dict[str, Schema]:
