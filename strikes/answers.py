@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NotRequired, TypedDict
 
-from refdata.notation import plain, shorten
+from refdata.notation import DateText, DecimalText, plain, shorten
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.prices.ex_prices import prices_for
 from strikes.prices.stored_prices import Quote, Underlying, underlying_of
@@ -25,7 +25,7 @@ LADDER_COLUMNS = (*EXPIRY_COLUMNS, "price", "price_date", "atm", "lepo", *STRIKE
 
 class About(TypedDict):
     product: str
-    date: str
+    date: DateText
     revision: int
 
 
@@ -34,14 +34,14 @@ class Expiries(About):
 
 
 class Ladder(ExpiryFields):
-    price: str
-    atm: str
-    lepo: str | None
+    price: DecimalText
+    atm: DecimalText
     strikes: list[StrikeRow]
+    lepo: DecimalText | None
     #: These three are only for a stored price.
-    price_date: NotRequired[str]
+    price_date: NotRequired[DateText]
     price_made_up: NotRequired[bool]
-    price_factor: NotRequired[str]
+    price_factor: NotRequired[DecimalText]
 
 
 class Ladders(About):
@@ -51,11 +51,11 @@ class Ladders(About):
 class ModelLadder(TypedDict):
     model: str
     term_months: int | None
-    price: str
-    atm: str
+    price: DecimalText
+    atm: DecimalText
     strikes: list[StrikeRow]
-    date: str
-    expiry: str
+    date: DateText
+    expiry: DateText
     revision: int
 
 

@@ -1,6 +1,7 @@
 """A product's expiries: those listed on a day, and those that end in a year."""
 
-from typing import Any
+from operator import itemgetter
+from typing import TypedDict
 
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
@@ -11,25 +12,39 @@ from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.models import Revision
 from refdata.models.base import FIRST_YEAR, LAST_YEAR
+from refdata.notation import DateText
 from strikes import answers, expiry_calendar
 from strikes.api.base import DAY, PRODUCT, RulesView
-from strikes.rules.snapshot import expiry_fields, today
+from strikes.rules.snapshot import CalendarExpiry, ExpiryFields, calendar_expiry, today
 
 FEED_YEARS = 5
 
-ABOUT = {"product": s.TEXT, "date": s.DATE, "revision": s.INTEGER}
-_DATES = {
-    "expiry": s.DATE,
-    "contract_month": s.MONTH,
-    "week": s.nullable(s.INTEGER),
-    "first_listed": s.DATE,
-    "underlying_month": s.nullable(s.MONTH),
-    "closes_at": s.nullable(s.INSTANT),
-}
-EXPIRY_FIELDS = _DATES | {"model": s.TEXT, "term_months": s.nullable(s.INTEGER)}
-EXPIRY_EXAMPLE = dict(
-    zip(EXPIRY_FIELDS, ("2010-04-16", "2010-04", None, "2010-01-18", None, None, "HOME-MARKET", 3), strict=True)
+ABOUT = s.properties(answers.About)
+EXPIRY_FIELDS = s.properties(ExpiryFields)
+EXPIRY_EXAMPLE = ExpiryFields(
+    expiry="2010-04-16",
+    contract_month="2010-04",
+    week=None,
+    first_listed="2010-01-18",
+    underlying_month=None,
+    closes_at=None,
+    model="HOME-MARKET",
+    term_months=3,
 )
+_CALENDAR_COLUMNS = ("date", "event", "name", *(key for key in CalendarExpiry.__annotations__ if key != "expiry"))
+
+
+class _ClosedDay(TypedDict):
+    date: DateText
+    name: str
+
+
+class _ExpiryCalendar(TypedDict):
+    product: str
+    year: int
+    revision: int
+    expiries: list[CalendarExpiry]
+    holidays: list[_ClosedDay]
 
 
 class ProductExpiries(RulesView):
@@ -39,7 +54,7 @@ class ProductExpiries(RulesView):
         tags=["Expiries"],
         parameters=[PRODUCT, DAY, *s.VERSION, s.FORMAT],
         responses=s.responses(
-            s.named("Expiries", s.record(**ABOUT, expiries=s.array(s.named("Expiry", s.record(**EXPIRY_FIELDS))))),
+            s.shape(answers.Expiries),
             csv=True,
             example={"product": "AXA", "date": "2010-01-18", "revision": 3, "expiries": [EXPIRY_EXAMPLE]},
         ),
@@ -66,19 +81,7 @@ class ProductCalendar(RulesView):
             *s.VERSION,
             s.query("format", s.named("CalendarFormat", s.enum(*formats)), "Default: JSON."),
         ],
-        responses=s.responses(
-            s.named(
-                "ExpiryCalendar",
-                s.record(
-                    product=s.TEXT,
-                    year=s.INTEGER,
-                    revision=s.INTEGER,
-                    expiries=s.array(s.named("CalendarExpiry", s.record(**_DATES))),
-                    holidays=s.array(s.named("ClosedDay", s.record(date=s.DATE, name=s.TEXT))),
-                ),
-            ),
-            csv=True,
-        )
+        responses=s.responses(s.shape(_ExpiryCalendar), csv=True)
         | {(200, "text/calendar"): OpenApiResponse(OpenApiTypes.STR, "The answer.")},
     )
     def get(self, request: Request, code: str) -> HttpResponseBase:
@@ -94,20 +97,13 @@ class ProductCalendar(RulesView):
             stamp = Revision.objects.get(pk=snapshot.revision).approved_at
             feed = expiry_calendar.as_icalendar(product, expiries, holidays, snapshot.revision, stamp)
             return self.tagged(feed, "text/calendar; charset=utf-8")
-        described = (expiry_fields(rules.live(expiry, expiry.first_listed)) for expiry in expiries)
-        ending: list[dict[str, Any]] = [{k: v for k, v in fields.items() if k in _DATES} for fields in described]
-        closed = [{"date": day.isoformat(), "name": name} for day, name in holidays.items()]
+        ending = [calendar_expiry(expiry) for expiry in expiries]
+        closed = [_ClosedDay(date=day.isoformat(), name=name) for day, name in holidays.items()]
         rows = [
-            *(e | {"date": e["expiry"], "event": "expiry"} for e in ending),
-            *(h | {"event": "holiday"} for h in closed),
+            *({**each, "date": each["expiry"], "event": "expiry"} for each in ending),
+            *({**each, "event": "holiday"} for each in closed),
         ]
-        answer = {
-            "product": product,
-            "year": first,
-            "revision": snapshot.revision,
-            "expiries": ending,
-            "holidays": closed,
-        }
-        return self.answer(
-            answer, lambda: (["date", "event", "name", *list(_DATES)[1:]], sorted(rows, key=lambda r: r["date"]))
+        answer = _ExpiryCalendar(
+            product=product, year=first, revision=snapshot.revision, expiries=ending, holidays=closed
         )
+        return self.answer(answer, lambda: (_CALENDAR_COLUMNS, sorted(rows, key=itemgetter("date"))))

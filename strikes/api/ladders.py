@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import TypedDict
 
 from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiExample, extend_schema
@@ -10,36 +11,29 @@ from rest_framework.request import Request
 from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.records import find
-from refdata.notation import shorten
+from refdata.notation import DateText, shorten
 from refdata.records import kinds
 from strikes import answers
 from strikes.api.base import DAY, EXPIRY, PRODUCT, RulesView
-from strikes.api.expiries import ABOUT, EXPIRY_EXAMPLE, EXPIRY_FIELDS
+from strikes.api.expiries import ABOUT, EXPIRY_EXAMPLE, EXPIRY_FIELDS  # noqa: F401 (released here too)
 from strikes.engine.errors import RuleError
 from strikes.rules.snapshot import Snapshot, today
 
 MAX_BATCH = 2000
 
-_MONEYNESS = s.named("Moneyness", s.enum("itm", "atm", "otm"))
-_STRIKES = {
-    "price": s.DECIMAL,
-    "atm": s.DECIMAL,
-    "strikes": s.array(s.named("Strike", s.record(strike=s.DECIMAL, call=_MONEYNESS, put=_MONEYNESS))),
-}
-_LADDER = s.record(
-    {"price_date": s.DATE, "price_made_up": s.FLAG, "price_factor": s.DECIMAL},
-    **EXPIRY_FIELDS,
-    **_STRIKES,
-    lepo=s.nullable(s.DECIMAL),
-)
-_ANSWER = s.named("Ladders", s.record(**ABOUT, ladders=s.array(s.named("Ladder", _LADDER))))
 _ROWS = [{"strike": "16.00", "call": "itm", "put": "otm"}, {"strike": "16.50", "call": "atm", "put": "atm"}]
 _EXAMPLE = {
     "product": "AXA",
     "date": "2010-01-18",
     "revision": 3,
-    "ladders": [EXPIRY_EXAMPLE | {"price": "16.30", "atm": "16.50", "lepo": None, "strikes": _ROWS}],
+    "ladders": [{**EXPIRY_EXAMPLE, "price": "16.30", "atm": "16.50", "lepo": None, "strikes": _ROWS}],
 }
+
+
+class _BatchAnswer(TypedDict):
+    date: DateText
+    revision: int
+    results: list[answers.Ladders]
 
 
 class ProductLadders(RulesView):
@@ -56,7 +50,7 @@ class ProductLadders(RulesView):
             *s.VERSION,
             s.FORMAT,
         ],
-        responses=s.responses(_ANSWER, csv=True, example=_EXAMPLE),
+        responses=s.responses(s.shape(answers.Ladders), csv=True, example=_EXAMPLE),
     )
     def get(self, request: Request, code: str) -> HttpResponseBase:
         params = self.query()
@@ -83,20 +77,7 @@ class ModelLadder(RulesView):
             *s.VERSION,
             s.FORMAT,
         ],
-        responses=s.responses(
-            s.named(
-                "ModelLadder",
-                s.record(
-                    model=s.TEXT,
-                    term_months=s.nullable(s.INTEGER),
-                    **_STRIKES,
-                    date=s.DATE,
-                    expiry=s.DATE,
-                    revision=s.INTEGER,
-                ),
-            ),
-            csv=True,
-        ),
+        responses=s.responses(s.shape(answers.ModelLadder), csv=True),
     )
     def get(self, request: Request, code: str) -> HttpResponseBase:
         params = self.query()
@@ -136,13 +117,7 @@ class BatchLadders(RulesView):
                 "Two", {"date": "2015-06-03", "prices": {"AXA": "23.10", "OGBL": "150.52"}}, request_only=True
             )
         ],
-        responses=s.responses(
-            s.named("BatchAnswer", s.record(date=s.DATE, revision=s.INTEGER, results=s.array(_ANSWER))),
-            403,
-            413,
-            415,
-            csv=True,
-        ),
+        responses=s.responses(s.shape(_BatchAnswer), 403, 413, 415, csv=True),
     )
     def post(self, request: Request) -> HttpResponseBase:
         errors = self.query().errors
@@ -168,7 +143,7 @@ class BatchLadders(RulesView):
         params.errors |= {"prices": faults} if faults else {}
         params.check()
         day = min(result["date"] for result in results.values())
-        answer = {"date": day, "revision": snapshot.revision, "results": list(results.values())}
+        answer = _BatchAnswer(date=day, revision=snapshot.revision, results=list(results.values()))
         rows = (row for result in results.values() for row in answers.ladder_rows(result))
         return self.answer(answer, lambda: (answers.LADDER_COLUMNS, rows))
 

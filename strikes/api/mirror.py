@@ -22,15 +22,7 @@ from strikes.series import mirror
 from strikes.series.mirror import Copy
 from strikes.series.reading import COLUMNS
 
-_CHANGE = s.named(
-    "SeriesChange",
-    s.record(
-        **SERIES["properties"],
-        change=s.named("Change", s.enum("listed", "ended", "moved")),
-        ended_on=s.nullable(s.DATE),
-        end_reason=s.nullable(s.TEXT),
-    ),
-)
+_CHANGE = s.shape(mirror.ChangeRow, name="SeriesChange")
 
 
 class LiveSeries(RulesView):

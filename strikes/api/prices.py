@@ -1,7 +1,8 @@
 """Settlement prices, in and out."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from datetime import date
+from typing import Any, NotRequired, TypedDict
 
 from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiExample, extend_schema
@@ -16,33 +17,36 @@ from refdata.api.paging import link, page_size
 from refdata.api.params import Params
 from refdata.db.batches import in_batches
 from refdata.files.dates import read_month
-from refdata.notation import plain
+from refdata.notation import DecimalText, MonthText, plain
 from strikes import answers
 from strikes.api.base import ONE_PRODUCT, RulesView
 from strikes.api.series import VERSIONS
 from strikes.models import SettlementPrice
 from strikes.prices import storing
-from strikes.prices.price_rows import PUBLIC_COLUMNS, price_row
+from strikes.prices.price_rows import PUBLIC_COLUMNS, PriceRow, price_row
 from strikes.prices.stored_prices import Underlying, standing_prices
 from strikes.rules import snapshot
 
 MAX_PRICES = 20_000
-_COUNTS = ("added", "corrected", "unchanged", "held")
-_PRICE = s.named(
-    "NewPrice", s.record({"underlying_month": s.nullable(s.MONTH)}, date=s.DATE, product=s.TEXT, price=s.DECIMAL)
-)
-_STATUS = s.named("PriceStatus", s.enum(*SettlementPrice.Status.values))
-_STORED = s.record(
-    id=s.INTEGER,
-    date=s.DATE,
-    product=s.TEXT,
-    underlying_month=s.nullable(s.MONTH),
-    price=s.DECIMAL,
-    status=_STATUS,
-    previous_price=s.nullable(s.DECIMAL),
-    made_up=s.FLAG,
-    recorded_at=s.INSTANT,
-)
+
+
+class _NewPrice(TypedDict):
+    date: date
+    product: str
+    price: DecimalText
+    underlying_month: NotRequired[MonthText | None]
+
+
+class _LoadedPrices(TypedDict):
+    added: int
+    corrected: int
+    unchanged: int
+    held: int
+    held_prices: list[_NewPrice]
+    remarks: list[str]
+
+
+_STATUS = s.properties(PriceRow)["status"]
 _FILTERS: dict[str, tuple[str, Callable[[str], object]]] = {
     "date": ("date", read.day),
     "from": ("date__gte", read.day),
@@ -50,7 +54,7 @@ _FILTERS: dict[str, tuple[str, Callable[[str], object]]] = {
     "underlying_month": ("underlying_month", read_month),
     "status": ("status", read.one_of(*SettlementPrice.Status.values)),
 }
-_LIST = s.array(_PRICE) | {"minItems": 1, "maxItems": MAX_PRICES}
+_LIST = s.shape(list[_NewPrice]) | {"minItems": 1, "maxItems": MAX_PRICES}
 _EXAMPLE = [
     {"date": "2015-06-02", "product": "AXA", "price": "23.10"},
     {"date": "2015-06-02", "product": "OGBL", "underlying_month": "2015-09", "price": "150.52"},
@@ -83,7 +87,7 @@ class Prices(RulesView):
             s.PAGE_SIZE,
             s.FORMAT,
         ],
-        responses=s.responses(s.named("PricePage", s.feed(s.named("Price", _STORED), count=s.INTEGER)), 403, csv=True),
+        responses=s.responses(s.named("PricePage", s.feed(s.shape(PriceRow), count=s.INTEGER)), 403, csv=True),
     )
     def get(self, request: Request) -> HttpResponseBase:
         self.is_strict = True
@@ -122,15 +126,7 @@ class Prices(RulesView):
         tags=["Series"],
         request={"application/json": {"oneOf": [s.named("NewPrices", s.record(prices=_LIST)), _LIST]}},
         examples=[OpenApiExample("Two", {"prices": _EXAMPLE}, request_only=True)],
-        responses=s.responses(
-            s.named(
-                "LoadedPrices",
-                s.record(**dict.fromkeys(_COUNTS, s.INTEGER), held_prices=s.array(_PRICE), remarks=s.array(s.TEXT)),
-            ),
-            403,
-            413,
-            415,
-        ),
+        responses=s.responses(s.shape(_LoadedPrices), 403, 413, 415),
     )
     def post(self, request: Request) -> HttpResponseBase:
         data: Any = request.data
@@ -152,11 +148,18 @@ class Prices(RulesView):
             raise ValidationError({"prices": {str(index): errors[index] for index in sorted(errors)}})
         loaded = storing.store(list(given.values()), by=request.user.get_username())
         held = [
-            {"date": day, "product": product, "underlying_month": month or None, "price": plain(price)}
+            _NewPrice(date=day, product=product, underlying_month=month or None, price=plain(price))
             for day, (product, month), price in loaded.held
         ]
-        counts = {name: loaded.counts[name] for name in _COUNTS}
-        return self.answer(counts | {"held_prices": held, "remarks": storing.remarks(list(given.values()))})
+        answer = _LoadedPrices(
+            added=loaded.counts["added"],
+            corrected=loaded.counts["corrected"],
+            unchanged=loaded.counts["unchanged"],
+            held=loaded.counts["held"],
+            held_prices=held,
+            remarks=storing.remarks(list(given.values())),
+        )
+        return self.answer(answer)
 
 
 def _price(index: int, row: dict[str, Any], errors: dict[int, dict[str, list[str]]]) -> storing.NewPrice | None:

@@ -1,5 +1,8 @@
 """Listed series: a product's as of a day, and all that were new on a day."""
 
+from datetime import date
+from typing import TypedDict
+
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
@@ -14,34 +17,24 @@ from strikes import answers
 from strikes.api.base import DAY, EXPIRY, ONE_PRODUCT, PRODUCT, RulesView
 from strikes.api.expiries import ABOUT
 from strikes.engine.errors import RuleError
-from strikes.models import Series
 from strikes.rules.snapshot import today
 from strikes.series import lineage, reading
+from strikes.series.series_rows import SeriesRow
 
-_ROW = s.record(
-    product=s.TEXT,
-    expiry=s.DATE,
-    strike=s.DECIMAL,
-    listed_on=s.DATE,
-    reason=s.named("Reason", s.enum(*Series.Reason.values)),
-    contract_month=s.MONTH,
-    week=s.nullable(s.INTEGER),
-    call=s.FLAG,
-    put=s.FLAG,
-    lepo=s.FLAG,
-    price=s.nullable(s.DECIMAL),
-    price_date=s.nullable(s.DATE),
-    revision=s.INTEGER,
-    id=s.INTEGER,
-    version=s.INTEGER,
-    contract_size=s.nullable(s.DECIMAL),
-    adjusted_from=s.nullable(s.INTEGER),
-)
-SERIES = s.named("Series", _ROW)
+SERIES = s.shape(SeriesRow)
 VERSIONS = s.named("Versions", s.enum("standard", "all"))
 _VERSIONS = s.query("versions", VERSIONS, "With `all`, adjusted series too. Default: version 0 only.")
-_END = {"ended_on": s.nullable(s.DATE), "end_reason": s.nullable(s.TEXT), "ended_by": s.nullable(s.TEXT)}
-_VERSION = s.named("SeriesVersion", s.record(**_ROW["properties"], **_END))
+
+
+class _SeriesVersion(SeriesRow):
+    ended_on: date | None
+    end_reason: str | None
+    ended_by: str | None
+
+
+class _SeriesVersions(TypedDict):
+    id: int
+    versions: list[_SeriesVersion]
 
 
 def _wants_all_versions(params: Params) -> bool:
@@ -118,11 +111,14 @@ class OneSeries(RulesView):
         summary="One series, with every version that it was adjusted from and to",
         tags=["Series"],
         parameters=s.VERSION,
-        responses=s.responses(s.named("SeriesVersions", s.record(id=s.INTEGER, versions=s.array(_VERSION)))),
+        responses=s.responses(s.shape(_SeriesVersions)),
     )
     def get(self, request: Request, id: int) -> HttpResponseBase:
         versions = lineage.versions_of(self.snapshot(self.query()), id, self.known_at)
         if not versions:
             raise NotFound("There is no such series.")
-        rows = [version.row | {name: getattr(version, name) for name in _END} for version in versions]
-        return self.answer({"id": id, "versions": rows})
+        rows: list[_SeriesVersion] = [
+            {**each.row, "ended_on": each.ended_on, "end_reason": each.end_reason, "ended_by": each.ended_by}
+            for each in versions
+        ]
+        return self.answer(_SeriesVersions(id=id, versions=rows))

@@ -1,9 +1,9 @@
 """Stored prices, every version of them, as the API and the exports give them."""
 
 from datetime import date
-from typing import TypedDict
+from typing import Annotated, TypedDict
 
-from refdata.notation import plain
+from refdata.notation import DecimalText, InstantText, MonthText, plain
 from strikes.models import SettlementPrice
 
 
@@ -11,12 +11,12 @@ class PriceRow(TypedDict):
     id: int
     date: date
     product: str
-    underlying_month: str | None
-    price: str
-    status: str
-    previous_price: str | None
+    underlying_month: MonthText | None
+    price: DecimalText
+    status: Annotated[str, SettlementPrice.Status, "PriceStatus"]
+    previous_price: DecimalText | None
     made_up: bool
-    recorded_at: str
+    recorded_at: InstantText
 
 
 PUBLIC_COLUMNS = tuple(PriceRow.__annotations__)

@@ -2,36 +2,40 @@
 
 from datetime import date
 from functools import lru_cache
-from typing import NamedTuple, TypedDict
+from typing import Annotated, NamedTuple, TypedDict
 
 from django.utils import timezone
 
-from refdata.notation import plain
+from refdata.notation import DateText, DecimalText, InstantText, MonthText, plain
 from refdata.records import state
-from strikes.engine.expiring.expiries import FRANKFURT
+from strikes.engine.expiring.expiries import FRANKFURT, Expiry
 from strikes.engine.memo import Memo
 from strikes.engine.products import LiveExpiry
+from strikes.engine.strike_models.ladders import Moneyness
 from strikes.rules.rulebook import Profile, Rulebook, remembered
 
 KEPT_LISTS = 2048
 KEPT_EXPIRIES = 16_384
 
 
-class ExpiryFields(TypedDict):
-    expiry: str
-    contract_month: str
+class CalendarExpiry(TypedDict):
+    expiry: DateText
+    contract_month: MonthText
     week: int | None
-    first_listed: str
-    underlying_month: str | None
-    closes_at: str | None
+    first_listed: DateText
+    underlying_month: MonthText | None
+    closes_at: InstantText | None
+
+
+class ExpiryFields(CalendarExpiry):
     model: str
     term_months: int | None
 
 
 class StrikeRow(TypedDict):
-    strike: str
-    call: str
-    put: str
+    strike: DecimalText
+    call: Annotated[str, Moneyness]
+    put: Annotated[str, Moneyness]
 
 
 class Listed(NamedTuple):
@@ -72,8 +76,7 @@ class Snapshot(Rulebook):
         return plain(ladder.atm, decimals), rows
 
 
-def expiry_fields(live: LiveExpiry) -> ExpiryFields:
-    expiry = live.expiry
+def calendar_expiry(expiry: Expiry) -> CalendarExpiry:
     return {
         "expiry": expiry.last_trading_day.isoformat(),
         "contract_month": str(expiry.contract_month),
@@ -81,9 +84,11 @@ def expiry_fields(live: LiveExpiry) -> ExpiryFields:
         "first_listed": expiry.first_listed.isoformat(),
         "underlying_month": str(expiry.underlying_month) if expiry.underlying_month else None,
         "closes_at": expiry.closes_at.isoformat() if expiry.closes_at else None,
-        "model": live.model.code,
-        "term_months": live.term.months,
     }
+
+
+def expiry_fields(live: LiveExpiry) -> ExpiryFields:
+    return {**calendar_expiry(live.expiry), "model": live.model.code, "term_months": live.term.months}
 
 
 @lru_cache(maxsize=state.KEPT_STATES)

@@ -6,7 +6,7 @@ from datetime import date
 from enum import IntEnum
 from itertools import islice
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from django.db.models import Exists, Min, OuterRef, Q, QuerySet, TextField
 from django.db.models.functions import Cast
@@ -14,6 +14,7 @@ from django.db.models.functions import Cast
 from refdata.db.batches import in_batches
 from refdata.ledger.bookmarks import Moment
 from refdata.ledger.tables import CHAINS, SERIES, SERIES_ENDS
+from refdata.notation import DateText
 from strikes.engine.memo import Memo
 from strikes.models import Chain, Series, SeriesEnd
 from strikes.rules import snapshot
@@ -25,6 +26,7 @@ from strikes.series.series_rows import ChainFacts, SeriesRow, Stored, series_row
 _CHAINS_AT_ONCE = 200
 _SERIES_AT_ONCE = 1000
 _KEPT_DATES = 50_000
+_Change = Annotated[Literal["listed", "ended", "moved"], "Change"]
 
 
 class Step(IntEnum):
@@ -44,8 +46,8 @@ class Place(NamedTuple):
 
 
 class ChangeRow(SeriesRow):
-    change: str
-    ended_on: str | None
+    change: _Change
+    ended_on: DateText | None
     end_reason: str | None
 
 
@@ -136,7 +138,7 @@ def changes(copy: Copy, until: Moment, after: Place) -> Iterator[tuple[Place, Ch
             yield from read(copy, until, facts, max(after, Place(step.value)))
 
 
-def _change(row: SeriesRow, change: str, end: SeriesEnd | None = None) -> ChangeRow:
+def _change(row: SeriesRow, change: _Change, end: SeriesEnd | None = None) -> ChangeRow:
     ended_on = end.ended_on.isoformat() if end else None
     return {**row, "change": change, "ended_on": ended_on, "end_reason": end.reason if end else None}
 

@@ -3,29 +3,29 @@
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple, TypedDict
+from typing import Annotated, NamedTuple, TypedDict
 
-from refdata.notation import plain
+from refdata.notation import DateText, DecimalText, MonthText, plain
 from strikes.models import Series
 
 
 class SeriesRow(TypedDict):
     product: str
-    expiry: str
-    strike: str
-    listed_on: str
-    reason: str
-    contract_month: str
+    expiry: DateText
+    strike: DecimalText
+    listed_on: DateText
+    reason: Annotated[str, Series.Reason]
+    contract_month: MonthText
     week: int | None
     call: bool
     put: bool
     lepo: bool
-    price: str | None
-    price_date: str | None
+    price: DecimalText | None
+    price_date: DateText | None
     revision: int
     id: int
     version: int
-    contract_size: str | None
+    contract_size: DecimalText | None
     adjusted_from: int | None
 
 
