@@ -1,11 +1,12 @@
 """The one place where the code that computes strikes plugs into the review of reference data."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from importlib import import_module
-from typing import NamedTuple, Protocol, cast
+from typing import NamedTuple, Protocol, TypedDict, cast
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -69,18 +70,27 @@ class SeriesEffect:
     day: date | None
 
 
+class SeriesCounts(TypedDict):
+    ended: int
+    moved: int
+    outside: int
+    adjusted: int
+
+
 @dataclass(frozen=True)
 class SeriesImpact:
     effects: list[SeriesEffect]
     warnings: list[str]
 
     @property
-    def counts(self) -> dict[str, int]:
+    def counts(self) -> SeriesCounts:
         """How many series each action concerns."""
-        found = {"ended": 0, "moved": 0, "outside": 0, "adjusted": 0}
+        found: Counter[str] = Counter()
         for effect in self.effects:
             found[effect.action] += len(effect.strikes)
-        return found
+        return SeriesCounts(
+            ended=found["ended"], moved=found["moved"], outside=found["outside"], adjusted=found["adjusted"]
+        )
 
     @property
     def others(self) -> list[SeriesEffect]:

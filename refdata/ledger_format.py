@@ -37,7 +37,9 @@ class Private(TypedDict):
     reached: dict[str, int]
 
 
-class Signed(TypedDict):
+class Event(TypedDict):
+    """The part of an entry that anyone may read."""
+
     number: int
     type: str
     at: str
@@ -47,6 +49,9 @@ class Signed(TypedDict):
     key: str
     digest: str
     signature: str
+
+
+class Signed(Event):
     private: NotRequired[Private]
 
 

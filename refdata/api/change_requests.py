@@ -1,7 +1,8 @@
 """Change requests for staff's scripts: the same steps and refusals as in the admin."""
 
 from collections.abc import Callable
-from typing import Any
+from datetime import date, datetime
+from typing import Annotated, Any, TypedDict
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -19,84 +20,125 @@ from refdata.api.base import ApiView
 from refdata.api.guards import HasAnyRole
 from refdata.api.paging import Pager
 from refdata.api.params import Params, one_of, whole_number
-from refdata.api.revisions import ACTION
+from refdata.api.revisions import ACTION, ChangedRecord  # noqa: F401 (ACTION was released here too)
 from refdata.api.serializers import DraftSerializer, ItemsSerializer
 from refdata.audit.digests import content_digest
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review, stored_changes_of
-from refdata.changes.wording.diff import Diff
+from refdata.changes.wording.diff import Diff, Line
+from refdata.hooks import Effect, SeriesCounts
 from refdata.models import ChangeRequest
+from refdata.models.base import Document
 from refdata.records import kinds
+from refdata.records.documents import Change
 
-_DOCUMENT = s.nullable(s.OBJECT)
-_LINE = s.named("DiffLine", s.record(label=s.TEXT, before=s.TEXT, after=s.TEXT))
-_ITEM = s.named(
-    "Item", s.record(kind=s.TEXT, code=s.TEXT, action=ACTION, before=_DOCUMENT, after=_DOCUMENT, diff=s.array(_LINE))
-)
+
+class _Item(ChangedRecord):
+    before: Document | None
+    after: Document | None
+    diff: list[Annotated[Line, "DiffLine"]]
+
+
+class _ListedChangeRequest(TypedDict):
+    title: str
+    reason: str
+    reference: str
+    correction_reason: str
+    comment: str
+    digest: str
+    id: int
+    status: Annotated[str, ChangeRequest.Status]
+    makers: list[str]
+    decided_by: str | None
+    submitted_at: datetime | None
+    decided_at: datetime | None
+    revision: int | None
+    items: list[_Item]
+
+
+class _Effect(TypedDict):
+    products: list[str]
+    action: str
+    from_date: date | None
+    ladders_from: date | None
+
+
+class _Impact(TypedDict):
+    revision: int
+    effects: list[_Effect]
+    series: SeriesCounts
+    warnings: list[str]
+
+
+class _ChangeRequest(_ListedChangeRequest):
+    conflicts: list[str]
+    problems: list[str]
+    warnings: list[str]
+    corrects_from: date | None
+    impact: _Impact | None
+
+
+_DETAIL = s.shape(_ChangeRequest)
 _DESCRIPTION = dict.fromkeys(drafts.DESCRIPTION, s.TEXT)
 _KIND = s.named("Kind", s.enum(*kinds.MODELS))
-_NEW_ITEMS = s.array(s.named("NewItem", s.record({"code": s.TEXT}, kind=_KIND, after=_DOCUMENT)))
+_NEW_ITEMS = s.array(s.named("NewItem", s.record({"code": s.TEXT}, kind=_KIND, after=s.nullable(s.OBJECT))))
 _EXAMPLE = {"title": "A new name", "items": [{"kind": "products", "code": "AXA", "after": {"name": "AXA SA"}}]}
-_FIELDS = dict.fromkeys((*drafts.DESCRIPTION, "comment", "digest"), s.TEXT) | {
-    "id": s.INTEGER,
-    "status": s.named("Status", s.enum(*ChangeRequest.Status.values)),
-    "makers": s.array(s.TEXT),
-    "decided_by": s.nullable(s.TEXT),
-    "submitted_at": s.nullable(s.INSTANT),
-    "decided_at": s.nullable(s.INSTANT),
-    "revision": s.nullable(s.INTEGER),
-    "items": s.array(_ITEM),
-}
-_EFFECT = s.record(
-    products=s.array(s.TEXT), action=s.TEXT, from_date=s.nullable(s.DATE), ladders_from=s.nullable(s.DATE)
-)
-_IMPACT = s.record(
-    revision=s.INTEGER,
-    effects=s.array(s.named("Effect", _EFFECT)),
-    series=s.named("SeriesCounts", s.record(ended=s.INTEGER, moved=s.INTEGER, outside=s.INTEGER, adjusted=s.INTEGER)),
-    warnings=s.array(s.TEXT),
-)
-_DETAIL = s.named(
-    "ChangeRequest",
-    s.record(
-        **_FIELDS,
-        conflicts=s.array(s.TEXT),
-        problems=s.array(s.TEXT),
-        warnings=s.array(s.TEXT),
-        corrects_from=s.nullable(s.DATE),
-        impact=s.nullable(s.named("Impact", _IMPACT)),
-    ),
-)
 _REQUESTS = ChangeRequest.objects.select_related("decided_by", "revision").prefetch_related("authors")
 
 
-def _present(requests: list[ChangeRequest]) -> list[dict[str, Any]]:
+def _present(requests: list[ChangeRequest]) -> list[_ListedChangeRequest]:
     changes = stored_changes_of(requests)
     names = Names()
     return [
-        {
-            **{name: getattr(request, name) for name in ("id", "status", *drafts.DESCRIPTION, "comment")},
-            "makers": names.makers(request),
-            "decided_by": names.decider(request),
-            "submitted_at": request.submitted_at,
-            "decided_at": request.decided_at,
-            "revision": request.revision.number if hasattr(request, "revision") else None,
-            "digest": content_digest(request, changes[request.pk]),
-            "items": [vars(c) | {"action": c.action, "diff": Diff(c).lines} for c in changes[request.pk]],
-        }
+        _ListedChangeRequest(
+            id=request.pk,
+            status=request.status,
+            title=request.title,
+            reason=request.reason,
+            reference=request.reference,
+            correction_reason=request.correction_reason,
+            comment=request.comment,
+            makers=names.makers(request),
+            decided_by=names.decider(request),
+            submitted_at=request.submitted_at,
+            decided_at=request.decided_at,
+            revision=request.revision.number if hasattr(request, "revision") else None,
+            digest=content_digest(request, changes[request.pk]),
+            items=[_item(change) for change in changes[request.pk]],
+        )
         for request in requests
     ]
 
 
-def _impact(review: Review) -> dict[str, Any] | None:
+def _item(change: Change) -> _Item:
+    return _Item(
+        kind=change.kind,
+        code=change.code,
+        before=change.before,
+        after=change.after,
+        action=change.action,
+        diff=Diff(change).lines,
+    )
+
+
+def _effect(effect: Effect) -> _Effect:
+    return _Effect(
+        products=list(effect.products),
+        action=effect.action,
+        from_date=effect.from_date,
+        ladders_from=effect.ladders_from,
+    )
+
+
+def _impact(review: Review) -> _Impact | None:
     if not review.request.is_open or not review.is_sound:
         return None
-    return {
-        "revision": review.version.number,
-        "effects": [{name: getattr(effect, name) for name in _EFFECT["required"]} for effect in review.effects],
-        "series": review.series_impact.counts,
-        "warnings": review.warnings,
-    }
+    return _Impact(
+        revision=review.version.number,
+        effects=[_effect(effect) for effect in review.effects],
+        series=review.series_impact.counts,
+        warnings=review.warnings,
+    )
 
 
 class StaffView(ApiView):
@@ -110,14 +152,15 @@ class StaffView(ApiView):
 
     def detail(self, pk: int) -> HttpResponseBase:
         review = Review(found := self.find(pk))
-        state = {
+        answer: _ChangeRequest = {
+            **_present([found])[0],
             "conflicts": review.conflicts if found.is_open else [],
             "problems": review.problems if found.is_open else [],
             "warnings": review.warnings,
             "corrects_from": review.corrects_from if found.is_open else None,
             "impact": _impact(review),
         }
-        return self.answer(_present([found])[0] | state)
+        return self.answer(answer)
 
     def tagged(self, content: bytes, content_type: str) -> HttpResponseBase:
         response = super().tagged(content, content_type)
@@ -130,10 +173,8 @@ class RequestList(StaffView):
         operation_id="change-requests-list",
         summary="Change requests, newest first",
         tags=["Changes"],
-        parameters=[s.query("status", _FIELDS["status"], "Only requests with this status."), *s.PAGING],
-        responses=s.responses(
-            s.named("ChangeRequestPage", s.page(s.named("ListedChangeRequest", s.record(**_FIELDS)))), 403
-        ),
+        parameters=[s.query("status", s.shape(ChangeRequest.Status), "Only requests with this status."), *s.PAGING],
+        responses=s.responses(s.named("ChangeRequestPage", s.page(s.shape(_ListedChangeRequest))), 403),
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()

@@ -8,18 +8,11 @@ from refdata.api import schema as s
 from refdata.api.base import ApiView
 from refdata.api.paging import link, page_size
 from refdata.api.params import whole_number
+from refdata.ledger_format import Event
 from refdata.models import LedgerEntry
 
-_EVENT = s.named(
-    "Event",
-    s.record(
-        number=s.INTEGER,
-        type=s.TEXT | {"description": f"So far one of: {', '.join(LedgerEntry.Type.values)}."},
-        at=s.INSTANT,
-        data=s.OBJECT,
-        **dict.fromkeys(("private_hash", "previous_digest", "key", "digest", "signature"), s.TEXT),
-    ),
-)
+_TYPE = s.TEXT | {"description": f"So far one of: {', '.join(LedgerEntry.Type.values)}."}
+_EVENT = s.named("Event", s.record(**s.properties(Event) | {"type": _TYPE, "at": s.INSTANT}))
 
 
 class EventFeed(ApiView):

@@ -1,7 +1,8 @@
 """The public change feed. It names records, never people."""
 
 from collections import defaultdict
-from typing import Any
+from datetime import datetime
+from typing import Annotated, Literal, TypedDict
 
 from django.db.models import Q
 from django.http import HttpResponseBase
@@ -14,15 +15,28 @@ from refdata.api.paging import Pager
 from refdata.api.params import whole_number
 from refdata.models import AuditEntry, Revision
 
-ACTION = s.named("Action", s.enum("added", "changed", "deleted"))
-_FIELDS = ("number", "approved_at", "digest", "previous_digest")
-_REVISION = s.record(
-    number=s.INTEGER,
-    approved_at=s.INSTANT,
-    digest=s.TEXT,
-    previous_digest=s.TEXT,
-    changes=s.array(s.named("ChangedRecord", s.record(kind=s.TEXT, code=s.TEXT, action=ACTION))),
-)
+_Action = Annotated[str, Literal["added", "changed", "deleted"], "Action"]
+
+
+class ChangedRecord(TypedDict):
+    kind: str
+    code: str
+    action: _Action
+
+
+class _RevisionColumns(TypedDict):
+    number: int
+    approved_at: datetime
+    digest: str
+    previous_digest: str
+
+
+class _Revision(_RevisionColumns):
+    changes: list[ChangedRecord]
+
+
+ACTION = s.shape(_Action)
+_FIELDS = tuple(_RevisionColumns.__annotations__)
 
 
 class RevisionFeed(ApiView):
@@ -35,7 +49,7 @@ class RevisionFeed(ApiView):
             *s.PAGING,
             s.FORMAT,
         ],
-        responses=s.responses(s.named("RevisionPage", s.page(s.named("Revision", _REVISION))), csv=True),
+        responses=s.responses(s.named("RevisionPage", s.page(s.shape(_Revision))), csv=True),
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
@@ -44,14 +58,14 @@ class RevisionFeed(ApiView):
         revisions = Revision.objects.filter(number__gt=after).order_by("number")
         page = pager.page(revisions.values(*_FIELDS), _present)
         rows = (revision | change for revision in page["results"] for change in revision["changes"])
-        return self.answer(page, lambda: ([*_FIELDS, "kind", "code", "action"], rows))
+        return self.answer(page, lambda: ([*_FIELDS, *ChangedRecord.__annotations__], rows))
 
 
-def _present(revisions: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _present(revisions: list[_RevisionColumns]) -> list[_Revision]:
     entries = AuditEntry.objects.filter(revision__in=[revision["number"] for revision in revisions]).order_by("id")
     marked = entries.annotate(added=Q(before__isnull=True), deleted=Q(after__isnull=True))
     changes = defaultdict(list)
     for number, kind, code, added, deleted in marked.values_list("revision", "kind", "code", "added", "deleted"):
         action = "added" if added else "deleted" if deleted else "changed"
-        changes[number].append({"kind": kind, "code": code, "action": action})
-    return [revision | {"changes": changes[revision["number"]]} for revision in revisions]
+        changes[number].append(ChangedRecord(kind=kind, code=code, action=action))
+    return [{**revision, "changes": changes[revision["number"]]} for revision in revisions]
