@@ -65,7 +65,7 @@ def _redis(url: str) -> Any:
 
 
 def _count_in(cache: BaseCache, key: str, most: int, seconds: int) -> float | None:
-    """The period begins with its first call."""
+    """The period begins with its first call. `limits` cannot do this job: it has no storage in a table or a folder."""
     now = time.time()
     began = cache.get_or_set(key, now, seconds) or now
     counter = f"{key}-{began}"
