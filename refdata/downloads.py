@@ -15,7 +15,7 @@ class _Download(FileResponse):
     block_size = _BLOCK
 
     @cached_property
-    def content(self) -> bytes:
+    def content(self) -> bytes:  # type: ignore[override]
         """For a program that takes the answer whole, as it can from any other response."""
         return self.getvalue()
 
