@@ -5,9 +5,12 @@ from datetime import timedelta
 from django.contrib.auth.models import User
 
 from refdata.changes import decisions, drafts
-from refdata.changes.content import Review
+from refdata.changes.content import Review, changes_of
+from refdata.changes.wording.sentences import sentence
+from refdata.models import ChangeRequest
 from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
+from refdata.records.products_in_force import Products
 from strikes.rules.snapshot import today
 
 #: A day far enough ahead that a change from it corrects nothing.
@@ -97,3 +100,34 @@ def every_kind():
         corporate_action("BNP", "2016-01-04", special_dividend="0.62", regular_dividend="0", closing_price="25.1"),
     )
     return {kind: max(records) for kind, records in state.current().items()}
+
+
+def drafted():
+    draft = drafts.current_draft(user("maker"))
+    return {change.code: change.after for change in changes_of(draft)} if draft else {}
+
+
+def publish_draft():
+    draft = drafts.current_draft(user("maker"))
+    return approve(decisions.submit(user=user("maker"), request=draft, title="A title", reason="A reason"))
+
+
+def accept(output):
+    request = ChangeRequest.objects.get(pk=output.splitlines()[-1])
+    return approve(decisions.submit(user=user("maker"), request=request))
+
+
+def cycle(code, **values):
+    return edit(kinds.CYCLES, code, **record(kinds.CYCLES, "EQUITY-60") | {"code": code} | values)
+
+
+def moved(product, month, day, announced_on):
+    return about_expiry(kinds.OVERRIDES, product, month, last_trading_date=day, announced_on=announced_on)
+
+
+def days_on(days):
+    return (today() + timedelta(days=days)).isoformat()
+
+
+def said(change):
+    return sentence(change, Products(state.overlay(state.current(), [change])))

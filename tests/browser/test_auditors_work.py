@@ -1,3 +1,5 @@
+"""An auditor's questions in a browser, from an attached circular to the evidence pack."""
+
 from zipfile import ZipFile
 
 from tests.installations import submitted

@@ -1,3 +1,5 @@
+"""The review of a request in a browser: its warnings, its ladders and the checker's comment."""
+
 from playwright.sync_api import expect
 
 

@@ -1,3 +1,5 @@
+"""The German catalogue is complete, and compiled as it stands."""
+
 import gettext
 import re
 from pathlib import Path

@@ -7,7 +7,7 @@ from django.urls import reverse
 from refdata.records import kinds
 from refdata.templatetags.refdata import record_url
 
-__all__ = ["form_data", "list_url", "record_url"]
+__all__ = ["form_data", "list_url", "record_url", "save"]
 
 
 def list_url(kind):
@@ -43,3 +43,7 @@ def form_data(response):
     parser = _Fields()
     parser.feed(response.text)
     return parser.data
+
+
+def save(client, url, **values):
+    return client.post(url, form_data(client.get(url)) | values, follow=True)

@@ -5,9 +5,9 @@ import pytest
 from refdata.changes import decisions, drafts
 from refdata.errors import WrongPerson
 from refdata.models import AuditEntry, ChangeItem
-from refdata.records import kinds, state
+from refdata.records import kinds
 from tests.refdata.admin.forms import form_data, record_url
-from tests.staff import delete, draft, edit, publish, record, rename, user
+from tests.staff import draft, rename, user
 
 pytestmark = pytest.mark.django_db
 URL = "/admin/refdata/cashmarket/XPAR/change/"
@@ -23,11 +23,6 @@ def test_a_form_left_open_saves_into_the_draft_that_it_was_opened_for(signed_in)
     draft(rename("BNP SA", "BNP"))
     signed_in("maker").post(URL, data | {"name": "Paris"})
     assert holder() == first
-
-
-def test_the_front_page_names_an_untitled_draft_by_its_first_records(signed_in):
-    draft(*(rename("New", code) for code in ("BNP", "AXA", "ZDC", "ACR")))
-    assert "ACR, AXA, BNP, … (+1)" in signed_in("maker").get("/admin/").text
 
 
 def test_one_opened_without_a_draft_starts_its_own(signed_in):
@@ -63,13 +58,3 @@ def test_a_leavers_draft_can_be_closed_and_taken_over(signed_in):
     signed_in("checker").post(url)
     assert AuditEntry.objects.values_list("makers", "checker").get(outcome="withdrawn") == ("maker", "checker")
     assert drafts.rework(user=user("maker2"), request=left).items.get().after["name"] == "AXA SA"
-
-
-def test_a_cycle_can_be_replaced_by_one_of_the_same_term():
-    users = [code for code, product in state.current()[kinds.PRODUCTS].items() if product["cycle"] == "EQUITY-24"]
-    publish(
-        edit(kinds.CYCLES, "NEW-24", **record(kinds.CYCLES, "EQUITY-24") | {"code": "NEW-24"}),
-        delete(kinds.CYCLES, "EQUITY-24"),
-        *(edit(kinds.PRODUCTS, code, cycle="NEW-24") for code in users),
-    )
-    assert record(kinds.PRODUCTS, "AKE")["cycle"] == "NEW-24"

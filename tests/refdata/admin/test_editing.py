@@ -1,31 +1,19 @@
+"""A record's form, which stages what is saved and publishes nothing."""
+
 import pytest
 
 from refdata.changes import drafts
-from refdata.changes.content import changes_of
-from refdata.models import ChangeItem, ChangeRequest
-from refdata.records import kinds, state
+from refdata.models import ChangeItem
+from refdata.records import kinds
 from tests.refdata.admin.forms import form_data, list_url, record_url
-from tests.staff import SOON, approve, draft, edit, every_kind, publish, record, rename, submit, user
+from tests.staff import SOON, drafted, edit, every_kind, publish, record, rename, user
 
 AXA = "/admin/refdata/product/AXA/change/"
 NEW_MODEL, NEW_SCHEDULE = "/admin/refdata/strikemodel/add/", "/admin/refdata/conversionschedule/add/"
 
 
-@pytest.fixture
-def maker(signed_in):
-    return signed_in("maker")
-
-
 def save(client, url, values):
     return client.post(url, form_data(client.get(url)) | values, follow=True)
-
-
-def drafted():
-    return {change.code: change.after for change in changes_of(drafts.current_draft(user("maker")))}
-
-
-def step(request, name):
-    return f"/admin/refdata/changerequest/{request.pk}/{name}/"
 
 
 @pytest.mark.parametrize("language", ["en", "de"])
@@ -107,42 +95,3 @@ def test_restoring_a_version_only_stages(maker):
     assert maker.post(record_url(kinds.PRODUCTS, "AXA", "version", 1), {"name": "Posted"}).status_code == 405
     maker.post(record_url(kinds.PRODUCTS, "AXA", "restore", 1), {"name": "Posted"})
     assert (drafted()["AXA"]["name"], record(kinds.PRODUCTS, "AXA")["name"]) == ("AXA", "AXA SA")
-
-
-def test_drop_submit_reject_rework_and_approve(maker, signed_in):
-    request, checker = (
-        draft(rename("AXA SA"), edit(kinds.PRODUCTS, "BNP", cycle="EQUITY-12"), rename("x", "ZDC")),
-        signed_in("checker"),
-    )
-    maker.post(step(request, "drop"), {"kind": "products", "code": "ZDC"})
-    described = {"title": "Two products", "reason": "Asked for", "reference": "1/27"}
-    refused = maker.post(step(request, "submit"), described)
-    assert "mark it as a correction" in refused.context["description"].errors["correction_reason"][0]
-    maker.post(step(request, "submit"), described | {"is_correction": "on", "correction_reason": "Typed wrongly"})
-    assert "Two products" in checker.get("/admin/").text
-    assert "Warning: this request alters answers for days already past" in checker.get(step(request, "change")).text
-    assert "Say why" in checker.post(step(request, "reject"), {"comment": " "}).text
-    checker.post(step(request, "reject"), {"comment": "Wrong name"})
-    assert "Wrong name" in maker.post(step(request, "rework"), follow=True).text
-    again = ChangeRequest.objects.get(reworks=request)
-    maker.post(step(again, "submit"), form_data(maker.get(step(again, "change"))))
-    shown = form_data(checker.get(step(again, "change")))
-    assert "Approved as revision 4" in checker.post(step(again, "approve"), shown, follow=True).text
-    checker.post(step(again, "approve"), shown)
-    assert (state.latest().number, record(kinds.PRODUCTS, "ZDC")["name"]) == (4, "Zodiac")
-
-
-def test_a_stale_request_names_its_conflict_and_can_be_brought_up_to_date(maker, signed_in):
-    request = submit(rename("AXA SA"))
-    approve(submit(edit(kinds.PRODUCTS, "AXA", currency="CHF"), by="maker2"))
-    page = signed_in("checker").get(step(request, "change"))
-    assert ("Product AXA was changed in revision 4" in page.text, "digest" in form_data(page)) == (True, False)
-    maker.post(step(request, "rework"))
-    assert (drafted()["AXA"]["name"], drafted()["AXA"]["currency"]) == ("AXA SA", "CHF")
-
-
-def test_the_checker_sets_the_price_of_the_ladders(signed_in):
-    request = submit(edit(kinds.PRODUCTS, "OGBL", starting_model="STEP-025"), correction="To test")
-    page = signed_in("checker").get(step(request, "change"), {"price": "150,3"}).text
-    assert ("<b>150.50</b>" in page, "<b>150.25</b>" in page) == (True, True)
-    assert "Give a price above 0" in signed_in("checker").get(step(request, "change"), {"price": "NaN"}).text

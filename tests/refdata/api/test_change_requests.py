@@ -1,9 +1,7 @@
-from datetime import timedelta
+"""A request's steps through the API, and who may take them."""
 
 import pytest
 from django.test import Client
-from django.utils import timezone
-from knox.models import AuthToken
 
 from tests.staff import convert, draft, publish, rename, submit, user
 
@@ -67,23 +65,6 @@ def test_a_correction_needs_its_reason(call):
     assert (
         call("maker", f"{pk}/submit/", body | {"correction_reason": "Missed"}).json()["corrects_from"] == "2020-01-02"
     )
-
-
-@pytest.mark.parametrize(
-    "spoil",
-    [
-        lambda: AuthToken.objects.update(expiry=timezone.now() - timedelta(seconds=1)),
-        lambda: AuthToken.objects.all().delete(),
-        lambda: type(user("maker")).objects.filter(username="maker").update(is_active=False),
-    ],
-    ids=["expired", "revoked", "deactivated"],
-)
-def test_a_token_is_hashed_and_stops_working(command, client, spoil):
-    token = command("token", "maker").strip()
-    assert token not in str(list(AuthToken.objects.values()))
-    assert client.get("/api/v1/change-requests/", headers={"Authorization": f"Token {token}"}).status_code == 200
-    spoil()
-    assert client.get("/api/v1/products/", headers={"Authorization": f"Token {token}"}).status_code == 401
 
 
 def test_a_session_needs_its_csrf_token(db):

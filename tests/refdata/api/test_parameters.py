@@ -1,7 +1,6 @@
-import pytest
+"""Parameters and headers that every route reads alike."""
 
-from refdata.access import tokens
-from tests.staff import user
+import pytest
 
 pytestmark = pytest.mark.django_db
 STRICT = {"Prefer": "return=minimal, handling=strict"}
@@ -34,12 +33,6 @@ def test_a_body_counts_too_and_names_stay_text_in_the_header(client):
     response = client.post("/api/v1/ladders/?format=json", body, "application/json")
     assert response["Strikebook-Ignored"] == "day, %C3%BC%0D%0A"
     assert client.post("/api/v1/ladders/", body, "application/json", headers=STRICT).status_code == 400
-
-
-def test_bearer_is_accepted_beside_token(client):
-    token = tokens.issue(user=user("auditor"))
-    for header, status in ((f"Bearer {token}", 200), (f"Token {token}", 200), ("Bearer 1234", 401)):
-        assert client.get("/api/v1/change-requests/", headers={"Authorization": header}).status_code == status
 
 
 @pytest.mark.parametrize(

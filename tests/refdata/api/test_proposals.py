@@ -1,3 +1,5 @@
+"""Programs propose changes, and each fault is keyed by its item and field."""
+
 import pytest
 
 from refdata.models import ChangeRequest

@@ -1,3 +1,5 @@
+"""Reading records and revisions through the API."""
+
 import pytest
 
 from refdata.records import kinds

@@ -1,6 +1,8 @@
+"""Triggers guard the history, and the check finds what was changed behind them."""
+
 import pytest
 from django.core.management.base import CommandError
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 
 from refdata.audit.digests import revision_digest
 from refdata.audit.rows import ALL_MODELS
@@ -93,3 +95,31 @@ def test_the_ledger_and_an_anchor_each_show_a_rewritten_chain(command):
         command("verify_audit")
     with pytest.raises(CommandError, match="rewritten or shortened"):
         command("verify_audit", "--anchor", revision.digest)
+
+
+def test_chains_runs_and_authors_have_triggers(busy):
+    for statement in (
+        "UPDATE strikes_chain SET week = 3",
+        "UPDATE strikes_run SET added = 0",
+        "UPDATE strikes_lastrun SET date = '2001-01-01'",
+        "UPDATE refdata_attachment SET name = 'x'",
+        *(
+            f"DELETE FROM {table}"
+            for table in ("strikes_runnote", "refdata_changerequest_authors", "refdata_ledgerentry")
+        ),
+    ):
+        with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+            execute(statement)
+
+
+def test_a_trigger_that_was_emptied_under_its_old_name_is_found(command):
+    if connection.vendor == "postgresql":
+        execute(
+            "CREATE OR REPLACE FUNCTION strikebook_refuse() RETURNS trigger LANGUAGE plpgsql "
+            "AS $$BEGIN RETURN NEW; END$$"
+        )
+    else:
+        execute("DROP TRIGGER strikes_series_no_update")
+        execute("CREATE TRIGGER strikes_series_no_update BEFORE update ON strikes_series BEGIN SELECT 1; END")
+    with pytest.raises(CommandError, match="triggers are missing or altered"):
+        command("verify_audit")

@@ -1,19 +1,19 @@
-from datetime import date, timedelta
+"""An approval publishes exactly what a second person was shown, or nothing."""
+
+from datetime import timedelta
 
 import pytest
 from django.contrib.auth.models import Group
-from django.core import mail
 from django.utils import timezone
 
 from refdata import models
 from refdata.audit.verify import verify
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review, changes_of
-from refdata.changes.wording.diff import Diff
 from refdata.errors import Conflict, Incomplete, WrongPerson
+from refdata.models import Product
 from refdata.records import kinds, state
-from refdata.records.documents import Change
-from tests.staff import approve, convert, delete, draft, edit, new_product, publish, record, rename, submit, user
+from tests.staff import approve, convert, delete, edit, new_product, publish, record, rename, submit, user
 
 pytestmark = pytest.mark.django_db
 
@@ -94,51 +94,6 @@ def test_the_second_of_two_clashing_requests_is_refused_and_kept(first, second, 
     assert (state.latest().number, requests[1].status, requests[1].items.count()) == (4, "submitted", 1)
 
 
-def test_bringing_up_to_date_keeps_both_sides_work():
-    holidays = record(kinds.CALENDARS, "EUREX")["holidays"]
-
-    def close(day):
-        return edit(kinds.CALENDARS, "EUREX", holidays=[*holidays, {"date": day}])
-
-    mine = draft(rename("AXA SA"), close("2050-06-07"))
-    publish(edit(kinds.PRODUCTS, "AXA", currency="CHF"), close("2050-06-08"))
-    drafts.bring_up_to_date(user=user("maker"), draft=mine)
-    approve(decisions.submit(user=user("maker"), request=mine, title="T", reason="R"))
-    assert (record(kinds.PRODUCTS, "AXA")["name"], record(kinds.PRODUCTS, "AXA")["currency"]) == ("AXA SA", "CHF")
-    assert models.Holiday.objects.filter(date__range=(date(2050, 6, 7), date(2050, 6, 8))).count() == 2
-
-
-@pytest.mark.parametrize(
-    ("mine", "theirs", "expected"),
-    [
-        ({"03": "BNP CAR"}, {"03": "BNP CGE"}, {"03": "BNP CAR CGE"}),
-        ({"03": "BNP CAR"}, {"04": "BNP"}, {"03": "CAR", "04": "BNP"}),
-        ({"04": "BNP"}, {"03": "BNP CGE"}, {"03": "CGE", "04": "BNP"}),
-        ({"03": "BNP", "04": "CAR"}, {"03": "AXA", "04": "CGE"}, {"03": "AXA", "04": "CAR CGE"}),
-    ],
-)
-def test_conversions_are_brought_up_to_date_product_by_product(mine, theirs, expected):
-    def schedule(by_month):
-        rows = [
-            {"effective_date": f"2050-{m}-01", "model": "SPANISH", "products": p.split()} for m, p in by_month.items()
-        ]
-        return edit(kinds.SCHEDULES, "2/50", conversions=rows)
-
-    publish(schedule({"03": "BNP"}))
-    request = draft(schedule(mine))
-    publish(schedule(theirs))
-    drafts.bring_up_to_date(user=user("maker"), draft=request)
-    assert changes_of(request) == [schedule(expected)]
-
-
-def test_an_edit_that_is_taken_back_leaves_no_item():
-    change = rename("AXA SA")
-    mine = drafts.stage(
-        user=user("maker"), draft=draft(change), changes=[Change("products", "AXA", change.after, change.before)]
-    )
-    assert changes_of(mine) == []
-
-
 def test_a_request_becomes_a_correction_while_it_waits(monkeypatch):
     with pytest.raises(Incomplete, match="already past"):
         submit(convert(day="2020-01-02", groups=["FR12"]))
@@ -164,35 +119,12 @@ def test_a_failure_in_mid_approval_leaves_nothing(monkeypatch):
     assert (state.latest().number, models.Product.objects.get(pk="AXA").name, verify().faults) == (3, "AXA", [])
 
 
-def test_the_diff_speaks_band_by_band():
-    terms = record(kinds.STRIKE_MODELS, "SPANISH")["terms"]
-    bands = [terms[0]["bands"][0] | {"interval": "0.1"}, *terms[0]["bands"][1:]]
-    change = edit(
-        kinds.STRIKE_MODELS, "SPANISH", terms=[terms[0] | {"bands": bands}, terms[1] | {"strikes_each_side": 4}]
-    )
-    assert list(map(str, Diff(change).lines)) == [
-        "Up to 24 months, band 0 to 1, interval: 0.05 → 0.1",
-        "Last term, strikes each side: 2 → 4",
-    ]
+def test_every_record_of_an_approval_reaches_the_live_tables():
+    publish(new_product("ONE"), new_product("TWO"), delete(kinds.PRODUCTS, "ZDC"))
+    live = Product.objects.filter(code__in=["ONE", "TWO", "ZDC"])
+    assert set(live.values_list("code", flat=True)) == {"ONE", "TWO"}
 
 
-def test_mail_goes_to_checkers_and_then_to_the_maker(settings, django_capture_on_commit_callbacks):
-    settings.STRIKEBOOK_SENDS_MAIL = True
-    with django_capture_on_commit_callbacks(execute=True):
-        request = submit(rename("AXA SA"))
-    with django_capture_on_commit_callbacks(execute=True):
-        decisions.reject(user=user("checker"), request=request, comment="Not <yet>")
-    assert [message.to for message in mail.outbox] == [
-        ["checker2@example.com", "checker@example.com"],
-        ["maker@example.com"],
-    ]
-    assert "Not <yet>" in mail.outbox[1].body
-
-
-def test_a_mail_failure_undoes_nothing(settings, monkeypatch, caplog, django_capture_on_commit_callbacks):
-    settings.STRIKEBOOK_SENDS_MAIL = True
-    monkeypatch.setattr("refdata.changes.mail.send_mail", lambda *args: 1 / 0)
-    with django_capture_on_commit_callbacks(execute=True):
-        publish(rename("AXA SA"))
-    assert state.latest().number == 4
-    assert "Could not send mail" in caplog.text
+def test_an_approved_request_is_shown_against_the_revision_before_it():
+    revision = publish(rename("AXA SA"))
+    assert Review(revision.request).version.number == revision.number - 1

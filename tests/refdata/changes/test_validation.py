@@ -1,11 +1,10 @@
-import pytest
-from django.db import IntegrityError
+"""The checks that every change meets, and what their messages say."""
 
-from refdata import models
+import pytest
+
 from refdata.changes.checks.validation import describe, problems
-from refdata.models.base import UnapprovedWrite
 from refdata.records import kinds, state
-from tests.staff import convert, delete, edit, new_product
+from tests.staff import convert, delete, edit, holiday, new_product, publish, record
 
 pytestmark = pytest.mark.django_db
 
@@ -57,33 +56,27 @@ def test_messages_say_what_to_mend(change, message):
     assert message in describe(problems(state.current(), [change()])[0])
 
 
-@pytest.mark.parametrize(
-    ("table", "values"),
-    [
-        (models.Band, {"interval": 0}),
-        (models.Band, {"upper": 0}),
-        (models.Term, {"months": None}),
-        (models.Product, {"group": None}),
-        (models.Calendar, {"last_year": 1999}),
-        (models.ExpiryCycle, {"monthly": 0}),
-    ],
-)
-def test_the_database_holds_the_row_rules_too(table, values):
-    with pytest.raises(IntegrityError):
-        table._base_manager.update(**values)
+def test_a_cycle_can_be_replaced_by_one_of_the_same_term():
+    users = [code for code, product in state.current()[kinds.PRODUCTS].items() if product["cycle"] == "EQUITY-24"]
+    publish(
+        edit(kinds.CYCLES, "NEW-24", **record(kinds.CYCLES, "EQUITY-24") | {"code": "NEW-24"}),
+        delete(kinds.CYCLES, "EQUITY-24"),
+        *(edit(kinds.PRODUCTS, code, cycle="NEW-24") for code in users),
+    )
+    assert record(kinds.PRODUCTS, "AKE")["cycle"] == "NEW-24"
 
 
-@pytest.mark.parametrize(
-    "write",
-    [
-        lambda: models.Product.objects.get(pk="AXA").save(),
-        lambda: models.Product.objects.get(pk="ZDC").delete(),
-        lambda: models.Product.objects.filter(pk="AXA").update(name="x"),
-        lambda: models.CashMarket.objects.create(code="XNEW"),
-        lambda: models.CashMarket.objects.bulk_create([models.CashMarket(code="XNEW")]),
-        lambda: models.Calendar.objects.get(pk="EUREX").holidays.all().delete(),
-    ],
-)
-def test_code_cannot_write_live_rows_by_accident(write):
-    with pytest.raises(UnapprovedWrite):
-        write()
+@pytest.mark.parametrize(("day", "faults"), [("2030-01-01", []), ("2030-01-02", [("NEW", ("group",))])])
+def test_a_product_may_retire_with_its_group_and_no_later(day, faults):
+    changes = [edit(kinds.GROUPS, "DE11", retired_on="2030-01-01"), new_product("NEW", retired_on=day)]
+    assert [(problem.code, problem.path) for problem in problems(state.current(), changes)] == faults
+
+
+def test_a_tie_is_shown_on_the_schedule_that_is_being_changed():
+    found = problems(state.current(), [convert("1/99", day="2010-01-12", products=["AXA"])])
+    assert [problem.code for problem in found] == ["1/99"]
+
+
+def test_a_holiday_that_is_given_twice_is_refused_once():
+    found = problems(state.current(), [holiday("EUREX", "2015-12-24")])
+    assert [problem.message for problem in found] == ["2015-12-24 is given twice."]

@@ -1,3 +1,5 @@
+"""Records go out as files, and come back from them as a draft."""
+
 import csv
 import io
 
@@ -15,7 +17,17 @@ from refdata.models import ChangeRequest
 from refdata.records import kinds, state
 from strikes.rules import snapshot
 from tests.refdata.admin.forms import form_data
-from tests.staff import SOON, approve, every_kind, publish, record, rename, user
+from tests.staff import (
+    SOON,
+    amendment,
+    approve,
+    cycle,
+    every_kind,
+    publish,
+    record,
+    rename,
+    user,
+)
 
 pytestmark = pytest.mark.django_db
 RISKY = {
@@ -190,3 +202,45 @@ def test_the_admin_exports_the_filtered_rows_and_an_empty_template(signed_in):
 
     assert [line[:3] for line in lines("export.csv?group__code__exact=BE11&q=so")[1:]] == ["SOF", "SOL"]
     assert lines("template.csv") == lines("export.csv")[:1]
+
+
+@pytest.mark.parametrize("file_format", ["csv", "xlsx"])
+def test_names_that_look_like_faults_come_back_from_an_export(command, tmp_path, file_format):
+    publish(rename("N/A"), rename("'nan", "BNP"), rename("A_x000D_", "ACR"))
+    command("export_data", "products", "--format", file_format, "--output", tmp_path / "export")
+    assert command("import_data", "products", tmp_path / "export", "--user", "maker") == "No changes.\n"
+    assert record(kinds.PRODUCTS, "AXA")["name"] == "N/A"
+
+
+def test_exports_keep_the_first_listing_and_todays_list_does_not_rewrite_it(command):
+    publish(amendment("AXA", "2016-01-04", name="Globex"))
+    assert "Globex" not in command("export_data", "products")
+    found = plan_import(FILES["products"], b"product,name\nAXA,Globex", state.current())
+    assert found.changes == [] and "by amendment already" in found.remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "cycle"),
+    [("AXA,EQUITY-60,24", "EQUITY-24"), ("AXA,EQUITY-12,60", "EQUITY-12"), ("AXA,EQUITY-12,12", "EQUITY-12")],
+)
+def test_whichever_of_cycle_and_term_was_edited_counts(row, cycle):
+    text = f"product,cycle,max_term_months\n{row}"
+    assert plan_import(FILES["products"], text.encode(), state.current()).changes[0].after["cycle"] == cycle
+    with pytest.raises(BadFile, match="EQUITY-12 has a maximum term of 12"):
+        plan_import(FILES["products"], b"product,cycle,max_term_months\nAXA,EQUITY-12,24", state.current())
+
+
+def test_two_on_one_day_are_refused():
+    text = f"product,effective_date,name\nAXA,{SOON},One\nAXA,{SOON},Two"
+    with pytest.raises(BadFile, match="in row 2 already"):
+        plan_import(FILES["amendments"], text.encode(), state.current())
+
+
+def test_a_term_keeps_naming_the_cycle_that_had_it_first(command, file):
+    publish(cycle("A-60", lepo_expiries=0), cycle("B-72", max_term_months=72), cycle("C-72", max_term_months=72))
+    header = "product,name,group,max_term_months\n"
+    assert "EQUITY-60" in command(
+        "import_data", "products", file(f"{header}NEW,,DE11,60"), "--user", "maker", "--dry-run"
+    )
+    with pytest.raises(Exception, match="B-72, C-72 all have this maximum term"):
+        command("import_data", "products", file(f"{header}NEW,,DE11,72"), "--user", "maker")

@@ -1,3 +1,5 @@
+"""Band tables that are pasted from a circular or a spreadsheet."""
+
 import pytest
 
 from refdata.files.errors import BadFile

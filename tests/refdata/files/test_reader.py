@@ -1,3 +1,5 @@
+"""The reader takes files as people save them, and guesses nothing."""
+
 import io
 import zipfile
 from datetime import date, datetime

@@ -1,3 +1,5 @@
+"""A product's expiries and holidays by year, and as a calendar feed."""
+
 from datetime import date
 
 from icalendar import Calendar

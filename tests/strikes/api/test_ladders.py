@@ -1,3 +1,5 @@
+"""The ladders that the API gives, singly and in batches."""
+
 import csv
 import json
 from datetime import timedelta

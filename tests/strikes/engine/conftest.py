@@ -1,3 +1,5 @@
+"""The shipped rules, read once."""
+
 import pytest
 
 from refdata.records import state

@@ -1,3 +1,5 @@
+"""Which expiries a product has on a day, and when each of them ends."""
+
 from dataclasses import replace
 from datetime import date, timedelta
 

@@ -1,3 +1,5 @@
+"""The strikes that a model requires at a price, and which model an expiry is on."""
+
 from datetime import date
 from decimal import Decimal as D
 from itertools import pairwise

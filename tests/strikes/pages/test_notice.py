@@ -1,3 +1,5 @@
+"""The notice that tells members of a revision."""
+
 import html
 import re
 from decimal import Decimal
@@ -6,7 +8,16 @@ import pytest
 from django.utils.html import strip_tags
 
 from refdata.records import kinds
-from tests.staff import approve, convert, edit, record, submit
+from tests.staff import (
+    amendment,
+    approve,
+    convert,
+    edit,
+    publish,
+    record,
+    submit,
+    withdrawal,
+)
 
 pytestmark = pytest.mark.django_db
 
@@ -98,3 +109,21 @@ def test_an_edited_model_is_redlined(client):
     approve(submit(edit(kinds.STRIKE_MODELS, "STEP-050", terms=[finer]), correction="Typed wrongly"))
     page = client.get("/notices/4/?lang=de").text
     assert ("<del>0,5</del> <ins>0,25</ins>" in page, "OGBL, OOAT" in page, "Korrektur" in page) == (True, True, True)
+
+
+def test_notices_speak_of_amendments_run_offs_and_withdrawals(client):
+    publish(
+        amendment("AKE", "2040-01-04", cycle="EQUITY-60", name="Arkema SA", tick_size="0.05"),
+        edit(kinds.PRODUCTS, "AXA", no_new_expiries_from="2040-02-01"),
+        withdrawal("BNP", "2040-03-01", contract_month="2040-06", week=0, strikes="55.5 60"),
+        correction="",
+    )
+    text = html.unescape(client.get("/notices/4/").text)
+    for sentence in (
+        "AKE, from 4 January 2040: The name changes from “Arkema” to “Arkema SA”. Expiries follow cycle EQUITY-60",
+        "Expiries follow cycle EQUITY-60, with a maximum term of 60 months instead of 24.",
+        "AXA: no new expiries are listed from 1 February 2040.",
+        "BNP, from 1 March 2040: the series with strikes 55.5 60 of the expiry of June 2040 are withdrawn. Reason: A",
+    ):
+        assert sentence in text
+    assert "AXA: Ab dem 1. Februar 2040" in client.get("/notices/4/?lang=de").text

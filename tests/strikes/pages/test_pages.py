@@ -1,11 +1,20 @@
+"""The public pages, for any day and revision."""
+
 import html
 import re
+from datetime import date
 
 import pytest
 from django.utils.html import strip_tags
 
-from refdata.records import kinds
-from tests.staff import about_expiry, convert, edit, publish, rename
+from refdata.records import kinds, state
+from tests.staff import (
+    about_expiry,
+    convert,
+    edit,
+    publish,
+    rename,
+)
 
 pytestmark = pytest.mark.django_db
 PAGES = [
@@ -105,3 +114,14 @@ def test_users_text_stays_text(client):
     publish(rename("<script>x</script>"), convert(groups=["FR12"]), edit(kinds.CASH_MARKETS, "XPAR", name="<script>"))
     for path in ("/", "/products/AXA/", "/groups/", "/notices/4/"):
         assert ("&lt;script&gt;" in (text := client.get(path).text), "<script>" in text) == (True, False)
+
+
+def test_a_group_is_found_by_search_and_more_products_are_a_link(signed_in, client):
+    in_group = sum(product["group"] == "FR12" for product in state.current()[kinds.PRODUCTS].values())
+    assert signed_in("maker").get("/admin/refdata/product/?q=fr12").context["cl"].result_count == in_group > 0
+    assert client.get("/?q=FR12").context["page"].paginator.count == in_group
+    assert "expiry=2015-06-19" in client.get("/?date=2015-06-03").text
+    assert client.get("/?date=2015-06-03&expiry=2015-06-26").context["page"].paginator.count == 4
+    assert client.get("/products/AXA/calendar/?date=2015-12-21").context["coming"][0].last_trading_day == date(
+        2016, 1, 15
+    )
