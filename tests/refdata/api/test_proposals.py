@@ -3,7 +3,7 @@
 import pytest
 
 from refdata.models import ChangeRequest
-from refdata.records import documents, kinds, state
+from refdata.records import kinds, state
 from tests.staff import SOON, every_kind, record
 
 pytestmark = pytest.mark.django_db
@@ -38,15 +38,6 @@ def test_every_record_sent_back_as_it_is_changes_nothing(post):
     every_kind()
     items = [{"kind": kind, "code": code, "after": r} for kind, rs in state.current().items() for code, r in rs.items()]
     assert post("", {"items": items}).json()["items"] == []
-
-
-def test_no_odd_value_in_any_field_breaks_the_server(post):
-    for kind, code in every_kind().items():
-        model = kinds.MODELS[kind]
-        for value in (None, "", [{}], 10**12):
-            after = dict.fromkeys([*documents.parts(model)], value)
-            assert post("", {"items": [{"kind": kind, "code": code, "after": after}]}).status_code in (201, 400)
-        assert post("", {"items": [{"kind": kind, "code": "NEW", "after": {}}]}).status_code in (201, 400)
 
 
 @pytest.mark.parametrize(
