@@ -39,3 +39,15 @@ def test_every_message_is_translated_with_its_placeholders_and_compiled():
         assert german and not message.fuzzy, english
         assert set(re.findall(r"%\(\w+\)s|{\w+}", german)) == set(re.findall(r"%\(\w+\)s|{\w+}", english))
         assert (compiled.pgettext(message.context, english) if message.context else compiled.gettext(english)) == german
+
+
+def test_every_plural_is_translated_with_its_placeholders_and_compiled():
+    with (FOLDER / "django.mo").open("rb") as file:
+        compiled = gettext.GNUTranslations(file)
+    plurals = [message for message in catalogue() if message.pluralizable]
+    assert plurals
+    for message in plurals:
+        english, german = message.id[1], message.string[1]
+        assert german, english
+        assert set(re.findall(r"%\(\w+\)s|{\w+}", german)) == set(re.findall(r"%\(\w+\)s|{\w+}", english))
+        assert compiled.ngettext(*message.id, 2) == german

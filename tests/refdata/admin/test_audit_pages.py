@@ -35,7 +35,9 @@ def test_the_trail_has_deleted_records_and_rejected_requests(auditor):
 
 def test_the_data_set_at_a_revision_and_the_difference_between_two(auditor):
     publish(rename("AXA SA"))
-    assert "AXA SA" not in auditor.get("/admin/refdata/revision/3/change/", {"q": "axa"}).text
+    earlier, later = (auditor.get(f"/admin/refdata/revision/{n}/change/", {"q": "axa"}) for n in (3, 4))
+    assert earlier.status_code == 200
+    assert "AXA SA" not in earlier.text and "AXA SA" in later.text
     assert "AXA SA" in auditor.get("/admin/refdata/revision/4/products.csv").text
     diffs = auditor.get("/admin/refdata/revision/compare/", {"first": 4, "second": 2}).context["diffs"]
     assert [(diff.change.code, diff.change.action) for diff in diffs] == [("AXA", "changed"), ("234/09", "deleted")]
@@ -50,6 +52,7 @@ def test_the_history_page_does_not_slow_with_age(auditor):
     for number in range(4):
         publish(rename(f"Name {number}"))
     at_five, entry = queries(auditor, "/admin/refdata/product/AXA/history/"), AuditEntry.objects.first()
+    assert entry.code == "AXA"
     copy = {field.attname: getattr(entry, field.attname) for field in AuditEntry._meta.fields[1:]}
     AuditEntry.objects.bulk_create([AuditEntry(**copy) for _ in range(4995)], batch_size=500)
     assert queries(auditor, "/admin/refdata/product/AXA/history/") == at_five

@@ -14,10 +14,13 @@ from tests.staff import convert, draft, edit, every_kind, new_product, publish, 
 def test_lists_take_their_own_filters_and_no_others(signed_in):
     client = signed_in("admin")
     every_kind()
+    followed = set()
     for model in admin.site._registry:
         url = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
         for query in set(re.findall(r'href="(\?[^"]+)"', client.get(url).text)):
             assert client.get(url + html.unescape(query)).status_code == 200, query
+            followed.add(url + query)
+    assert "/admin/refdata/product/?group__code__exact=FR12" in followed
     for url in ("strikes/series/?listed_on__year=0", "refdata/product/?name__regex=("):
         assert client.get(f"/admin/{url}").status_code == 400
 

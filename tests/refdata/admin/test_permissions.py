@@ -105,6 +105,8 @@ def test_no_post_to_any_admin_url_changes_live_data(signed_in, name):
 
 def test_an_auditor_sees_users_but_no_password_hash_and_changes_nothing(signed_in):
     url, entries = f"/admin/auth/user/{User.objects.get(username='checker').pk}/change/", AuditEntry.objects.count()
-    assert "md5" not in signed_in("auditor").get(url).text
+    assert "md5" in signed_in("admin").get(url).text
+    page = signed_in("auditor").get(url)
+    assert "checker@example.com" in page.text and "md5" not in page.text
     assert signed_in("auditor").post(url, {"username": "x"}).status_code == 403
     assert AuditEntry.objects.count() == entries

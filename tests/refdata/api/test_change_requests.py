@@ -72,4 +72,5 @@ def test_a_session_needs_its_csrf_token(db):
     client.force_login(user("maker"), "django.contrib.auth.backends.ModelBackend")
     pk = submit(rename("AXA SA")).pk
     assert client.get(f"/api/v1/change-requests/{pk}/").status_code == 200
-    assert client.post(f"/api/v1/change-requests/{pk}/withdraw/").status_code == 403
+    refusal = client.post(f"/api/v1/change-requests/{pk}/withdraw/")
+    assert refusal.status_code == 403 and "CSRF" in refusal.json()["detail"]

@@ -15,8 +15,9 @@ def upgrade(app="refdata"):
     MigrationRecorder(connection).record_applied(app, "9999_later")
 
 
-def test_nothing_is_written_to_a_newer_database(signed_in, command, file, tmp_path):
+def test_nothing_is_written_to_a_newer_database(signed_in, command, tmp_path):
     waiting = submit(rename("AXA SA"))
+    assert signed_in("anonymous").get("/readyz").status_code == 200
     upgrade()
     for write in (lambda: approve(waiting), lambda: draft(rename("x")), lambda: storing.store([], by="test")):
         with pytest.raises(NewerDatabase, match=r"refdata\.9999_later"):

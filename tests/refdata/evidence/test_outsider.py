@@ -23,6 +23,7 @@ def test_the_documented_format_is_enough(pack, public_key):
     key.verify(
         bytes.fromhex(archive.read("manifest.sig").decode()), f"strikebook-evidence-1:{sha256(manifest)}".encode()
     )
+    assert {*json.loads(manifest)["files"], "manifest.json", "manifest.sig"} == set(archive.namelist())
     for name, digest in json.loads(manifest)["files"].items():
         assert sha256(archive.read(name)) == digest
 

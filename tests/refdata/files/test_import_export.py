@@ -80,7 +80,9 @@ def test_names_stay_text_in_a_spreadsheet(command, tmp_path):
 
 
 def test_export_of_an_earlier_revision(command):
-    assert "234/09" not in command("export_data", "conversions", "--revision", 2)
+    earlier = command("export_data", "conversions", "--revision", 2)
+    assert "293/08" in earlier and "234/09" not in earlier
+    assert "234/09" in command("export_data", "conversions")
 
 
 def test_left_out_columns_and_rows_are_kept():
@@ -242,5 +244,5 @@ def test_a_term_keeps_naming_the_cycle_that_had_it_first(command, file):
     assert "EQUITY-60" in command(
         "import_data", "products", file(f"{header}NEW,,DE11,60"), "--user", "maker", "--dry-run"
     )
-    with pytest.raises(Exception, match="B-72, C-72 all have this maximum term"):
+    with pytest.raises(CommandError, match="B-72, C-72 all have this maximum term"):
         command("import_data", "products", file(f"{header}NEW,,DE11,72"), "--user", "maker")

@@ -112,7 +112,7 @@ def test_many_small_entries_are_verified_in_few_queries_and_a_fault_is_still_loc
         command("load_prices", file("\n".join(["date,product,price", *lines])))
     with CaptureQueriesContext(connection) as queries:
         assert "History is whole" in command("verify_audit")
-    assert sum("FROM strikes_settlementprice" in query["sql"] for query in queries) <= 5
+    assert 1 <= sum("FROM strikes_settlementprice" in query["sql"] for query in queries) <= 5
     number = LedgerEntry.objects.first().number - 15
     tamper(f"UPDATE strikes_settlementprice SET price = 21 WHERE date = '{days[100]}'")
     assert [fault.partition(":")[0] for fault in verify().faults] == [f"Ledger entry {number}"]

@@ -58,7 +58,7 @@ def test_gone_pauses_and_a_silent_receiver_is_cut_off(receiver, monkeypatch):
     Subscription.objects.update(is_active=True, next_attempt_at=None)
     monkeypatch.setattr(sending, "ANSWER_SECONDS", 0.2)
     receiver.may_answer.clear()
-    assert "No answer within" in deliver().last_result
+    assert "No answer within 0.2 seconds" in deliver().last_result
 
 
 def test_a_lease_keeps_a_second_worker_out_until_it_runs_out(receiver):

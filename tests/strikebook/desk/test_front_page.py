@@ -70,7 +70,7 @@ def test_the_operator_hears_of_a_day_that_was_never_run(signed_in, command, file
     assert signed_in("operator").get("/admin/").context["of_operator"]["skipped"] == skipped
 
 
-def test_each_roles_front_page(signed_in, command, file):
+def test_each_roles_front_page(signed_in):
     late, early = (submit(amendment("AXA", days_on(days), name="A")) for days in (60, 30))
     assert [each.request for each in signed_in("checker").get("/admin/").context["of_checker"]["waiting"]] == [
         early,

@@ -96,4 +96,5 @@ def test_a_console_that_cannot_show_a_character(installation):
 
 def test_the_help_names_all_of_our_commands_and_not_flush():
     ours = {name for name, app in get_commands().items() if app in ("refdata", "strikes", "strikebook")}
+    assert {"daily", "list_series", "verify_audit"} <= ours
     assert ours <= set(overview().split()) and "flush" not in overview()

@@ -40,7 +40,7 @@ def test_a_backup_restores_with_the_same_digests_on_either_database(installation
         new.run("verify_audit")
 
 
-def test_another_version_of_the_lockout_library_does_not_refuse_a_backup(command, tmp_path):
+def test_another_version_of_the_lockout_library_does_not_refuse_a_backup(tmp_path):
     backups.write(path := tmp_path / "backup.gz")
     header, rest = gzip.decompress(path.read_bytes()).split(b"\n", 1)
     for app, refusal in (("axes", "holds data already"), ("strikes", "later version of Strikebook")):

@@ -77,12 +77,15 @@ def test_behind_nginx_with_the_shipped_settings(installation):
 
 
 def test_the_units_are_valid_and_their_commands_parse(tmp_path):
+    parsed = set()
     for unit in DEPLOY.glob("strikebook*.[st]*"):
         text = unit.read_text().replace("/opt/strikebook/bin", str(Path(sys.executable).parent))
         (tmp_path / unit.name).write_text(text)
         for line in re.findall(r"^ExecStart=(.*)", text, re.MULTILINE):
             _program, name, *arguments = shlex.split(line)
             load_command_class(get_commands()[name], name).create_parser("strikebook", name).parse_args(arguments)
+            parsed.add(name)
+    assert {"serve", "daily", "deliver_webhooks"} <= parsed
     units = sorted(tmp_path.iterdir())
     done = subprocess.run([program("systemd-analyze"), "verify", *units], capture_output=True, text=True, check=False)
     assert (len(units), done.returncode, [line for line in done.stderr.splitlines() if "strikebook" in line]) == (

@@ -47,6 +47,7 @@ def test_a_mirror_that_starts_after_the_evening_run_catches_up_with_tomorrow(cli
 def test_the_csv_has_all_rows_and_the_cursor(axa, api):
     response, page = api("series/live/", date="2015-06-03", format="csv"), api("series/live/", date="2015-06-03").json()
     content = response.getvalue()
+    assert len(page["results"]) == 98
     assert [row["id"] for row in csv.DictReader(content.decode().splitlines())] == [
         str(r["id"]) for r in page["results"]
     ]

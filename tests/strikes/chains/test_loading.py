@@ -4,7 +4,6 @@ import pytest
 from django.core.management.base import CommandError
 
 from refdata.files.errors import BadFile
-from strikes.chains.chain_files import read_chains
 from strikes.chains.loading import load_series
 from strikes.models import Series
 from strikes.rules import snapshot
@@ -46,13 +45,13 @@ def test_a_load_counts_the_strikes_that_were_listed_already():
 
 
 def test_a_strike_may_be_ten_million():
-    _chains, table = read_chains(chains("10000000"))
-    table.raise_faults()
+    assert load_series(snapshot.current(), chains("10000000"), by="test").added == 1
+    assert Series.objects.get().strike == 10_000_000
 
 
 @pytest.mark.parametrize("strike", ["0", "10000001", "22.00001"])
 def test_an_impossible_strike_stops_the_file(strike):
-    with pytest.raises(BadFile):
+    with pytest.raises(BadFile, match="Row 2, column strike"):
         load_series(snapshot.current(), chains(strike), by="test")
 
 

@@ -155,7 +155,9 @@ def test_the_first_difference_is_the_one_that_asking_day_by_day_finds(name):
 @pytest.mark.parametrize("name", [name for name in PAIRS if not name.startswith("calendar")])
 def test_taking_a_change_back_is_found_too(name):
     new, old = PAIRS[name]
-    assert first_ladder_difference(old, new) == day_by_day(old, new)
+    expected = day_by_day(old, new)
+    assert expected is not None
+    assert first_ladder_difference(old, new) == expected
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,9 @@ def test_a_draft_notice_is_marked_linked_and_for_staff_only(client, signed_in):
     assert client.get("/notices/4/").status_code == 404
     approve(request)
     assert checker.get(url)["Location"] == "/notices/4/"
-    assert not any(private in client.get("/notices/4/").text for private in ("maker", "checker", "A reason"))
+    published = client.get("/notices/4/")
+    assert published.status_code == 200
+    assert not any(private in published.text for private in ("maker", "checker", "A reason"))
 
 
 def test_an_edited_model_is_redlined(client):

@@ -43,7 +43,8 @@ def test_every_page_takes_a_date_and_a_revision_and_links_to_its_data(client, pa
     links = re.findall(r'href="(/api/v1/[^"]*format=(json|csv))"', page.text)
     assert {kind for _link, kind in links} == {"json", "csv"}
     for link, kind in links:
-        assert kind in client.get(html.unescape(link))["Content-Type"]
+        data = client.get(html.unescape(link))
+        assert data.status_code == 200 and kind in data["Content-Type"], link
 
 
 @pytest.mark.parametrize("path", PAGES)

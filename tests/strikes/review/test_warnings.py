@@ -84,11 +84,12 @@ def test_the_one_date_that_is_a_year_off_is_named():
 
 
 def test_what_ships_raises_none():
-    for request in ChangeRequest.objects.filter(revision__number__gt=1):
-        old = Review(request)
+    for number in (2, 3):
+        old = Review(ChangeRequest.objects.get(revision__number=number))
         assert review.likely_mistakes(old.before, old.after, old.changes) == []
     first = Review(ChangeRequest.objects.get(revision__number=1))
     assert not [text for text in review.likely_mistakes(first.before, first.after, first.changes) if "interval" in text]
+    assert len(UPDATES) >= 2
     for name in UPDATES:
         assert Review(stage_update(user=user("maker"), name=name)).warnings == []
     assert Review(draft(holidays(5))).warnings == []

@@ -32,8 +32,10 @@ picks = st.integers(0, 200)
 
 
 class Market(RuleBasedStateMachine):
-    def __init__(self):
+    def __init__(self, published):
         super().__init__()
+        #: The kinds of record that were approved, in this market or an earlier one.
+        self.published = published
         self.savepoint = transaction.savepoint()
         self.client = Client()
         self.day = date(2015, 6, 3)
@@ -69,7 +71,9 @@ class Market(RuleBasedStateMachine):
 
     def try_to_publish(self, *changes):
         with suppress(Conflict, Incomplete):
-            return publish(*changes)
+            revision = publish(*changes)
+            self.published.update(change.kind for change in changes)
+            return revision
 
     def pick(self, product, number):
         rows = [row for row in self.listed.values() if row["product"] == product]
@@ -221,4 +225,7 @@ class Market(RuleBasedStateMachine):
 @pytest.mark.django_db
 def test_the_market():
     bounds = settings(max_examples=examples(12), stateful_step_count=20, suppress_health_check=list(HealthCheck))
-    run_state_machine_as_test(Market, settings=bounds)
+    published = set()
+    run_state_machine_as_test(lambda: Market(published), settings=bounds)
+    # A refused change is passed over, so a market in which all were refused would keep every invariant.
+    assert len(published) >= 4

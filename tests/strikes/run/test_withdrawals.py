@@ -51,7 +51,7 @@ def test_strikes_end_from_the_day_and_earlier_days_still_show_them(stray, run, l
             table.objects.all().delete()
 
 
-def test_a_late_withdrawal_is_a_correction_and_is_not_back_dated(stray, run, listed, api):
+def test_a_late_withdrawal_is_a_correction_and_is_not_back_dated(stray, run, listed):
     run("2015-06-05", "AXA")
     change = withdrawal("AXA", "2015-06-03", strikes="40 41")
     with pytest.raises(Incomplete, match="correction"):
