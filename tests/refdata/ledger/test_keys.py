@@ -6,7 +6,7 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.core.management.base import CommandError
 
-from refdata.audit import sealing
+from refdata._released import sealing
 from refdata.ledger import keys, tables
 from refdata.models import LedgerEntry
 from strikes.rules import snapshot
