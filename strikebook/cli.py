@@ -1,5 +1,7 @@
 """The `strikebook` command: Django's `manage.py`, with failures as one clear message."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -24,6 +26,7 @@ def main() -> None:
     if sys.argv[1:] == ["--version"]:
         print(version("strikebook"))
         return
+    atexit.register(gc.freeze)  # Or Python would spend a fifth of a second freeing what the exit frees anyway.
     try:
         django.setup()
         execute_from_command_line(["strikebook", *sys.argv[1:]])

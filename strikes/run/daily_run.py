@@ -138,7 +138,7 @@ class _Batch:
         rules = self.snapshot.rules(product).expiries
         try:
             if rules.is_listed(self.day) and rules.exchange.is_open(self.day):
-                return [each.live for each in self.snapshot.listed(self.snapshot.profile(product), self.day)]
+                return self.snapshot.rules(product).on(self.day)
         except RuleError as error:
             self.notes.add(product, Why.UNANSWERABLE, error)
         return []
