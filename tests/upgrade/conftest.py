@@ -1,61 +1,67 @@
-"""A released version, installed from git into an environment of its own, and a database that it has filled."""
+"""A database that a release has filled, and that this checkout has then upgraded or restored."""
 
-import json
-import subprocess
-import sys
-from dataclasses import dataclass, replace
+import shutil
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-from benchmarks.installations import ROOT, Installation
-
-#: The commit of each released format version.
-RELEASES = {"0.1.0": "10307c7"}
-SCRIPTS = Path(__file__).parent / "scripts"
-
-
-def install_release(commit):
-    """Return the Python of an environment that holds the commit. It is kept for the next time."""
-    folder = ROOT / ".venv" / "releases" / commit
-    python = folder / "env" / "bin" / "python"
-    if not (folder / "installed").exists():
-        source = folder / "source"
-        source.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
-        subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
-        subprocess.run([sys.executable, "-m", "venv", folder / "env"], check=True)
-        install = [python, "-m", "pip", "install", "--quiet", "--constraint", "constraints.txt", ".[oidc]"]
-        subprocess.run(install, cwd=source, check=True)
-        (folder / "installed").touch()
-    return python
-
-
-def script(installation, name):
-    """Run one of the scripts under whichever version the installation has, and return what it printed."""
-    return json.loads(installation.python(SCRIPTS / f"{name}.py").stdout)
+from benchmarks.installations import Installation
+from tests.upgrade.releases import RELEASES, script, under_release
 
 
 @dataclass
 class Upgrade:
-    #: The same database, under the release and under this checkout.
-    old: Installation
+    version: str
+    #: The database under this checkout.
     new: Installation
     #: What the release said before the upgrade.
     filled: dict
     answers: dict
-    names: dict
+    tables: dict
     backup: Path
 
+    def ask(self, installation):
+        return script(installation, _for_version("ask", self.version))
 
-@pytest.fixture(scope="session", params=RELEASES)
-def upgrade(request, installations):
-    with installations.empty() as new:
-        old = replace(new, release_python=install_release(RELEASES[request.param]))
-        old.run("setup")
-        filled = script(old, "fill")
-        answers = script(old, "ask")
-        backup = new.folder / "backup.jsonl.gz"
+    @contextmanager
+    def restored(self, installations):
+        """As an operator would restore it: with the signing key, if the release had one."""
+        with installations.empty() as installation:
+            for path in (self.new.folder / "filled.json", *self.backup.parent.glob("signing-key.pem")):
+                shutil.copy(path, installation.folder)
+            installation.run("restore", self.backup)
+            yield installation
+
+
+def _for_version(name, version):
+    return f"{name}_{version.replace('.', '_')}"
+
+
+@pytest.fixture(scope="session")
+def upgrade_from(installations):
+    """Tests share each release's database, so they only read it."""
+
+    @cache
+    def upgrade(version):
+        new = installations.enter_context(installations.empty())
+        old = under_release(new, version)
+        filled = script(old, _for_version("fill", version))
+        answers = script(old, _for_version("ask", version))
+        tables = script(old, "rows")
+        backup = new.folder / "backup" / "backup.jsonl.gz"
+        backup.parent.mkdir()
         old.run("backup", backup)
+        for key in new.folder.glob("signing-key.pem"):
+            shutil.copy(key, backup.parent)
         new.run("setup")
-        yield Upgrade(old, new, filled, answers, script(old, "names"), backup)
+        return Upgrade(version, new, filled, answers, tables, backup)
+
+    return upgrade
+
+
+@pytest.fixture(params=RELEASES)
+def upgrade(request, upgrade_from):
+    return upgrade_from(request.param)

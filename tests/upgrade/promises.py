@@ -1,4 +1,12 @@
-"""What a later version may add to a release's answers and functions, and what it may not change."""
+"""What a later version may add to a release's answers, and what it may not change."""
+
+import pytest
+
+
+def require_none(breaks):
+    """Fail with each break on a line of its own."""
+    if found := list(breaks):
+        pytest.fail("\n".join([f"{len(found)} broken:", *found]), pytrace=False)
 
 
 def differences(old, new, place=""):
@@ -18,16 +26,7 @@ def differences(old, new, place=""):
         yield f"{place}: {str(old)[:200]} became {str(new)[:200]}"
 
 
-def takes_the_same_calls(old, new):
-    """Whether each call that fits the old parameters fits the new. Each is [name, kind, has a default]."""
-    if old is None or new is None:
-        return True
-    was = {name: (kind, optional) for name, kind, optional in old}
-    now = {name: (kind, optional) for name, kind, optional in new}
-    positional = [name for name, kind, _optional in old if kind.startswith("POSITIONAL")]
-    if positional != [name for name, kind, _optional in new if kind.startswith("POSITIONAL")][: len(positional)]:
-        return False
-    if not was.keys() <= now.keys():
-        return False
-    needed = {name for name, (kind, optional) in now.items() if not optional and not kind.startswith("VAR")}
-    return all(name in was and not was[name][1] for name in needed)
+def changed_rows(old, new):
+    """Where the release's rows are no longer stored as they were. Tables may have gained rows and columns."""
+    for model, rows in old.items():
+        yield from differences(rows, new.get(model, [])[: len(rows)], model)

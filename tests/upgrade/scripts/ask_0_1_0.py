@@ -1,36 +1,18 @@
-"""Prints what the installed version answers about the filled database, by question."""
+"""Prints what the installed version answers about the database that release 0.1.0 filled, by question."""
 
-import csv
-import io
 import json
-from pathlib import Path
 
 import django
 
 django.setup()
 
-from django.core.management import call_command
-from django.test import Client
-
-from strikes.listing.stored_prices import held_prices
+from asking import export, filled, get, held
 
 FILES = "holidays cash-markets bands expiry-cycles groups products conversions expiry-overrides extra-strikes"
 LISTS = (
     "calendars cash-markets strike-models expiry-cycles groups products conversion-schedules expiry-overrides "
     "extra-strikes"
 )
-filled = json.loads(Path("filled.json").read_text())
-client = Client(headers={"Host": "localhost", "Authorization": f"Token {filled['tokens']['auditor']}"})
-
-
-def table(text):
-    return {"rows": list(csv.reader(io.StringIO(text)))}
-
-
-def get(path):
-    response = client.get(f"/api/v1/{path}")
-    text = response.getvalue().decode()
-    return [response.status_code, table(text) if "csv" in response["Content-Type"] else json.loads(text)]
 
 
 def questions():
@@ -51,8 +33,6 @@ def questions():
 answers = {path: get(path) for path in questions()}
 for name in FILES.split():
     for revision in (1, 3, 5):
-        out = io.StringIO()
-        call_command("export_data", name, f"--revision={revision}", stdout=out)
-        answers[f"export {name} {revision}"] = table(out.getvalue())
-answers["held prices"] = [[price.product_id, str(price.date), float(price.price)] for price in held_prices()]
+        answers[f"export {name} {revision}"] = export(name, revision)
+answers["held prices"] = held()
 print(json.dumps(answers))

@@ -1,6 +1,5 @@
 """Fills a database with some of everything, by way of release 0.1.0's own functions and commands."""
 
-import io
 import json
 from pathlib import Path
 
@@ -8,48 +7,16 @@ import django
 
 django.setup()
 
-from django.contrib.auth.models import Group, User
-from django.core.management import call_command
 from django.utils import timezone
+from staff import command, edit, load, person, publish, submit
 
-from refdata import documents, kinds, state
+from refdata import kinds, state
 from refdata.access import tokens
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review
 from refdata.documents import Change
 
-
-def person(role):
-    user = User.objects.create_user(role, is_staff=True)
-    user.groups.add(Group.objects.get(name=role))
-    return user
-
-
-def edit(kind, code, /, **values):
-    before = state.current()[kind].get(code)
-    after = documents.complete(kinds.MODELS[kind], {**(before or {}), "code": code, **values})
-    return Change(kind, code, before, after)
-
-
-def submit(*changes):
-    draft = drafts.stage(user=maker, draft=None, changes=changes)
-    return decisions.submit(user=maker, request=draft, title="Größe", reason="Why", correction_reason="Late")
-
-
-def publish(*changes):
-    request = submit(*changes)
-    decisions.approve(user=checker, request=request, digest=Review(request).digest)
-
-
-def command(*args):
-    call_command(*args, stdout=io.StringIO(), stderr=io.StringIO())
-
-
-def load(name, *lines):
-    Path("file.csv").write_text("\n".join(lines))
-    command(name, "file.csv")
-
-
+command("setup")
 maker, checker, auditor, operator = map(person, ("maker", "checker", "auditor", "operator"))
 bands = [{"lower": "0", "upper": "10", "interval": "0.25"}, {"lower": "10", "upper": None, "interval": "2.5"}]
 conversion = {"effective_date": "2015-06-04", "model": "OWN", "reaches_existing": True, "products": ["BNP"]}

@@ -1,0 +1,12 @@
+"""A client that was generated from a release's OpenAPI schema still fits."""
+
+from tests.upgrade.promises import require_none
+from tests.upgrade.releases import script, under_release
+from tests.upgrade.schema_promises import schema_breaks
+
+
+def test_nothing_in_the_schema_has_gone_or_changed(installations):
+    with installations.empty() as new:
+        released = script(under_release(new, "0.2.0"), "schema")
+        assert "/api/v1/series/live/" in released["paths"]
+        require_none(schema_breaks(released, script(new, "schema")))
