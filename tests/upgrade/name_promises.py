@@ -24,7 +24,8 @@ def _broken(old, new, name):
         for fault in _broken_calls(old["parameters"], new.get("parameters") or []):
             yield f"{name}: {fault}"
     yield from _broken_value(old.get("value"), new.get("value"), name)
-    yield from broken_names(old.get("members", {}), new.get("members", {}), f"{name}.")
+    members = new.get("inherited", {}) | new.get("members", {})
+    yield from broken_names(old.get("members", {}), members, f"{name}.")
 
 
 def _broken_calls(old, new):

@@ -16,6 +16,7 @@ from datetime import date
 from enum import Enum
 from functools import cache
 from logging import getLogger
+from threading import Thread
 from typing import NamedTuple, TypedDict
 """
 DATA, INIT = "@dataclass\nclass C:", "class C:\n def __init__(self):"
@@ -61,6 +62,7 @@ ADDITIONS = [
     ("def _f(): ...", ""),
     ("from json import loads", ""),
     ("class C:\n def m(self): ...", "class B:\n def m(self): ...\nclass C(B): ..."),
+    ("class C(Thread):\n def run(self): ...", "class C(Thread): ..."),
     ("class C:\n p = property(len)", f"{INIT} self.p = 1"),
     (f"{DATA} a: int\nX = C(1)", f"{DATA} a: int; b: int = 0\nX = C(1)"),
     ("class C(Enum): A = 1", "class C(Enum): A = 1; B = 2"),

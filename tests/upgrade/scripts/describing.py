@@ -18,11 +18,12 @@ def is_ours(value):
 
 
 def describe(value):
-    """Its `sort`, and whichever of `parameters`, `members` and `value` that sort has."""
+    """Its `sort`, and whichever of `parameters`, `members`, `inherited` and `value` that sort has."""
     if inspect.ismodule(value):
         return {"sort": "module"}
     if inspect.isclass(value):
-        return {"sort": "class", "parameters": _parameters(value), "members": _members(value)}
+        members = _members(value)
+        return {"sort": "class", "parameters": _parameters(value), "members": members, "inherited": _inherited(value)}
     if callable(value):
         return {"sort": "function", "parameters": _parameters(value)}
     return {"sort": "value", "value": spelled(value)}
@@ -54,6 +55,17 @@ def _members(cls):
     if own_bases and issubclass(cls, Enum):
         members |= {name: describe(member) for name, member in cls.__members__.items()}
     return {name: found for name, found in members.items() if _is_public(name)}
+
+
+def _inherited(cls):
+    """What a library gives the class. It is not promised, but it can stand in for an override that is deleted."""
+    found = {}
+    for base in cls.__mro__:
+        if not is_ours(base):
+            for name in filter(_is_public, vars(base)):
+                value = getattr(cls, name, None)
+                found[name] = {"sort": "class"} if inspect.isclass(value) else describe(value)
+    return found
 
 
 def _is_public(name):
