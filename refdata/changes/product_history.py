@@ -18,7 +18,7 @@ from refdata.records.state import State, overlay
 #: The kinds whose records name one product, with the field that has their effective date.
 DATED_KINDS = {
     kind: model.kind.takes_effect_on
-    for kind, model in kinds.MODELS.items()
+    for kind, model in sorted(kinds.MODELS.items(), key=lambda item: item[0] != kinds.AMENDMENTS)  # As released.
     if "product" in model.key_fields and model.kind.takes_effect_on
 }
 _SHARED_KINDS = (kinds.GROUPS, kinds.SCHEDULES, kinds.STRIKE_MODELS, kinds.CYCLES, kinds.CALENDARS)
