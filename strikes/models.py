@@ -159,6 +159,7 @@ class Series(models.Model):
         RELISTED = "relisted", _("Listed again")
         ADJUSTMENT = "adjustment", _("Adjustment")
         AFTER_ACTION = "after_action", _("New standard series")
+        REVERSAL = "reversal", _("Given back by a reversal")
 
     chain = models.ForeignKey(Chain, models.PROTECT, related_name="series", db_index=False, verbose_name=_("expiry"))
     strike = models.DecimalField(_("strike"), max_digits=12, decimal_places=4)
@@ -201,11 +202,12 @@ class SeriesEnd(models.Model):
         WITHDRAWAL = "withdrawal", _("Withdrawn")
         RETIREMENT = "retirement", _("Product retired")
         ADJUSTMENT = "adjustment", _("Adjusted")
+        REVERSAL = "reversal", _("Ended by a reversal")
 
     series = models.OneToOneField(Series, models.PROTECT, related_name="end")
     ended_on = models.DateField(_("ended on"))
     reason = models.CharField(_("reason"), max_length=12, choices=Reason)
-    #: The code of the withdrawal or corporate action, or of the product that was retired.
+    #: The code of the withdrawal, corporate action or reversal, or of the product that was retired.
     record = models.CharField(max_length=64)
     #: Whether a request for extra strikes asked for the strike at the time. That request does not list it again.
     overrules_request = models.BooleanField(default=False)

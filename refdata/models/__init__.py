@@ -8,7 +8,7 @@ from refdata.models.auditing.revisions import AuditEntry, Impact, Revision
 from refdata.models.base import Part, Record, Row
 from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
 from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
-from refdata.models.corporate_actions import CorporateAction
+from refdata.models.corporate_actions import CorporateAction, Reversal
 from refdata.models.products import CashMarket, EarlierDate, ExpiryOverride, ExtraStrikes, Product, ProductGroup
 from refdata.models.strike_models import Band, StrikeModel, Term
 from refdata.models.webhooks import Subscription
@@ -28,6 +28,7 @@ RECORDS: tuple[type[Record], ...] = (
     Withdrawal,
     Amendment,
     CorporateAction,
+    Reversal,
 )
 
 __all__ = [
@@ -58,6 +59,7 @@ __all__ = [
     "Product",
     "ProductGroup",
     "Record",
+    "Reversal",
     "Revision",
     "Row",
     "StrikeModel",

@@ -1,4 +1,4 @@
-"""A company's split, special dividend or rights issue, as it was announced."""
+"""A company's split, special dividend or rights issue, as it was announced, and the reversal of a wrong one."""
 
 from datetime import date
 from decimal import Decimal
@@ -7,10 +7,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.db.models import F, Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from refdata.models.base import Document, Record, plausible_date
+from refdata.models.base import Document, Record, one_line, plausible_date
 from refdata.models.products import Product
 from refdata.models.record_kind import AdminList, FileLayout, RecordKind
 from refdata.models.strike_models import MAX_PRICE
@@ -57,7 +58,7 @@ class CorporateAction(Record):
         sentence=_("On %(day)s, the series of %(product)s are adjusted. %(values)s."),
         applied_as="adjusted",
     )
-    key_fields = ("product", "ex_date")
+    key_fields = ("product", "ex_date", "sequence")
 
     code = models.CharField(_("code"), primary_key=True, max_length=48, editable=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="+", verbose_name=_("product"))
@@ -83,18 +84,29 @@ class CorporateAction(Record):
         validators=[MinValueValidator(0), MaxValueValidator(4)],
         help_text=_("For adjusted contract sizes. Leave it empty for 0 from an ex-date of 2025-11-14, and 4 before."),
     )
+    sequence = models.PositiveSmallIntegerField(
+        _("sequence"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(2), MaxValueValidator(99)],
+        help_text=_("Leave it empty. An action that takes the place of a reversed one gets the next number."),
+    )
 
     class Meta(Record.Meta):
         verbose_name = _("corporate action")
         verbose_name_plural = _("corporate actions")
         constraints = [
             *Record.Meta.constraints,
-            models.UniqueConstraint(fields=["product", "ex_date"], name="action_one_a_day"),
+            models.UniqueConstraint(
+                fields=["product", "ex_date"], condition=Q(sequence=None), name="action_first_of_day"
+            ),
+            models.UniqueConstraint(fields=["product", "ex_date", "sequence"], name="action_once_in_sequence"),
         ]
 
     @classmethod
     def code_of(cls, document: Document) -> str:
-        return f"{document.get('product')}-{document.get('ex_date')}"
+        sequence = f"-{document['sequence']}" if document.get("sequence") else ""
+        return f"{document.get('product')}-{document.get('ex_date')}{sequence}"
 
     def clean(self) -> None:
         ways = ways_of(vars(self))
@@ -109,3 +121,54 @@ class CorporateAction(Record):
             raise ValidationError(dict.fromkeys(missing, gettext("This field is required.")))
         if self.r_factor == 1 or (self.shares_before and self.shares_before == self.shares_after):
             raise ValidationError({needed[-1]: gettext("This gives an R of 1, which adjusts nothing.")})
+
+
+class Reversal(Record):
+    """It takes back a corporate action that a run has applied. The first run from its date does that, once.
+
+    Where an ex-date has several, the earliest takes back the first action, the next one its successor, and so on.
+    """
+
+    kind = RecordKind(
+        name="reversals",
+        menu="products",
+        menu_place=35,
+        admin_list=AdminList(
+            columns=("product", "ex_date", "effective_date", "reason"), filters=("effective_date",), search=("reason",)
+        ),
+        file=FileLayout(required=("product", "ex_date", "effective_date", "reason")),
+        filters=("product", "ex_date", "effective_date"),
+        example_code="AXA-2015-06-04-2015-06-05",
+        takes_effect_on="effective_date",
+        sentence=_("From %(day)s, a corporate action of %(product)s is taken back. %(values)s."),
+        applied_as="reversed",
+    )
+    key_fields = ("product", "ex_date", "effective_date")
+
+    code = models.CharField(_("code"), primary_key=True, max_length=64, editable=False)
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+", verbose_name=_("product"))
+    ex_date = models.DateField(_("ex-date"), validators=[plausible_date], help_text=_("That of the wrong action."))
+    effective_date = models.DateField(
+        _("effective date"),
+        validators=[plausible_date],
+        help_text=_("The first day on which the earlier series are listed again. Earlier days stay as they were."),
+    )
+    reason = models.CharField(
+        _("reason"), max_length=200, validators=[one_line], help_text=_("It appears in the public notice.")
+    )
+
+    class Meta(Record.Meta):
+        verbose_name = _("reversal")
+        verbose_name_plural = _("reversals")
+        constraints = [
+            *Record.Meta.constraints,
+            models.CheckConstraint(condition=Q(effective_date__gte=F("ex_date")), name="reversal_not_before_ex_date"),
+        ]
+
+    @classmethod
+    def code_of(cls, document: Document) -> str:
+        return f"{document.get('product')}-{document.get('ex_date')}-{document.get('effective_date')}"
+
+    def clean(self) -> None:
+        if self.effective_date < self.ex_date:
+            raise ValidationError({"effective_date": gettext("An action cannot be taken back before its ex-date.")})

@@ -109,5 +109,7 @@ ABSENT: dict[str, dict[str, Any]] = {
         "closing_price": None,
         "size_decimals": None,
         **_SOURCE,
+        "sequence": None,
     },
+    "Reversal": {**_CODE, "product": None, "ex_date": None, "effective_date": None, "reason": "", **_SOURCE},
 }

@@ -16,6 +16,7 @@ EXTRA_STRIKES = models.ExtraStrikes.kind.name
 WITHDRAWALS = models.Withdrawal.kind.name
 AMENDMENTS = models.Amendment.kind.name
 CORPORATE_ACTIONS = models.CorporateAction.kind.name
+REVERSALS = models.Reversal.kind.name
 
 #: Each kind refers only to kinds before it.
 MODELS: dict[str, type[models.Record]] = {model.kind.name: model for model in models.RECORDS}
