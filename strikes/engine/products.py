@@ -4,11 +4,30 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from strikes.engine.days.months import add_months
-from strikes.engine.expiring.expiries import Expiry, ExpiryRules
+from strikes.engine.errors import RuleError
+from strikes.engine.expiring.expiries import Expiry, ExpiryKey, ExpiryRules
 from strikes.engine.strike_models.conversions import ModelTimeline
-from strikes.engine.strike_models.ladders import StrikeModel, Term, lepo_strike
+from strikes.engine.strike_models.ladders import Ladder, StrikeModel, Term, lepo_strike
+
+
+class Required(NamedTuple):
+    """The strikes that an expiry must have at a price."""
+
+    ladder: Ladder
+    lepo: Decimal | None
+
+    @property
+    def lepo_alone(self) -> Decimal | None:
+        """The LEPO's strike, unless the ladder has that with a call and a put."""
+        return self.lepo if self.lepo and self.lepo not in self.ladder.strikes else None
+
+    @property
+    def strikes(self) -> tuple[Decimal, ...]:
+        lepo = self.lepo_alone
+        return (lepo, *self.ladder.strikes) if lepo else self.ladder.strikes
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +38,9 @@ class LiveExpiry:
     model: StrikeModel
     term: Term
     lepo: Decimal | None
+
+    def required(self, price: Decimal) -> Required:
+        return Required(self.term.ladder(price), self.lepo)
 
 
 @dataclass(frozen=True)
@@ -32,6 +54,28 @@ class ProductRules:
 
     def on(self, day: date) -> list[LiveExpiry]:
         return [self.live(expiry, day) for expiry in self.expiries.on(day)]
+
+    def trading_on(self, day: date) -> list[LiveExpiry]:
+        """As `on`, but nothing on a day that is closed or outside the product's life."""
+        if self.expiries.is_listed(day) and self.expiries.exchange.is_open(day):
+            return self.on(day)
+        return []
+
+    def is_retired(self, day: date) -> bool:
+        return self.expiries.retired_on is not None and self.expiries.retired_on <= day
+
+    def last_trading_day(self, expiry: ExpiryKey, stored: date, day: date = date.max) -> date:
+        """A stored chain's date as known on a day. An override may have moved it since the run that stored it."""
+        try:
+            return self.expiries.end_of_listed(expiry, day) or stored
+        except RuleError:
+            return stored
+
+    def last_live_day(self, expiry: ExpiryKey, stored: date, day: date = date.max) -> date:
+        """When a stored chain ends: on its last trading day, or on the eve of the product's retirement."""
+        last = self.last_trading_day(expiry, stored, day)
+        retired_on = self.expiries.retired_on
+        return min(last, retired_on - timedelta(days=1)) if retired_on else last
 
     def live(self, expiry: Expiry, day: date) -> LiveExpiry:
         model = self.timeline.model_for(expiry.first_listed, day)

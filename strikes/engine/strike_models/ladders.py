@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 
 from strikes.engine.days.months import add_months
+from strikes.engine.memo import Memo
 from strikes.engine.strike_models.grids import Grid
+
+_KEPT_LADDERS = 256
 
 
 class Moneyness(StrEnum):
@@ -37,7 +41,12 @@ class Term:
 
     def ladder(self, price: Decimal) -> Ladder:
         """The strike nearest to the price, and its neighbours on each side."""
-        return self.ladder_around(self.grid.nearest(price))
+        centre = self.grid.nearest(price)
+        return self._ladders.get(centre, lambda: self.ladder_around(centre))
+
+    @cached_property
+    def _ladders(self) -> Memo:
+        return Memo(_KEPT_LADDERS)
 
     def ladder_around(self, centre: int) -> Ladder:
         """Near zero the ladder is cut short, not shifted."""
