@@ -151,7 +151,7 @@ def _ladders(snapshot: Snapshot, listed: Sequence[Listed], price: Decimal, decim
     for live, fields, lepo in listed:
         if live.term is not term:  # Neighbouring expiries mostly share their term, and so their ladder.
             term = live.term
-            atm, strikes = snapshot.strikes(live.model.code, term.months, term.grid.nearest(price), decimals)
+            atm, strikes = snapshot.spelled(live.required(price).ladder, decimals)
         found.append({**fields, "price": text, "atm": atm, "lepo": lepo, "strikes": strikes})
     return found
 
@@ -161,7 +161,7 @@ def model_ladder(snapshot: Snapshot, code: str, price: Decimal, day: date | None
     if expiry < day:
         raise RuleError("expiry", gettext_noop("Give an expiry on or after %(day)s."), day=day)
     term, decimals = model.term(day, expiry), max(2, decimals_needed(model))
-    atm, strikes = snapshot.strikes(code, term.months, term.grid.nearest(price), decimals)
+    atm, strikes = snapshot.spelled(term.ladder(price), decimals)
     return {
         "model": code,
         "term_months": term.months,

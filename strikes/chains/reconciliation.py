@@ -128,7 +128,7 @@ def _check(snapshot: Snapshot, day: date, chain: FileChain, live: LiveExpiry, ad
     rules, about = snapshot.rules(chain.product), (day, chain.product, chain.expiry)
     if chain.price is None:
         yield Finding(Kind.NO_PRICE, *about)
-    elif missing := {*live.term.ladder(chain.price).strikes, *filter(None, [live.lepo])} - chain.strikes:
+    elif missing := set(live.required(chain.price).strikes) - chain.strikes:
         kind = Kind.MISSING_STRIKES if rules.takes_new_series(live.expiry, day) else Kind.EXCUSED_STRIKES
         yield Finding(kind, *about, [plain(strike, rules.strike_decimals) for strike in sorted(missing)])
     standard = [each for each in chain.series if each.version == 0 and not is_stored_adjusted(each, chain, adjusted)]

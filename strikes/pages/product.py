@@ -224,7 +224,7 @@ def _columns(
     for live in (each.live for each in listed):
         quote = quotes.get(underlying_of(code, live.expiry))
         at_price = quote.price if quote else price
-        ladder = live.term.ladder(at_price) if at_price else None
+        ladder = live.required(at_price).ladder if at_price else None
         column = Column(
             live=live,
             term=term_name(live.model, live.term),

@@ -72,7 +72,7 @@ def _comparison(request: HttpRequest, old: Rulebook, new: Rulebook, effects: Seq
     price = typed_price(asked["price"]) if asked["price"] else _telling_price(new, product, day, was, now)
     rows: list[dict[str, Any]] = []
     for key, live in sorted((was | now).items(), key=lambda item: item[1].expiry.last_trading_day):
-        a, b = (Side(side[key], side[key].term.ladder(price)) if key in side else None for side in (was, now))
+        a, b = (Side(side[key], side[key].required(price).ladder) if key in side else None for side in (was, now))
         rows.append({"expiry": live.expiry, "sides": (a, b), "differs": (a and a.shown) != (b and b.shown)})
     shown = {"product": product, "date": day.isoformat(), "price": asked["price"] or show_number(price)}
     return {

@@ -11,7 +11,7 @@ from refdata.records import state
 from strikes.engine.expiring.expiries import FRANKFURT, Expiry
 from strikes.engine.memo import Memo
 from strikes.engine.products import LiveExpiry
-from strikes.engine.strike_models.ladders import Moneyness
+from strikes.engine.strike_models.ladders import Ladder, Moneyness
 from strikes.rules.rulebook import Profile, Rulebook, remembered
 
 KEPT_LISTS = 2048
@@ -66,14 +66,17 @@ class Snapshot(Rulebook):
         )
 
     @remembered(most=1024)
-    def strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[StrikeRow]]:
-        """The at-the-money strike and the rows of the ladder around one position of a grid."""
-        ladder = self.model(model).term_up_to(months).ladder_around(centre)
+    def spelled(self, ladder: Ladder, decimals: int) -> tuple[str, list[StrikeRow]]:
+        """A ladder's at-the-money strike and its rows, as the API gives them."""
         rows: list[StrikeRow] = [
             {"strike": plain(s, decimals), "call": ladder.call(s).value, "put": ladder.put(s).value}
             for s in ladder.strikes
         ]
         return plain(ladder.atm, decimals), rows
+
+    def strikes(self, model: str, months: int | None, centre: int, decimals: int) -> tuple[str, list[StrikeRow]]:
+        """As `spelled`, for the ladder around one position of a grid."""
+        return self.spelled(self.model(model).term_up_to(months).ladder_around(centre), decimals)
 
 
 def calendar_expiry(expiry: Expiry) -> CalendarExpiry:
