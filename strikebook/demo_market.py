@@ -5,7 +5,6 @@ import zlib
 from datetime import date, timedelta
 from decimal import Decimal
 
-from refdata.records import kinds
 from strikes.models import BY_THE_DEMO, Run, SettlementPrice
 from strikes.prices import storing
 from strikes.prices.stored_prices import Underlying, underlying_of
@@ -41,7 +40,7 @@ def add_recent_weeks() -> None:
 def _split(book: snapshot.Snapshot, underlying: Underlying, day: date) -> Decimal:
     """How many shares one has become by a day."""
     shares = Decimal(1)
-    for ex_date, action in book.dated_records(kinds.CORPORATE_ACTIONS, underlying.product):
+    for ex_date, action in book.standing_actions(underlying.product):
         if ex_date <= day and action["shares_before"]:
             shares *= Decimal(action["shares_after"]) / Decimal(action["shares_before"])
     return shares

@@ -12,6 +12,7 @@ from refdata.db.bulk import adapted
 from refdata.ledger.reading import last_key_known
 from refdata.ledger.tables import PRICES
 from strikes.engine.expiring.expiries import Expiry
+from strikes.engine.planning.prices import Quote
 from strikes.models import SettlementPrice
 
 BATCH = 2000
@@ -36,16 +37,6 @@ class Underlying(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.product} {self.month}".strip()
-
-
-class Quote(NamedTuple):
-    date: date
-    price: Decimal
-    made_up: bool = False
-    #: The R that the stored price has been multiplied by, if it is from before an ex-date.
-    factor: Decimal | None = None
-    #: Whether it is a closing price that was approved with a corporate action.
-    is_approved: bool = False
 
 
 def underlying_of(product: str, expiry: Expiry) -> Underlying:

@@ -25,7 +25,6 @@ from refdata.ledger.writing import recording
 from refdata.models import LedgerEntry
 from refdata.notation import name_some, plain, shorten, show_date
 from refdata.progress import track
-from refdata.records import kinds
 from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import Family
@@ -123,7 +122,7 @@ def remarks(prices: Sequence[NewPrice]) -> list[str]:
 def _of_applied_actions(prices: Sequence[NewPrice]) -> Iterator[str]:
     book = snapshot.current()
     for day, underlying, price in prices:
-        for ex_date, record in book.dated_records(kinds.CORPORATE_ACTIONS, underlying.product):
+        for ex_date, record in book.standing_actions(underlying.product):
             if record["closing_price"] or not day < ex_date <= day + _LONGEST_CLOSURE:
                 continue
             action = Action.of(book, record)
@@ -131,7 +130,7 @@ def _of_applied_actions(prices: Sequence[NewPrice]) -> Iterator[str]:
             if action.eve == day and applied and applied.closing_price not in (None, price):
                 message = _(
                     "Corporate action %(code)s was applied with the closing price %(price)s. "
-                    "Another price does not adjust its series anew: that needs a further action."
+                    "Another price does not adjust its series anew: that needs a reversal and a new action."
                 )
                 yield message % {"code": action.code, "price": plain(applied.closing_price or price)}
 

@@ -62,7 +62,7 @@ def of_price(price: SettlementPrice) -> Mistake:
 def of_run(run: Run) -> Mistake:
     values = {"day": show_date(run.date)}
     return Mistake(
-        series=run.series.filter(end=None, version=0),
+        series=run.series.filter(end=None, version=0, adjusted_from=None),
         title=_("Withdrawal of strikes listed on %(day)s") % values,
         reason=_("Listed by mistake on %(day)s.") % values,
     )

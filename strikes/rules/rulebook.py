@@ -15,6 +15,7 @@ from refdata.models.base import Document
 from refdata.notation import places
 from refdata.records import kinds
 from refdata.records.products_in_force import Products
+from refdata.records.reversals import reversals_by_action
 from refdata.records.state import State
 from strikes.engine.days.calendars import Calendar, open_in_any
 from strikes.engine.days.months import Month
@@ -242,6 +243,26 @@ class Rulebook:
         for record in sorted(self.state[kind].values(), key=lambda record: record["code"]):
             day = date.fromisoformat(record[kinds.DECLARED[kind].takes_effect_on])
             found[record["product"]].append((day, record))
+        return dict(found)
+
+    @cached_property
+    def reversals(self) -> dict[str, Document]:
+        """By the code of the corporate action that each takes back."""
+        return reversals_by_action(self.state)
+
+    def standing_actions(self, product: str) -> list[tuple[date, Document]]:
+        """A product's corporate actions without the reversed ones, whose R counts for nothing. Oldest first."""
+        actions = self.dated_records(kinds.CORPORATE_ACTIONS, product)
+        return [(ex_date, action) for ex_date, action in actions if action["code"] not in self.reversals]
+
+    def extra_strikes(self, product: str) -> Sequence[Document]:
+        return self._extra_strikes.get(product, ())
+
+    @cached_property
+    def _extra_strikes(self) -> dict[str, list[Document]]:
+        found = defaultdict(list)
+        for record in self.state[kinds.EXTRA_STRIKES].values():
+            found[record["product"]].append(record)
         return dict(found)
 
     def _conversion(self, place: tuple[str, int]) -> Conversion:

@@ -11,7 +11,6 @@ from refdata.ledger.reading import last_key_known
 from refdata.ledger.tables import SERIES, SERIES_ENDS, Table
 from strikes import answers
 from strikes.engine.days.months import Month
-from strikes.engine.errors import RuleError
 from strikes.models import Chain, Run, Series, SeriesEnd
 from strikes.rules.rulebook import Rulebook
 from strikes.rules.snapshot import Listed, Snapshot, today
@@ -29,12 +28,8 @@ def last_trading_day(book: Rulebook, chain: Chain, day: date = date.max) -> date
     """A chain's date as known on a day. The rules have it, because an override may have moved it since the last run."""
     if chain.product_id not in book.products:
         return chain.expiry_date
-    month = Month.parse(chain.contract_month)
-    try:
-        last = book.rules(chain.product_id).expiries.end_of_listed((month, chain.week or None), day)
-    except RuleError:
-        return chain.expiry_date
-    return last or chain.expiry_date
+    expiry = (Month.parse(chain.contract_month), chain.week or None)
+    return book.rules(chain.product_id).last_trading_day(expiry, chain.expiry_date, day)
 
 
 def _by_known_runs(table: Table, revision: int, known_at: datetime | None) -> Q:
