@@ -1,10 +1,11 @@
 """The one place where the code that computes strikes plugs into the review of reference data."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from importlib import import_module
 from typing import NamedTuple, Protocol, TypedDict, cast
 
@@ -40,7 +41,8 @@ class Effect:
     """Products whose answers change alike."""
 
     products: tuple[str, ...]
-    #: "added", "changed" or "deleted"; "amended" for an amendment; or the `applied_as` of a record's kind.
+    #: "added", "changed" or "deleted"; "amended" for an amendment; the `applied_as` of a record's kind, or "cancelled"
+    #: where such a record is deleted; or "requested" for extra strikes.
     action: str
     #: The first day whose answer differs. None for a new product, which has no earlier answer.
     from_date: date | None
@@ -63,11 +65,41 @@ class SeriesEffect:
     product: str
     expiry: date
     week: int | None
-    #: "ended", "moved", "adjusted", or "outside" where they stay listed but the rules would not list them.
+    #: "ended", "adjusted", "listed", "moved", or "outside" where they stay listed but the rules would not list them.
     action: str
     strikes: tuple[Decimal, ...]
-    #: The first day without them, or their new last trading day.
+    #: The day on which they end, are adjusted or are listed; or their new last trading day.
     day: date | None
+    version: int = 0
+
+
+@dataclass
+class RunTotals:
+    """How many series the runs of one day end, adjust and list."""
+
+    ended: int = 0
+    adjusted: int = 0
+    listed: int = 0
+
+
+@dataclass(frozen=True)
+class RehearsalDay:
+    day: date
+    with_request: RunTotals
+    without_request: RunTotals
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    """The coming runs of the products whose series a request can touch, if the last prices stay."""
+
+    #: The days on which a record is applied, or the request makes a difference.
+    days: Sequence[RehearsalDay] = ()
+    #: What the runs do only with the request, by day.
+    effects: Sequence[SeriesEffect] = ()
+    products: int = 0
+    #: How many further products get other ladders, but no dated record.
+    products_left_out: int = 0
 
 
 class SeriesCounts(TypedDict):
@@ -81,6 +113,14 @@ class SeriesCounts(TypedDict):
 class SeriesImpact:
     effects: list[SeriesEffect]
     warnings: list[str]
+    #: The products whose series the request touches.
+    products: frozenset[str] = frozenset()
+    #: Only those who show the days need them, so they are worked out when asked for.
+    rehearse: Callable[[], Rehearsal] = field(default=Rehearsal, compare=False)
+
+    @cached_property
+    def rehearsal(self) -> Rehearsal:
+        return self.rehearse()
 
     @property
     def counts(self) -> SeriesCounts:
@@ -93,9 +133,20 @@ class SeriesImpact:
         )
 
     @property
+    def listed(self) -> int:
+        """How many series the runs list only because of the request's dated records."""
+        return sum(len(effect.strikes) for effect in self.effects if effect.action == "listed")
+
+    @property
     def others(self) -> list[SeriesEffect]:
-        """All but adjustments, which the reviewer's preview shows series by series."""
-        return [effect for effect in self.effects if effect.action != "adjusted"]
+        """What happens to series that are there, but for adjustments, which the preview shows series by series."""
+        return [effect for effect in self.effects if effect.action not in ("adjusted", "listed")]
+
+    @property
+    def not_by_a_run(self) -> list[SeriesEffect]:
+        """What the approval itself does: it moves series, leaves them outside the rules, or ends them in the past."""
+        by_runs = set(self.rehearsal.effects)
+        return [effect for effect in self.others if effect not in by_runs]
 
 
 class EvidenceTable(NamedTuple):
@@ -125,7 +176,7 @@ class Reviewer(Protocol):
     def series_impact(
         self, before: State, after: State, changes: Sequence[Change], effects: Sequence[Effect]
     ) -> SeriesImpact:
-        """What happens to the series that are listed now."""
+        """What happens to the listed series, and what the coming runs do only with the changes."""
 
     def likely_mistakes(self, before: State, after: State, changes: Sequence[Change]) -> list[str]:
         """What is valid but looks like a slip, each in a sentence."""

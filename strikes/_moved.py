@@ -4,7 +4,7 @@ MOVED = {
     "strikes.actions.adjusting": "strikes.run.adjusting",
     "strikes.actions.ex_prices": "strikes.prices.ex_prices",
     "strikes.actions.factors": "strikes.prices.r_factors",
-    "strikes.actions.plans": "strikes.run.action_plans",
+    "strikes.actions.plans": "strikes.review.action_plans",
     "strikes.actions.stored_versions": "strikes.chains.stored_versions",
     "strikes.actions.wording": "strikes.explaining.action_words",
     "strikes.engine.calendars": "strikes.engine.days.calendars",

@@ -26,7 +26,7 @@ from refdata.audit.digests import content_digest
 from refdata.changes import decisions, drafts
 from refdata.changes.content import Review, stored_changes_of
 from refdata.changes.wording.diff import Diff, Line
-from refdata.hooks import Effect, SeriesCounts
+from refdata.hooks import Effect, RehearsalDay, SeriesCounts
 from refdata.models import ChangeRequest
 from refdata.models.base import Document
 from refdata.records import kinds
@@ -63,11 +63,18 @@ class _Effect(TypedDict):
     ladders_from: date | None
 
 
+class _Rehearsal(TypedDict):
+    days: list[RehearsalDay]
+    products: int
+    products_left_out: int
+
+
 class _Impact(TypedDict):
     revision: int
     effects: list[_Effect]
     series: SeriesCounts
     warnings: list[str]
+    rehearsal: _Rehearsal
 
 
 class _ChangeRequest(_ListedChangeRequest):
@@ -133,11 +140,15 @@ def _effect(effect: Effect) -> _Effect:
 def _impact(review: Review) -> _Impact | None:
     if not review.request.is_open or not review.is_sound:
         return None
+    rehearsal = review.series_impact.rehearsal
     return _Impact(
         revision=review.version.number,
         effects=[_effect(effect) for effect in review.effects],
         series=review.series_impact.counts,
         warnings=review.warnings,
+        rehearsal=_Rehearsal(
+            days=list(rehearsal.days), products=rehearsal.products, products_left_out=rehearsal.products_left_out
+        ),
     )
 
 

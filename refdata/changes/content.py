@@ -129,7 +129,7 @@ class Review:
 
     @cached_property
     def series_impact(self) -> hooks.SeriesImpact:
-        """Only an open request has one: it is about the series that are listed now."""
+        """Only an open request has one: it starts from the series that are listed now."""
         if not self.request.is_open or not self.is_sound:
             return hooks.SeriesImpact(effects=[], warnings=[])
         return hooks.reviewer().series_impact(self.before, self.after, self.changes, self.effects)

@@ -7,7 +7,8 @@ from refdata.changes.content import Review
 from refdata.errors import Conflict
 from refdata.models import ChangeRequest, Revision
 from refdata.notation import name_some
-from refdata.records import state
+from refdata.records import kinds, state
+from refdata.records.state import State
 
 
 def require_same_impact(review: Review, revision: int | None) -> None:
@@ -24,8 +25,21 @@ def require_same_impact(review: Review, revision: int | None) -> None:
         raise Conflict(message)
     was = _outline(then)
     now = _outline(review)
-    if products := sorted(code for code in was.keys() | now.keys() if was.get(code) != now.get(code)):
+    differing = {code for code in was.keys() | now.keys() if was.get(code) != now.get(code)}
+    # Once a run has applied such a record, today's rows no longer show that the checker never saw it.
+    differing |= review.series_impact.products & _with_other_records(then.before, review.before)
+    if products := sorted(differing):
         raise Conflict(message, [_("The impact differs for: %(products)s.") % {"products": name_some(products)}])
+
+
+def _with_other_records(then: State, now: State) -> set[str]:
+    """The products whose records for the runs to act on are not the same."""
+    products = set()
+    for kind in (kinds.EXTRA_STRIKES, *(each.name for each in kinds.APPLIED_AS.values())):
+        for code, record in (then[kind] | now[kind]).items():
+            if then[kind].get(code) != now[kind].get(code):
+                products.add(record["product"])
+    return products
 
 
 def _submitted_against(request: ChangeRequest) -> int:
@@ -38,5 +52,5 @@ def _submitted_against(request: ChangeRequest) -> int:
 def _outline(review: Review) -> dict[str, list[object]]:
     found = hooks.reviewer().outline(review.before, review.after, review.effects)
     for effect in review.series_impact.effects:
-        found.setdefault(effect.product, []).append((effect.action, effect.strikes, effect.day))
+        found.setdefault(effect.product, []).append((effect.action, effect.strikes, effect.day, effect.version))
     return found

@@ -20,8 +20,8 @@ from strikes.explaining import action_words
 from strikes.explaining.rule_words import explain_error
 from strikes.models import AppliedRecord
 from strikes.prices.r_factors import Action, terms_of
+from strikes.review.action_plans import Plan, plan
 from strikes.rules.rulebook import Rulebook
-from strikes.run.action_plans import Plan, plan
 
 
 def with_size_decimals(before: Document | None, after: Document) -> Document:

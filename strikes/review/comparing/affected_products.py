@@ -8,12 +8,13 @@ from typing import NamedTuple
 from refdata.hooks import Effect, MovedExpiry
 from refdata.records import kinds
 from refdata.records.products_in_force import stated
+from refdata.records.reversals import predecessor_code, reversals_by_action
 from refdata.records.state import State
 from strikes.engine.differences import Verdicts, first_ladder_difference, first_model_difference
 from strikes.review.announcements import without_todays_news
 from strikes.review.comparing.moved_expiries import MovedExpiries
 from strikes.review.comparing.rulebook_pair import old_and_new
-from strikes.rules.rulebook import Profile
+from strikes.rules.rulebook import Profile, optional_date
 from strikes.series.last_runs import last_run_days
 
 
@@ -69,18 +70,27 @@ class _Comparison:
 
 def _dated_records(before: State, after: State) -> Iterator[Effect]:
     """A withdrawal that is deleted was never applied, but an amendment that is deleted has given answers."""
-    by_day = defaultdict(set)
+    by_day: dict[tuple[str, str | None], set[str]] = defaultdict(set)
+    reversals = reversals_by_action(after)
     for action, kind in kinds.APPLIED_AS.items():
-        for code, record in after[kind.name].items():
-            if record != before[kind.name].get(code):
-                by_day[action, record[kind.takes_effect_on]].add(record["product"])
+        for code, record in (before[kind.name] | after[kind.name]).items():
+            day = record[kind.takes_effect_on]
+            if code not in after[kind.name]:
+                by_day["cancelled", day].add(record["product"])
+            elif record != before[kind.name].get(code):
+                waits_for = kind.name == kinds.CORPORATE_ACTIONS and reversals.get(predecessor_code(record) or "")
+                by_day[action, waits_for["effective_date"] if waits_for else day].add(record["product"])
+    for code, request in after[kinds.EXTRA_STRIKES].items():
+        known = before[kinds.EXTRA_STRIKES].get(code, {})
+        if any(request[name] != known.get(name) for name in ("strikes", "from_date")):
+            by_day["requested", request["from_date"]].add(request["product"])
     for code, amendment in (before[kinds.AMENDMENTS] | after[kinds.AMENDMENTS]).items():
         was, now = (state[kinds.AMENDMENTS].get(code) for state in (before, after))
         has_answered = amendment["product"] in before[kinds.PRODUCTS]
         if was is not now and has_answered and (was and stated(was)) != (now and stated(now)):
             by_day["amended", amendment["effective_date"]].add(amendment["product"])
     for (action, day), products in by_day.items():
-        yield Effect(tuple(sorted(products)), action, from_date=date.fromisoformat(day), ladders_from=None)
+        yield Effect(tuple(sorted(products)), action, from_date=optional_date(day), ladders_from=None)
 
 
 def corrects_from(before: State, after: State, found: Sequence[Effect], today: date) -> date | None:
@@ -95,6 +105,8 @@ def _first_day_begun(found: Sequence[Effect], today: date) -> date | None:
     """What a run applies is never back-dated, so for that a day has begun once the product has been run for it."""
     days = []
     for effect in found:
+        if effect.action in ("cancelled", "requested"):  # Neither has a bearing on any run so far.
+            continue
         reached = today
         if effect.action in kinds.APPLIED_AS:
             reached = max(last_run_days(effect.products).values(), default=date.min)

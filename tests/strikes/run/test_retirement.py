@@ -20,7 +20,8 @@ pytestmark = pytest.mark.django_db
 
 
 def test_a_retirement_says_what_it_ends_and_the_run_records_that(axa, run, listed, signed_in):
-    assert counts(edit(kinds.PRODUCTS, "AXA", retired_on="2015-06-22"))["ended"] == 98 - 10
+    # By then June's 10 have expired. Finer terms have given September 4 more, and June 2016 another 5.
+    assert counts(edit(kinds.PRODUCTS, "AXA", retired_on="2015-06-22"))["ended"] == 98 - 10 + 4 + 5
     request = submit(edit(kinds.PRODUCTS, "AXA", retired_on="2015-06-05"), correction="Late")
     assert "ends 98 listed series" in signed_in("checker").get(request.get_absolute_url()).text
     impact = signed_in("checker").get(f"/api/v1/change-requests/{request.pk}/").json()["impact"]

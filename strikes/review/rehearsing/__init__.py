@@ -1,0 +1,1 @@
+"""The coming runs, planned forward with and without a request."""
