@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import Count, Max
+from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
@@ -14,15 +14,15 @@ from django.utils.translation import gettext_lazy as _
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, POST, page_of
 from refdata.admin.fields import DayField
-from refdata.db.locks import rehearsal
 from strikes.admin.base import MarketAdmin
 from strikes.engine.errors import RuleError
 from strikes.explaining.rule_words import explain_error
 from strikes.models import Run, SettlementPrice
 from strikes.proposing import withdrawals
 from strikes.rules import snapshot
-from strikes.run import readiness
+from strikes.run import readiness, reports
 from strikes.run.daily_run import list_series, run_days
+from strikes.run.forecasting import forecast
 from strikes.series import reading
 
 
@@ -75,13 +75,16 @@ class RunAdmin(MarketAdmin):
             messages.warning(request, _("The data changed after the preview. Please check it again."))
         if request.method == "POST":
             return redirect(f"{self.url('start')}?date={day}")
-        with rehearsal():
-            context = _report(request, book, list_series(book, day, by=request.user.get_username()))
+        [planned] = forecast(book, [day])
+        page = page_of(request, planned.listed)
+        context = _context(request, reports.of_forecast(planned)) | {"page": page, "rows": page.object_list}
         return self.render(request, "admin/strikes/run_preview.html", _("Preview of the run"), seen=inputs, **context)
 
     def report(self, request: HttpRequest, pk: int) -> HttpResponse:
         run = get_object_or_404(Run, pk=pk)
-        context = _report(request, snapshot.current(), run)
+        page = page_of(request, reading.added_by(run))
+        context = _context(request, reports.of_run(run))
+        context |= {"page": page, "rows": list(reading.rows(snapshot.current(), page))}
         context["can_be_withdrawn"] = withdrawals.of_run(run).series.exists()
         return self.render(request, "admin/strikes/run.html", _("Listing run %(id)s") % {"id": pk}, **context)
 
@@ -97,10 +100,5 @@ def _inputs(book: snapshot.Snapshot, day: date) -> str:
     return f"{day} {book.revision} {last_price} {last_run}"
 
 
-def _report(request: HttpRequest, book: snapshot.Snapshot, run: Run) -> dict[str, Any]:
-    """Everything is read here, because a preview's rows are gone by the time that its page is rendered."""
-    page = page_of(request, reading.added_by(run))
-    notes = page_of(request, run.notes.all(), "notes")
-    notes.object_list = list(notes.object_list)
-    ends = run.ends.order_by("record").values("reason", "record").annotate(count=Count("id"))
-    return {"run": run, "page": page, "rows": list(reading.rows(book, page)), "notes": notes, "ends": list(ends)}
+def _context(request: HttpRequest, report: reports.Report) -> dict[str, Any]:
+    return {"run": report.run, "notes": page_of(request, report.notes, "notes"), "ends": report.ends}

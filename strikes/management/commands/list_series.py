@@ -1,18 +1,24 @@
+from collections.abc import Collection, Iterable
+from datetime import date
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
-from django.db.models import Count
 
 from refdata.api import params as read
 from refdata.management.base import argument
 from refdata.notation import name_some
 from strikes import answers
 from strikes.management.base import BY, RulesCommand
-from strikes.models import Run, RunNote
+from strikes.models import RunNote
 from strikes.rules import snapshot
+from strikes.run import reports
 from strikes.run.daily_run import list_series, run_days
+from strikes.run.forecasting import Forecast, ForecastRow, forecast, spelled
 from strikes.run.readiness import passed_over
 from strikes.series import reading
+from strikes.series.series_rows import SeriesRow
+
+_Row = SeriesRow | ForecastRow
 
 
 class Command(RulesCommand):
@@ -35,32 +41,50 @@ class Command(RulesCommand):
                 f"Warning: there has been no run from {first} on for {name_some(codes)}. "
                 f"Once they are listed for {days[0]}, no earlier day can be run."
             )
-        problems = 0
-        with self.unless_dry_run(options["dry_run"]):
-            for day in days:
-                run = list_series(book, day, by=BY, products=products)
-                problems += run.problems
-                if options["dry_run"] or options["verbosity"] > 1:
-                    self._print_strikes(book, run)
-                self._report(run)
+        if options["dry_run"]:
+            problems = sum(self._show_forecast(book, each) for each in forecast(book, days, products))
+            self.stdout.write("This was a dry run: nothing was stored.")
+        else:
+            problems = sum(self._run(day, products, options["verbosity"]) for day in days)
         if problems:
             raise CommandError(f"{problems} products or expiries could not be listed; any others were.")
 
-    def _print_strikes(self, book: snapshot.Snapshot, run: Run) -> None:
-        for row in reading.rows(book, reading.ended_by(run)):
-            self.stdout.write(f"{run.date} {row['product']} {row['expiry']} {row['strike']} ended")
-        for row in reading.rows(book, reading.added_by(run)):
-            version = " to version {version}, size {contract_size}".format_map(row) if row["version"] else ""
-            self.stdout.write("{listed_on} {product} {expiry} {strike} {reason}".format_map(row) + version)
+    def _run(self, day: date, products: Collection[str] | None, verbosity: int) -> int:
+        """Each day takes the latest revision, because a record can be approved while earlier days are being run."""
+        book = snapshot.current()
+        run = list_series(book, day, by=BY, products=products and book.products.keys() & products)
+        if verbosity > 1:
+            self._print_strikes(
+                day, reading.rows(book, reading.ended_by(run)), reading.rows(book, reading.added_by(run))
+            )
+        return self._report(reports.of_run(run))
 
-    def _report(self, run: Run) -> None:
-        counted = run.series.order_by("reason").values_list("reason").annotate(Count("id"))
-        reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in counted)
+    def _show_forecast(self, book: snapshot.Snapshot, planned: Forecast) -> int:
+        ended, listed = ([spelled(book, series) for series in rows] for rows in (planned.ended, planned.listed))
+        self._print_strikes(planned.day, ended, listed)
+        return self._report(reports.of_forecast(planned))
+
+    def _print_strikes(self, day: date, ended: Iterable[_Row], listed: Iterable[_Row]) -> None:
+        for row in ended:
+            self.stdout.write(f"{day} {row['product']} {row['expiry']} {row['strike']} ended")
+        for row in listed:
+            version = f" to version {row['version']}, size {row['contract_size']}" if row["version"] else ""
+            self.stdout.write(f"{day} {row['product']} {row['expiry']} {row['strike']} {row['reason']}{version}")
+
+    def _report(self, report: reports.Report) -> int:
+        """Returns the number of problems."""
+        run = report.run
+        reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in report.added_by_reason.items())
         self.stdout.write(f"{run.date}: {run.added} strikes added" + (f" ({reasons})" if reasons else ""))
-        for reason, record, count in run.ends.order_by("record").values_list("reason", "record").annotate(Count("id")):
-            self.stdout.write(f"  {count} strikes ended: {reason} {record}")
-        for note in run.notes.exclude(why=RunNote.Why.LATER_DAY_LISTED):
-            self.stdout.write(f"  held back: {note}")
+        for ends in report.ends:
+            self.stdout.write(f"  {ends.total} strikes ended: {ends.reason} {ends.record}")
+        ahead = []
+        for note in report.notes:
+            if note.why == RunNote.Why.LATER_DAY_LISTED:
+                ahead.append(note.product)
+            else:
+                self.stdout.write(f"  held back: {note}")
         # Repeating a range of days would otherwise print a line for every product and day.
-        if ahead := run.notes.filter(why=RunNote.Why.LATER_DAY_LISTED).values_list("product", flat=True):
+        if ahead:
             self.stdout.write(f"  held back: {' '.join(ahead)}: {RunNote.Why.LATER_DAY_LISTED.label}")
+        return run.problems
