@@ -222,6 +222,17 @@ def ledger(new: New) -> Figures:
             yield f"1000 products, {name}: the ledger adds", f"{share:.0%}"
 
 
+def _forecasts(installation: Installation, count: int) -> str:
+    """Of 50 products, each at a price of its own, for the day after the last run. The first call is left out."""
+    server, rng = _serve(installation), random.Random(0)
+    day = "2016-06-06" if count == 1000 else "2015-06-05"
+    times = []
+    for index in rng.sample(range(count), 51):
+        path = f"/api/v1/products/{product_code(index)}/forecast/?date={day}&price={rng.uniform(5, 300):.2f}"
+        times.append(_seconds(server, path))
+    return f"{median(times[1:]):.3f} s, {max(times[1:]):.3f} s"
+
+
 def listing(new: New) -> Figures:
     with new() as installation:
         _set_up(installation, 0)
@@ -239,3 +250,4 @@ def listing(new: New) -> Figures:
                     f"{count} products, a year later, with {series} series",
                     _daily_run(installation, count, "2016-06-03"),
                 )
+            yield f"{count} products, one's forecast: median, slowest", _forecasts(installation, count)
