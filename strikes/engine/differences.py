@@ -69,6 +69,10 @@ def _real_conversions(timeline: ModelTimeline, first_day: date) -> dict[date, tu
 def _expiry_spans(old: ExpiryRules, new: ExpiryRules) -> Iterator[_Span]:
     if old == new:
         return
+    # A closure that is announced on its own day starts a phase only on the next exchange day.
+    for day in old.exchange.holidays ^ new.exchange.holidays:
+        if old.exchange.first_year <= day.year <= old.exchange.last_year:
+            yield _Span(day, day)
     starts = sorted({date.min, *old.change_days, *new.change_days})
     has_one_cycle = len({rules.in_force(day).cycle for rules in (old, new) for day in starts}) == 1
     for start in starts:

@@ -8,6 +8,7 @@ from refdata.records import kinds, state
 from refdata.records.documents import Change
 from refdata.records.state import State
 from strikes.engine.errors import RuleError
+from strikes.engine.expiring.last_trading_days import last_day_to_move
 from strikes.review.corporate_actions import with_size_decimals
 from strikes.rules import snapshot
 from strikes.rules.rulebook import Rulebook, expiry_key
@@ -36,7 +37,7 @@ def _announced_closures(before: Document | None, after: Document) -> Document:
     holidays = []
     for holiday in after["holidays"]:
         day = date.fromisoformat(holiday["date"])
-        is_news = holiday["date"] not in known and today < day and day.year <= before["last_year"]
+        is_news = holiday["date"] not in known and today <= day and day.year <= before["last_year"]
         if is_news and holiday["announced_on"] is None:
             holiday = holiday | {"announced_on": (next_day if next_day < day else today).isoformat()}
         holidays.append(holiday)
@@ -66,23 +67,25 @@ def _announced_override(before: Document | None, after: Document) -> Document:
 
 
 def _first_day_to_show(override: Document) -> date | None:
-    """The next exchange day. Where past days are being run, it is the day that the product has reached.
+    """The next exchange day, or today if that is too late.
 
+    Where past days are being run, it is the day that the product has reached.
     There is none for an expiry that has ended, whose override corrects the past.
     """
     book = snapshot.current()
     if override["product"] not in book.products:
         return None
     rules = book.rules(override["product"]).expiries
+    today = snapshot.today()
     try:
         so_far = rules.last_day(*expiry_key(override))
-        next_day = rules.exchange.after(snapshot.today())
+        if so_far is None:
+            return None
+        next_day = rules.exchange.after(today)
+        latest = min(last_day_to_move(so_far, rules.exchange), date.fromisoformat(override["last_trading_date"]))
     except RuleError:
         return None
-    if so_far is None:
-        return None
-    latest = min(so_far.day, date.fromisoformat(override["last_trading_date"]))
-    for day in (next_day, last_run_day(override["product"])):
+    for day in (next_day, today, last_run_day(override["product"])):
         if day and day <= latest:
             return day
     return None
@@ -91,17 +94,30 @@ def _first_day_to_show(override: Document) -> date | None:
 def without_todays_news(before: State, after: State, today: date) -> State | None:
     """The state with what it newly announces today about later days put off to tomorrow; None if there is nothing."""
     tomorrow = (today + timedelta(days=1)).isoformat()
+    book = Rulebook(before)
     put_off = []
     for code, record in after[kinds.OVERRIDES].items():
         is_news = record != before[kinds.OVERRIDES].get(code) and record["announced_on"] == today.isoformat()
-        if is_news and record["last_trading_date"] >= tomorrow:
+        if is_news and record["last_trading_date"] >= tomorrow and not _was_to_end_by(book, record, today):
             put_off.append(Change(kinds.OVERRIDES, code, record, record | {"announced_on": tomorrow}))
     for code, calendar in after[kinds.CALENDARS].items():
         known = before[kinds.CALENDARS].get(code, calendar)["holidays"]
         holidays = []
         for holiday in calendar["holidays"]:
             is_news = holiday["announced_on"] == today.isoformat() and holiday not in known
-            holidays.append(holiday | {"announced_on": tomorrow} if is_news else holiday)
+            is_later = holiday["date"] >= tomorrow
+            holidays.append(holiday | {"announced_on": tomorrow} if is_news and is_later else holiday)
         if holidays != calendar["holidays"]:
             put_off.append(Change(kinds.CALENDARS, code, calendar, calendar | {"holidays": holidays}))
     return state.overlay(after, put_off) if put_off else None
+
+
+def _was_to_end_by(book: Rulebook, override: Document, day: date) -> bool:
+    """Whether the expiry that an override moves was known on a day to end then, or to have ended."""
+    if override["product"] not in book.products:
+        return False
+    try:
+        end = book.rules(override["product"]).expiries.end_of_listed(expiry_key(override), day)
+    except RuleError:
+        return False
+    return end is not None and end <= day

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
-from strikes.engine.days.calendars import Calendar
+from strikes.engine.days.calendars import ONE_DAY, Calendar
 from strikes.engine.days.months import Month
 
 ONE_WEEK = timedelta(days=7)
@@ -33,6 +33,23 @@ class Why(StrEnum):
 class LastDay(NamedTuple):
     day: date
     why: Why
+
+
+#: The steps that bring an expiry forward from a closed day.
+_BROUGHT_FORWARD = (Why.USUAL_DAY_CLOSED, Why.WEEKLY_USUAL_DAY_CLOSED, Why.JOINT_DAY_BEFORE, Why.WEEKLY_DAY_BEFORE)
+
+
+def last_day_to_move(last: LastDay, exchange: Calendar) -> date:
+    """The last day on which a move of an expiry can be announced. That is its own, unless a closure is in the way.
+
+    One that a closure has brought forward can be moved until the exchange opens again. One whose day was closed on
+    that very day has had no last trading day, and can be moved on the next exchange day too.
+    """
+    if not exchange.is_open(last.day):
+        return exchange.after(last.day)
+    if last.why in _BROUGHT_FORWARD:
+        return exchange.after(last.day) - ONE_DAY
+    return last.day
 
 
 def equity_monthly(month: Month, exchange: Calendar, days_early: int = 0) -> LastDay:

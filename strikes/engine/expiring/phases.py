@@ -28,6 +28,17 @@ class _Listing:
     start: date
     rules: ExpiryRules
     carried: Mapping[ExpiryKey, Expiry]
+    #: The exchange day before the start, if there is one.
+    eve: date | None = None
+
+    def takes_over(self, key: ExpiryKey, end_so_far: date) -> bool:
+        """What traded on the eve goes on if these rules put off its end, as after a closure of its last day."""
+        if end_so_far >= self.start:
+            return True
+        if self.eve is None or end_so_far < self.eve:
+            return False
+        last = self.rules.last_day_once_listed(*key)
+        return last is not None and last.day >= self.start
 
     def on(self, day: date) -> list[Expiry]:
         found = [expiry for expiry in self.carried.values() if expiry.last_trading_day >= day]
@@ -105,7 +116,7 @@ class ChangingRules(ExpiryRules):
         end = None
         for index in range(self._index(min(day, (month - 2).day(1))), self._index(day) + 1):
             listing = self._listing(index)
-            if end and end < listing.start:
+            if end and not listing.takes_over(key, end):
                 break
             end = listing.rules.end_of_listed(key, day)
         return end
@@ -131,18 +142,18 @@ class ChangingRules(ExpiryRules):
         start, rules = self.phases[index]
         if index == 0:
             return _Listing(start, rules, {})
-        listed = [expiry for expiry in self._listed_before(index) if expiry.last_trading_day >= start]
+        eve = self._eve(start)
+        on_eve = self._listed_on_eve(index, eve)
         # This month's expiry may just have ended, and a later rule for its end must not bring it back.
         ended = [(Month.of(start), None), *self._weeklies_ended_before(index)]
-        keys = [*ended, *(expiry.key for expiry in listed)]
-        rules = replace(
-            rules,
-            kept_endings={key: self._listings[index - 1].rules.ending_of(key) for key in keys},
-            kept_weeklies=frozenset(expiry.key for expiry in listed if expiry.week),
-        )
+        keys = [*ended, *(expiry.key for expiry in on_eve)]
+        rules = replace(rules, kept_endings={key: self._listings[index - 1].rules.ending_of(key) for key in keys})
+        empty = _Listing(start, rules, {}, eve)
+        listed = [expiry for expiry in on_eve if empty.takes_over(expiry.key, expiry.last_trading_day)]
+        rules = replace(rules, kept_weeklies=frozenset(expiry.key for expiry in listed if expiry.week))
         if pinned := dict(_kept_from_the_past(listed, rules, start)):
             rules = replace(rules, overrides={**rules.overrides, **pinned})
-        return _Listing(start, rules, {expiry.key: _carried(expiry, rules, start) for expiry in listed})
+        return _Listing(start, rules, {expiry.key: _carried(expiry, rules, start) for expiry in listed}, eve)
 
     def _weeklies_ended_before(self, index: int) -> list[ExpiryKey]:
         """Only one that has just ended a day early could come back on its Friday."""
@@ -158,10 +169,16 @@ class ChangingRules(ExpiryRules):
                         found.append((month, week))
         return found
 
-    def _listed_before(self, index: int) -> list[Expiry]:
+    def _eve(self, start: date) -> date | None:
+        try:
+            return self.exchange.before(start)
+        except RuleError:
+            return None
+
+    def _listed_on_eve(self, index: int, eve: date | None) -> list[Expiry]:
         """Nothing is, before the product's first day or where the calendar cannot tell."""
         try:
-            return self._listings[index - 1].on(self.exchange.before(self.phases[index].start))
+            return self._listings[index - 1].on(eve) if eve else []
         except RuleError:
             return []
 

@@ -17,7 +17,8 @@ from refdata.records import kinds
 from refdata.records.documents import Change
 from refdata.records.state import State, overlay
 from strikes.engine.errors import RuleError
-from strikes.engine.expiring.expiries import WEEKS
+from strikes.engine.expiring.expiries import WEEKS, ExpiryRules
+from strikes.engine.expiring.last_trading_days import last_day_to_move
 from strikes.engine.products import ProductRules
 from strikes.explaining.rule_words import explain_error
 from strikes.review import corporate_actions
@@ -136,10 +137,18 @@ def _override_faults(rules: ProductRules, record: Document) -> Faults:
     elif abs(day - usual.day) > (reach := WEEKLY_REACH if week else MONTHLY_REACH):
         message = _("By the rule this expiry ends on %(day)s. An override can move it by %(days)s days at most.")
         yield "last_trading_date", message % {"day": show_date(usual.day), "days": reach.days}
-    elif announced_on and announced_on > (so_far := _day_so_far(record, usual.day)):
+    elif announced_on and _is_announced_too_late(expiries, record, announced_on, usual.day):
+        so_far = _day_so_far(record, usual.day)
         yield "announced_on", _("The expiry ends on %(day)s, before this is announced.") % {"day": show_date(so_far)}
     elif not _keeps_its_place(rules, record, day):
         yield "last_trading_date", _("This date would meet or pass that of another expiry.")
+
+
+def _is_announced_too_late(expiries: ExpiryRules, override: Document, announced_on: date, usual: date) -> bool:
+    if announced_on <= _day_so_far(override, usual):
+        return False
+    known = expiries.known_on(announced_on - timedelta(days=1)).last_day_once_listed(*expiry_key(override))
+    return known is None or announced_on > last_day_to_move(known, expiries.exchange)
 
 
 def _day_so_far(override: Document, usual: date) -> date:
