@@ -23,14 +23,15 @@ from strikes.chains.chain_files import FileChain, FileSeries, read_chains
 from strikes.chains.doubtful_strikes import doubts
 from strikes.chains.stored_versions import Adjusted, adjusted_series, is_stored_adjusted
 from strikes.engine.errors import RuleError
+from strikes.engine.planning.records import CorporateAction, Records, Reversal, Withdrawal
 from strikes.engine.products import LiveExpiry
 from strikes.explaining.rule_words import explain_error
-from strikes.models import Chain, Run, Series
+from strikes.models import AppliedRecord, Chain, Run, Series
 from strikes.prices.ex_prices import prices_for
 from strikes.prices.stored_prices import Quote, underlying_of
+from strikes.rules.decided import records_of, withdrawal_of
 from strikes.rules.snapshot import Snapshot
 from strikes.run.daily_run import run_days
-from strikes.run.due_records import due_records
 from strikes.series.chain_store import (
     BATCH,
     ChainKey,
@@ -88,6 +89,8 @@ class _Given(NamedTuple):
 
 #: A file's chain, and those of its series that are not listed yet.
 _News = tuple[_Given, list[FileSeries]]
+#: The kind and code of each record that a run has carried out.
+_Applied = set[tuple[str, str]]
 
 
 def load_series(
@@ -169,6 +172,9 @@ class _Loader:
         self.skipped_as_started: set[str] = set()
         self.skipped_as_later: set[str] = set()
         self.skipped_as_unadjusted: set[str] = set()
+        self.skipped_as_unreversed: set[str] = set()
+        self.skipped_as_before_action: set[str] = set()
+        self.skipped_as_before_withdrawal: set[str] = set()
 
     def store(self, day: date, found: list[_Given]) -> None:
         run = Run.objects.create(
@@ -182,10 +188,10 @@ class _Loader:
             products = codes[start : start + BATCH]
             chains = load_chains(products, day)
             adjusted = adjusted_series(products, day)
-            waiting = due_records(self.snapshot, kinds.CORPORATE_ACTIONS, products, day)
+            applied = set(AppliedRecord.objects.filter(product__in=products).values_list("kind", "code"))
             for product in products:
                 news = [(given, _new_series(given, chains, adjusted)) for given in by_product[product]]
-                if self._may_take(product, day, news, chains, product in waiting):
+                if self._may_take(product, day, news, chains, applied):
                     self._add(product, day, news, chains)
             run.added += save_chains(chains, run)
             loaded = {product for (product, _month, _week), chain in chains.items() if chain.new}
@@ -197,21 +203,49 @@ class _Loader:
         self.entry.note(tables.RUN_RESULTS, [run.pk])
 
     def _may_take(
-        self, product: str, day: date, news: list[_News], chains: dict[ChainKey, OpenChain], has_action_due: bool
+        self, product: str, day: date, news: list[_News], chains: dict[ChainKey, OpenChain], applied: _Applied
     ) -> bool:
         """Strikes that are listed already are always harmless, and so are expiries that no run has ever seen live."""
         adding = [given for given, new in news if new]
-        if adding and product in self.closed_to_loads:
+        if not adding:
+            return True
+        if product in self.closed_to_loads:
             self.skipped_as_started.add(product)
             return False
         last_day = self.last_days.get(product, day)
-        if last_day > day and any(given.key in chains or given.chain.expiry >= last_day for given in adding):
+        has_stored_chain = any(given.key in chains for given in adding)
+        last_end = max(self._end_of(given) for given in adding)
+        if last_day > day and (has_stored_chain or last_end >= last_day):
             self.skipped_as_later.add(product)
             return False
-        if has_action_due and any(given.key in chains for given in adding) and last_day < day:
-            self.skipped_as_unadjusted.add(product)
+        records = records_of(self.snapshot, product, applied)
+        if has_stored_chain and last_day < day:
+            due = [record for record in records.waiting if record.due_on <= day]
+            if any(isinstance(record, Reversal) for record in due):
+                self.skipped_as_unreversed.add(product)
+                return False
+            if any(isinstance(record, CorporateAction) for record in due):
+                self.skipped_as_unadjusted.add(product)
+                return False
+        if any(day < ex_date <= last_end for ex_date in _applied_ex_dates(records)):
+            self.skipped_as_before_action.add(product)
+            return False
+        if self._escapes_a_withdrawal(product, day, news, applied):
+            self.skipped_as_before_withdrawal.add(product)
             return False
         return True
+
+    def _end_of(self, given: _Given) -> date:
+        """A chain's last trading day as known now. It may have been moved since the file's day."""
+        return self.snapshot.rules(given.chain.product).last_trading_day(given.live.expiry.key, given.chain.expiry)
+
+    def _escapes_a_withdrawal(self, product: str, day: date, news: list[_News], applied: _Applied) -> bool:
+        for due_on, record in self.snapshot.dated_records(kinds.WITHDRAWALS, product):
+            if day < due_on and (kinds.WITHDRAWALS, record["code"]) in applied:
+                withdrawal = withdrawal_of(record)
+                if any(due_on <= self._end_of(given) and _names_any(withdrawal, given, new) for given, new in news):
+                    return True
+        return False
 
     def _add(self, product: str, day: date, news: list[_News], chains: dict[ChainKey, OpenChain]) -> None:
         self.has_taken_any = True
@@ -252,6 +286,35 @@ class _Loader:
         if self.skipped_as_unadjusted:
             message = _("These products have a corporate action that no run has applied. Run the day first: %(codes)s.")
             yield message % {"codes": name_some(sorted(self.skipped_as_unadjusted), 100)}
+        if self.skipped_as_unreversed:
+            message = _("These products have a reversal that no run has applied. Run the day first: %(codes)s.")
+            yield message % {"codes": name_some(sorted(self.skipped_as_unreversed), 100)}
+        if self.skipped_as_before_action:
+            message = _(
+                "A run has applied a later corporate action of these products, so their strikes would never be "
+                "adjusted. Load chains from the ex-date or later: %(codes)s."
+            )
+            yield message % {"codes": name_some(sorted(self.skipped_as_before_action), 100)}
+        if self.skipped_as_before_withdrawal:
+            message = _(
+                "A run has applied a later withdrawal of these products, so strikes that it names would never be "
+                "ended. Load chains from the withdrawal's day or later: %(codes)s."
+            )
+            yield message % {"codes": name_some(sorted(self.skipped_as_before_withdrawal), 100)}
+
+
+def _applied_ex_dates(records: Records) -> list[date]:
+    """Those of the corporate actions that a run has applied, and that no run has taken back."""
+    standing = [action.ex_date for action in records.actions if action not in records.waiting]
+    to_be_reversed = [record.ex_date for record in records.waiting if isinstance(record, Reversal)]
+    return standing + to_be_reversed
+
+
+def _names_any(withdrawal: Withdrawal, given: _Given, new: list[FileSeries]) -> bool:
+    if not withdrawal.names_expiry(given.live.expiry.key):
+        return False
+    strikes = {series.strike for series in new if withdrawal.version in (None, series.version)}
+    return bool(strikes & withdrawal.strikes if withdrawal.strikes else strikes)
 
 
 def _new_series(
