@@ -1,7 +1,7 @@
 """The live series at one moment of the ledger, and what has changed between two, for programs that keep a copy."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import IntEnum
 from itertools import islice
@@ -20,7 +20,7 @@ from strikes.models import Chain, Series, SeriesEnd
 from strikes.rules import snapshot
 from strikes.rules.rulebook import Profile, Rulebook
 from strikes.series.chain_store import earliest_live_month
-from strikes.series.reading import last_trading_day
+from strikes.series.reading import last_trading_day, products_with_retirement, retirement_day
 from strikes.series.series_rows import ChainFacts, SeriesRow, Stored, series_row
 
 _CHAINS_AT_ONCE = 200
@@ -63,6 +63,33 @@ class Copy:
     lacks_later_days: bool
 
 
+class _End(NamedTuple):
+    """The first day without a series, and why."""
+
+    day: date
+    reason: str
+
+
+class _Found(NamedTuple):
+    row: SeriesRow
+    chain: Chain
+
+
+class _Retirement(NamedTuple):
+    """The day from which a chain is retired: as a copy has it, and as it is now. Either can be none."""
+
+    held: date | None
+    now: date | None
+    has_moved: bool
+
+
+def _first_end(stored: _End | None, retired_on: date | None) -> _End | None:
+    """A retirement counts from its own day, however late a run stores it."""
+    if retired_on and (stored is None or retired_on < stored.day):
+        return _End(retired_on, SeriesEnd.Reason.RETIREMENT.value)
+    return stored
+
+
 class _Facts:
     """Each chain's last trading day as known now. Products with the same rules share the work."""
 
@@ -83,15 +110,18 @@ def live(copy: Copy, after: Place) -> Iterator[tuple[Place, SeriesRow]]:
     """By chain and id."""
     facts = _Facts(snapshot.load(copy.moment.version))
     day = copy.day.isoformat()
-    dated = ((chain.pk, facts.of(chain)) for chain in _chains(copy, after))
+    unretired = (chain for chain in _chains(copy, after) if copy.day < (retirement_day(facts.book, chain) or date.max))
+    dated = ((chain.pk, facts.of(chain)) for chain in unretired)
     unexpired = ((pk, chain) for pk, chain in dated if chain.expiry >= day)
     yield from _in_chains(_held(copy), unexpired, after)
 
 
-def _chains(copy: Copy, after: Place) -> Iterator[Chain]:
+def _chains(copy: Copy, after: Place, products: set[str] | None = None) -> Iterator[Chain]:
     chains = Chain.objects.defer("strikes").filter(contract_month__gte=earliest_live_month(copy.day))
     if copy.product:
         chains = chains.filter(product=copy.product)
+    if products is not None:
+        chains = chains.filter(product__in=products)
     return in_batches(chains.filter(id__gte=after.chain, id__lte=copy.moment.last_key(CHAINS)))
 
 
@@ -138,16 +168,16 @@ def changes(copy: Copy, until: Moment, after: Place) -> Iterator[tuple[Place, Ch
             yield from read(copy, until, facts, max(after, Place(step.value)))
 
 
-def _change(row: SeriesRow, change: _Change, end: SeriesEnd | None = None) -> ChangeRow:
-    ended_on = end.ended_on.isoformat() if end else None
+def _change(row: SeriesRow, change: _Change, end: _End | None = None) -> ChangeRow:
+    ended_on = end.day.isoformat() if end else None
     return {**row, "change": change, "ended_on": ended_on, "end_reason": end.reason if end else None}
 
 
-def _rows_by_id(series: QuerySet[Series], facts: _Facts) -> dict[int, SeriesRow]:
+def _rows_by_id(series: QuerySet[Series], facts: _Facts) -> dict[int, _Found]:
     found = list(_stored(series))
-    chains = Chain.objects.defer("strikes").filter(pk__in={each.chain for each in found})
-    of_chain = {chain.pk: facts.of(chain) for chain in chains}
-    return {each.id: series_row(of_chain[each.chain], each) for each in found}
+    chains = Chain.objects.defer("strikes").in_bulk({each.chain for each in found})
+    of_chain = {pk: facts.of(chain) for pk, chain in chains.items()}
+    return {each.id: _Found(series_row(of_chain[each.chain], each), chains[each.chain]) for each in found}
 
 
 def _listed(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
@@ -155,15 +185,15 @@ def _listed(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[
     series = Series.objects.filter(id__lte=until.last_key(SERIES)).order_by("id")
     if copy.lacks_later_days:
         later = Q(listed_on__gt=copy.day)
-        series = series.filter(Q(id__gt=last) | later)
+        series = series.filter(_series_lacking(copy))
         if not after.key and (first := Series.objects.filter(later).aggregate(first=Min("id"))["first"]):
             last = min(last, first - 1)
     if copy.product:
         series = series.filter(chain__product=copy.product)
     last = after.key or last
     while rows := _rows_by_id(series.filter(id__gt=last)[:_SERIES_AT_ONCE], facts):
-        for pk, row in rows.items():
-            yield Place(after.step, 0, pk), _change(row, "listed")
+        for pk, found in rows.items():
+            yield Place(after.step, 0, pk), _change(found.row, "listed")
         last = max(rows)
 
 
@@ -186,14 +216,76 @@ def _moved(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[t
 
 
 def _ended(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
+    """First what runs have stored, whose places have no chain; and then what the rules say of retirements."""
+    if not after.chain:
+        yield from _ended_by_runs(copy, until, facts, after)
+    if copy.moment != until or copy.lacks_later_days:
+        yield from _ended_by_rules(copy, until, facts, after)
+
+
+def _ends_lacking(copy: Copy) -> Q:
     news = Q(id__gt=copy.moment.last_key(SERIES_ENDS))
     if copy.lacks_later_days:
         news |= Q(ended_on__gt=copy.day)
-    ends = SeriesEnd.objects.filter(news, id__gt=after.key, id__lte=until.last_key(SERIES_ENDS))
+    return news
+
+
+def _series_lacking(copy: Copy) -> Q:
+    news = Q(id__gt=copy.moment.last_key(SERIES))
+    if copy.lacks_later_days:
+        news |= Q(listed_on__gt=copy.day)
+    return news
+
+
+def _ended_by_runs(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
+    ends = SeriesEnd.objects.filter(_ends_lacking(copy), id__gt=after.key, id__lte=until.last_key(SERIES_ENDS))
     if copy.product:
         ends = ends.filter(series__chain__product=copy.product)
     remaining = in_batches(ends)
     while batch := list(islice(remaining, _SERIES_AT_ONCE)):
         rows = _rows_by_id(Series.objects.filter(pk__in=[end.series_id for end in batch]), facts)
+        retired_on = {chain: retirement_day(facts.book, chain) for chain in {found.chain for found in rows.values()}}
         for end in batch:
-            yield Place(after.step, 0, end.pk), _change(rows[end.series_id], "ended", end)
+            row, chain = rows[end.series_id]
+            first_end = _first_end(_End(end.ended_on, end.reason), retired_on[chain])
+            yield Place(after.step, 0, end.pk), _change(row, "ended", first_end)
+
+
+def _ended_by_rules(copy: Copy, until: Moment, facts: _Facts, after: Place) -> Iterator[tuple[Place, ChangeRow]]:
+    """The series whose end a retirement makes other than the copy has it. One that no longer ends has `moved`."""
+    old = _Facts(snapshot.load(copy.moment.version))
+    products = products_with_retirement(old.book) | products_with_retirement(facts.book)
+    ends = SeriesEnd.objects.filter(id__lte=until.last_key(SERIES_ENDS))
+    told_by_runs = Exists(ends.filter(_ends_lacking(copy), series=OuterRef("pk")))
+    series = Series.objects.filter(~told_by_runs, id__lte=until.last_key(SERIES))
+    chains = _chains(replace(copy, moment=until), after, products)
+    while batch := {chain.pk: chain for chain in islice(chains, _CHAINS_AT_ONCE)}:
+        just_listed = dict(series.filter(_series_lacking(copy), chain__in=batch).values_list("id", "chain"))
+        with_news = set(just_listed.values())
+        retirements = {}
+        for pk, chain in batch.items():
+            retirement = _retirement(copy, chain, old, facts)
+            if retirement.held != retirement.now or (retirement.now and (retirement.has_moved or pk in with_news)):
+                retirements[pk] = retirement
+        stored_ends = {}
+        for end in ends.filter(series__chain__in=retirements):
+            stored_ends[end.series_id] = _End(end.ended_on, end.reason)
+        for place, row in _in_chains(series, [(pk, facts.of(batch[pk])) for pk in retirements], after):
+            retirement = retirements[place.chain]
+            stored = stored_ends.get(place.key)
+            # A `listed` or `moved` row has no end, and has just taken the place of what the copy had.
+            was_replaced = place.key in just_listed or (retirement.has_moved and stored is None)
+            held = None if was_replaced else _first_end(stored, retirement.held)
+            now = _first_end(stored, retirement.now)
+            if now != held:
+                yield place, _change(row, "ended" if now else "moved", now)
+
+
+def _retirement(copy: Copy, chain: Chain, old: _Facts, new: _Facts) -> _Retirement:
+    now = retirement_day(new.book, chain)
+    if chain.pk > copy.moment.last_key(CHAINS):
+        return _Retirement(held=None, now=now, has_moved=False)
+    held = retirement_day(old.book, chain)
+    if held and held > copy.day and copy.lacks_later_days:
+        held = None
+    return _Retirement(held=held, now=now, has_moved=old.of(chain).expiry != new.of(chain).expiry)

@@ -1,6 +1,6 @@
 """Listed series, read from the stored rows. The rules only say when each expiry ends."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
@@ -10,7 +10,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from refdata.ledger.reading import last_key_known
 from refdata.ledger.tables import SERIES, SERIES_ENDS, Table
 from strikes import answers
+from strikes.engine.days.calendars import ONE_DAY
 from strikes.engine.days.months import Month
+from strikes.engine.expiring.expiries import ExpiryKey
 from strikes.models import Chain, Run, Series, SeriesEnd
 from strikes.rules.rulebook import Rulebook
 from strikes.rules.snapshot import Listed, Snapshot, today
@@ -18,18 +20,43 @@ from strikes.series.chain_store import ChainKey, chain_key, earliest_live_month
 from strikes.series.series_rows import ChainFacts, SeriesRow, Stored, series_row
 
 COLUMNS = tuple(SeriesRow.__annotations__)
+#: A chain's last day, as known on a day.
+_LastDay = Callable[[Rulebook, Chain, date], date]
 
 
 def key_of(chain: Chain) -> ChainKey:
     return chain.product_id, chain.contract_month, chain.week
 
 
+def _expiry_of(chain: Chain) -> ExpiryKey:
+    return Month.parse(chain.contract_month), chain.week or None
+
+
 def last_trading_day(book: Rulebook, chain: Chain, day: date = date.max) -> date:
     """A chain's date as known on a day. The rules have it, because an override may have moved it since the last run."""
     if chain.product_id not in book.products:
         return chain.expiry_date
-    expiry = (Month.parse(chain.contract_month), chain.week or None)
-    return book.rules(chain.product_id).last_trading_day(expiry, chain.expiry_date, day)
+    return book.rules(chain.product_id).last_trading_day(_expiry_of(chain), chain.expiry_date, day)
+
+
+def _last_live_day(book: Rulebook, chain: Chain, day: date = date.max) -> date:
+    if chain.product_id not in book.products:
+        return chain.expiry_date
+    return book.rules(chain.product_id).last_live_day(_expiry_of(chain), chain.expiry_date, day)
+
+
+def retirement_day(book: Rulebook, chain: Chain) -> date | None:
+    """The first day without a chain that its product's retirement cuts short, whether or not a run has stored that."""
+    product = book.products.get(chain.product_id)
+    if product is None or product["retired_on"] is None:
+        return None
+    last_day = _last_live_day(book, chain)
+    return last_day + ONE_DAY if last_day < last_trading_day(book, chain) else None
+
+
+def products_with_retirement(book: Rulebook) -> set[str]:
+    """Those that have been retired, or will be."""
+    return {code for code, product in book.products.items() if product["retired_on"]}
 
 
 def _by_known_runs(table: Table, revision: int, known_at: datetime | None) -> Q:
@@ -66,15 +93,16 @@ def ended_by(run: Run) -> QuerySet[Series]:
     return _all_series().filter(end__run=run).order_by("id")
 
 
-def _unexpired(book: Rulebook, series: QuerySet[Series], product: str, day: date) -> list[Series]:
-    """In order of expiry and strike."""
+def _lasting(book: Rulebook, series: QuerySet[Series], product: str, day: date, last_day: _LastDay) -> list[Series]:
+    """Those whose chain's last day has not passed, in order of expiry and strike."""
     recent = series.filter(chain__product=product, chain__contract_month__gte=earliest_live_month(day))
     # A join would build a chain and a run anew for each series, which takes most of the time.
     found = list(recent.select_related(None))
     chains = Chain.objects.defer("strikes").in_bulk({each.chain_id for each in found})
     runs = Run.objects.in_bulk({each.run_id for each in found})
     ends = {pk: last_trading_day(book, chain, day) for pk, chain in chains.items()}
-    live = [each for each in found if ends[each.chain_id] >= day]
+    lasting = {pk for pk, chain in chains.items() if last_day(book, chain, day) >= day}
+    live = [each for each in found if each.chain_id in lasting]
     for each in live:
         each.chain = chains[each.chain_id]
         each.run = runs[each.run_id]
@@ -83,13 +111,13 @@ def _unexpired(book: Rulebook, series: QuerySet[Series], product: str, day: date
 
 def open_series(book: Rulebook, product: str, day: date) -> list[Series]:
     """The product's series that nothing has ended so far, and whose expiry has not passed on a day."""
-    return _unexpired(book, _all_series().filter(end=None), product, day)
+    return _lasting(book, _all_series().filter(end=None), product, day, last_trading_day)
 
 
 def live_series(snapshot: Snapshot, product: str, day: date, known_at: datetime | None = None) -> list[Series]:
     """What is listed on an exchange day, whether or not today's rules would list it."""
     series = standing_series(snapshot.revision, known_at, day).filter(listed_on__lte=day)
-    return _unexpired(snapshot, series, product, day)
+    return _lasting(snapshot, series, product, day, _last_live_day)
 
 
 @dataclass(frozen=True)
@@ -106,9 +134,7 @@ def of_product(
     """A question that finds no series is refused where the rules refuse it, as for an expiry that never was."""
     rules = snapshot.rules(product).expiries
     day = rules.exchange.on_or_after(asked or today())
-    series = []
-    if rules.retired_on is None or day < rules.retired_on:
-        series = live_series(snapshot, product, day, known_at)
+    series = live_series(snapshot, product, day, known_at)
     if expiry:
         series = [each for each in series if last_trading_day(snapshot, each.chain, day) == expiry]
     if not series:
@@ -122,7 +148,9 @@ def new_on(snapshot: Snapshot, asked: date, known_at: datetime | None) -> tuple[
     if day != asked:
         passed_over = known_series(snapshot.revision, known_at).filter(listed_on__gte=asked, listed_on__lt=day)
         day = passed_over.order_by("listed_on").values_list("listed_on", flat=True).first() or day
-    return day, standing_series(snapshot.revision, known_at, day).filter(listed_on=day)
+    series = standing_series(snapshot.revision, known_at, day).filter(listed_on=day)
+    retired = [product for product in products_with_retirement(snapshot) if snapshot.rules(product).is_retired(day)]
+    return day, series.exclude(chain__product__in=retired) if retired else series
 
 
 def series_of(series: QuerySet[Series], product: str, listed: Sequence[Listed], day: date) -> QuerySet[Series]:
