@@ -181,8 +181,8 @@ class Reviewer(Protocol):
     def likely_mistakes(self, before: State, after: State, changes: Sequence[Change]) -> list[str]:
         """What is valid but looks like a slip, each in a sentence."""
 
-    def action_in_words(self, action: Document) -> str:
-        """A corporate action's terms."""
+    def action_in_words(self, action: Document, currency: str = "") -> str:
+        """A corporate action's terms, with the currency after each amount."""
 
     def outline(self, before: State, after: State, effects: Sequence[Effect]) -> dict[str, list[object]]:
         """For each affected product, values that are equal exactly if the change does the same to it."""

@@ -8,7 +8,12 @@ from refdata.notation import show_number
 from strikes.engine.adjustments import R_DECIMALS, ActionTerms, Rights, SpecialDividend, Split
 
 
-def described(terms: ActionTerms) -> str:
+def show_amount(amount: Decimal, currency: str = "") -> str:
+    """Such as "0.45 GBX", where pence could be taken for pounds."""
+    return f"{show_number(amount, 2)} {currency}".strip()
+
+
+def described(terms: ActionTerms, currency: str = "") -> str:
     match terms:
         case Split(before, after):
             values = {"before": show_number(before), "after": show_number(after)}
@@ -16,12 +21,12 @@ def described(terms: ActionTerms) -> str:
                 return _("Consolidation of %(before)s shares into %(after)s") % values
             return _("Share split of %(before)s into %(after)s") % values
         case SpecialDividend(amount, regular):
-            values = {"amount": show_number(amount, 2), "regular": show_number(regular, 2)}
+            values = {"amount": show_amount(amount, currency), "regular": show_amount(regular, currency)}
             if regular:
                 return _("Special dividend of %(amount)s, beside a regular dividend of %(regular)s") % values
             return _("Special dividend of %(amount)s") % values
         case Rights(held, new, price):
-            values = {"held": show_number(held), "new": show_number(new), "price": show_number(price, 2)}
+            values = {"held": show_number(held), "new": show_number(new), "price": show_amount(price, currency)}
             return _("Rights issue of %(new)s for %(held)s at %(price)s") % values
         case _:
             return _("Adjustment by a stated factor")

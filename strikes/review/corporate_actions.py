@@ -112,8 +112,8 @@ def shown(before: State, after: Rulebook) -> Iterator[Shown]:
         yield Shown(plan=found, title=action_words.described(found.action.terms), working=working)
 
 
-def action_in_words(action: Document) -> str:
+def action_in_words(action: Document, currency: str = "") -> str:
     terms = terms_of(action)
     if action["r_factor"]:
         return f"{action_words.described(terms)}: R = {show_number(action['r_factor'])}"
-    return action_words.described(terms)
+    return action_words.described(terms, currency)

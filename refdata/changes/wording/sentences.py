@@ -59,7 +59,8 @@ def _of_dated_record(change: Change, record: Document, products: Products) -> st
     declared = kinds.DECLARED[change.kind]
     field = declared.takes_effect_on
     if change.kind == kinds.CORPORATE_ACTIONS:
-        values = hooks.reviewer().action_in_words(record)
+        product = products.first_listed.get(record["product"])
+        values = hooks.reviewer().action_in_words(record, product["currency"] if product else "")
     elif change.kind == kinds.AMENDMENTS and record["product"] in products.first_listed:
         eve = date.fromisoformat(record[field]) - timedelta(days=1)
         values = _values(changed_values(record, products.on(record["product"], eve)))
