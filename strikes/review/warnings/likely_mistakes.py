@@ -13,7 +13,10 @@ from refdata.records.documents import Change
 from refdata.records.effective_dates import Dated, new_days
 from refdata.records.state import State
 from strikes.review.comparing.rulebook_pair import old_and_new
+from strikes.review.warnings.doubtful_actions import of_actions
+from strikes.review.warnings.doubtful_requests import of_requests
 from strikes.review.warnings.intervals import of_intervals
+from strikes.review.warnings.stored_market import product_states
 from strikes.rules.rulebook import Rulebook
 from strikes.rules.snapshot import today
 
@@ -33,7 +36,20 @@ def likely_mistakes(before: State, after: State, changes: Sequence[Change]) -> l
         *_of_holidays(changes),
         *_of_contract_sizes(old, changes),
         *_of_other_cycles(old, new, changes),
+        *_of_actions_and_requests(new, changes),
     ]
+
+
+def _of_actions_and_requests(book: Rulebook, changes: Sequence[Change]) -> Iterator[str]:
+    """These are held against their products' prices and series."""
+    products = set()
+    for change in changes:
+        if change.kind in (kinds.CORPORATE_ACTIONS, kinds.EXTRA_STRIKES) and change.after:
+            products.add(change.after["product"])
+    if products:
+        states = product_states(book, sorted(products))
+        yield from of_actions(book, changes, states)
+        yield from of_requests(book, changes, states)
 
 
 def _of_dates(book: Rulebook, changes: Sequence[Change]) -> Iterator[str]:
