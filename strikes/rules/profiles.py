@@ -53,6 +53,11 @@ class Profile(NamedTuple):
         return [terms for terms in self.all_terms if terms.day <= day][-1]
 
     @property
+    def always_listed(self) -> "Profile":
+        """Without the day of the first listing, in which alone most products of a group differ."""
+        return self._replace(listed_from=None)
+
+    @property
     def of_expiries(self) -> "Profile":
         """Without what each product can have of its own and still share its expiries with others."""
         return self._replace(listed_from=None, retired_on=None, no_new_expiries_from=None, conversions=())

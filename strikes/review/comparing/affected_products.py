@@ -14,6 +14,7 @@ from strikes.engine.differences import Verdicts, first_ladder_difference, first_
 from strikes.review.announcements import without_todays_news
 from strikes.review.comparing.moved_expiries import MovedExpiries
 from strikes.review.comparing.rulebook_pair import old_and_new
+from strikes.review.comparing.stand_ins import StandIns
 from strikes.rules.rulebook import Profile, optional_date
 from strikes.series.last_runs import last_run_days
 
@@ -40,6 +41,7 @@ class _Comparison:
     def __init__(self, before: State, after: State) -> None:
         self.old, self.new = old_and_new(before, after)
         self.moves = MovedExpiries(self.old, self.new)
+        self.stand_ins = StandIns(self.old, self.new)
         self.outcomes: dict[tuple[Profile, Profile], _Outcome | None] = {}
         self.verdicts: dict[tuple[Profile, Profile], Verdicts] = defaultdict(dict)
 
@@ -50,7 +52,7 @@ class _Comparison:
             expiries = self.old.rules(code).expiries
             start = expiries.listed_from or date(expiries.exchange.first_year, 1, 1)
             return _Outcome("deleted", start, start)
-        profiles = (self.old.profile(code), self.new.profile(code))
+        profiles = self.stand_ins.profiles(code)
         if profiles not in self.outcomes:
             self.outcomes[profiles] = self._changed(*profiles)
         return self.outcomes[profiles]
@@ -60,7 +62,7 @@ class _Comparison:
         new = self.new.rules_of(now)
         verdicts = None
         if was.listed_from == now.listed_from:
-            verdicts = self.verdicts[was._replace(listed_from=None), now._replace(listed_from=None)]
+            verdicts = self.verdicts[was.always_listed, now.always_listed]
         ladders_from = first_ladder_difference(old, new, verdicts)
         days = list(filter(None, (ladders_from, first_model_difference(old, new))))
         if not days:

@@ -17,11 +17,13 @@ from strikes.engine.expiring.expiries import ExpiryKey, ExpiryRules
 from strikes.engine.products import LiveExpiry, ProductRules
 from strikes.engine.strike_models.conversions import ModelTimeline
 from strikes.review.comparing.rulebook_pair import old_and_new
+from strikes.review.comparing.stand_ins import StandIns
 from strikes.rules.rulebook import Profile
 
 
 def outline(before: State, after: State, effects: Sequence[Effect]) -> dict[str, list[object]]:
     old, new = old_and_new(before, after)
+    stand_ins = StandIns(old, new)
 
     @cache
     def changed(was: Profile, now: Profile, first_day: date | None) -> object:
@@ -35,7 +37,7 @@ def outline(before: State, after: State, effects: Sequence[Effect]) -> dict[str,
             if effect.action == "added":
                 entries.append(_added(new.rules(product)))
             elif effect.action == "changed":
-                entries.append(changed(old.profile(product), new.profile(product), effect.ladders_from))
+                entries.append(changed(*stand_ins.profiles(product), effect.ladders_from))
     return found
 
 

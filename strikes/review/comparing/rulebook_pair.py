@@ -9,11 +9,11 @@ _last: deque[tuple[Rulebook, Rulebook]] = deque(maxlen=1)
 
 
 def old_and_new(before: State, after: State) -> tuple[Rulebook, Rulebook]:
-    """States are never modified, so the same object means the same rules."""
+    """States are never modified. Each step of a request builds its own `after`, of the same documents."""
     old, new = next(iter(list(_last)), (None, None))
     if old is None or old.state is not before:
         old = Rulebook(before)
-    if new is None or new.state is not after or new.like is not old:
+    if new is None or new.like is not old or new.state != after:
         new = Rulebook(after, like=old)
     _last.append((old, new))
     return old, new

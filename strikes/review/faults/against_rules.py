@@ -23,7 +23,7 @@ from strikes.engine.products import ProductRules
 from strikes.explaining.rule_words import explain_error
 from strikes.review import corporate_actions
 from strikes.review.faults import against_series
-from strikes.rules.rulebook import Rulebook, decimals_needed, expiry_key, optional_date
+from strikes.rules.rulebook import Profile, Rulebook, decimals_needed, expiry_key, optional_date
 from strikes.rules.snapshot import today
 from strikes.series.last_runs import last_run_day
 
@@ -64,7 +64,10 @@ def _model_problems(book: Rulebook, changes: Sequence[Change]) -> Iterator[Probl
     outlived: dict[str, list[str]] = defaultdict(list)
     records = book.state[kinds.STRIKE_MODELS]
     needed = {code: decimals_needed(book.model(code)) for code in records}
+    alike: dict[Profile, list[str]] = defaultdict(list)
     for profile, products in book.by_profile.items():
+        alike[profile.always_listed] += products
+    for profile, products in alike.items():
         rules = book.rules_of(profile)
         for code, until in _models_in_use(rules).items():
             if needed[code] > rules.strike_decimals:
