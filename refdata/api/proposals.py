@@ -1,6 +1,7 @@
 """Turning a program's items into changes in a draft, with each fault keyed by its item and field."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NotRequired, TypedDict
 
 from django.contrib.auth.models import User
@@ -16,7 +17,8 @@ from refdata.models import ChangeRequest, IdempotencyKey
 from refdata.models.base import Document
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
-from refdata.records.state import State
+from refdata.records.reversals import ActionPlaces
+from refdata.records.state import State, overlay
 
 _GENERAL = "non_field_errors"
 
@@ -55,7 +57,10 @@ def add_items(user: User, draft: ChangeRequest, items: Sequence[Item]) -> None:
 def _changes(working: State, items: Sequence[Item]) -> list[Change]:
     changes: dict[tuple[str, str], Change] = {}
     errors: dict[Any, Any] = {}
+    places = ActionPlaces(_with_reversals(working, items))
     for index, item in enumerate(items):
+        if item["kind"] == kinds.CORPORATE_ACTIONS:
+            item = _placed_action(working, places, item)
         try:
             change = _change(working, item)
             if changes.setdefault((change.kind, change.code), change) is not change:
@@ -65,6 +70,34 @@ def _changes(working: State, items: Sequence[Item]) -> list[Change]:
     if errors:
         raise ValidationError({"items": errors})
     return list(changes.values())
+
+
+def _with_reversals(working: State, items: Sequence[Item]) -> State:
+    """A reversal counts for the actions among the items, whether it comes before them or after."""
+    reversals = []
+    for item in items:
+        if item["kind"] == kinds.REVERSALS:
+            with suppress(ValidationError):  # It is reported in its turn.
+                reversals.append(_change(working, item))
+    return overlay(working, reversals)
+
+
+def _placed_action(working: State, places: ActionPlaces, item: Item) -> Item:
+    """An item about a reversed action is for the action that takes its place."""
+    given = item["after"]
+    if given is None:
+        return item
+    model = kinds.MODELS[item["kind"]]
+    named = item.get("code") or given.get("code")
+    code = named or model.code_of(given)
+    if not places.is_reversed(code):
+        return item
+    keys = {name: working[item["kind"]][code][name] for name in ("code", *model.key_fields)}
+    values = keys | given
+    if model.code_of(values) != code or values["code"] != code:
+        return item  # It contradicts itself, and is refused for that.
+    after = places.placed(values, is_new=not named)
+    return Item(kind=item["kind"], code=after["code"], after=after)
 
 
 def _change(working: State, item: Item) -> Change:

@@ -18,6 +18,7 @@ from refdata.models.base import Document
 from refdata.models.corporate_actions import WAYS
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
+from refdata.records.reversals import ActionPlaces
 from refdata.records.state import State
 
 MAX_PARTS = 200
@@ -236,6 +237,19 @@ class ScheduleEditor(InlineEditor):
 
 class ActionEditor(Editor):
     """A corporate action's form has a section for each way to state it, of which one is filled in."""
+
+    def __init__(self, kind: str, state: State, start: Document, data: QueryDict | None, *, adding: bool) -> None:
+        super().__init__(kind, state, start, data, adding=adding)
+        self.adding = adding
+        del self.form.fields["sequence"]
+        self.key_fields.remove("sequence")
+
+    def document(self) -> Document | None:
+        document = super().document()
+        if document is None or not self.adding:
+            return document
+        # A copy starts with its original's sequence.
+        return ActionPlaces(self.state).placed(document | {"sequence": None}, is_new=True)
 
     @property
     def fields(self) -> list[forms.BoundField]:

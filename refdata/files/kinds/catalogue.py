@@ -1,7 +1,7 @@
 """Every kind of reference data file, by its name in commands."""
 
 from refdata.files.kinds.part_files import BandFile, ConversionFile, HolidayFile
-from refdata.files.kinds.record_files import ProductFile, RecordFile, WithdrawalFile
+from refdata.files.kinds.record_files import ActionFile, ProductFile, RecordFile, WithdrawalFile
 from refdata.models.record_kind import RecordKind
 from refdata.records import kinds
 
@@ -12,6 +12,7 @@ _FILE_CLASSES: dict[str, type[RecordFile]] = {
     kinds.PRODUCTS: ProductFile,
     kinds.SCHEDULES: ConversionFile,
     kinds.WITHDRAWALS: WithdrawalFile,
+    kinds.CORPORATE_ACTIONS: ActionFile,
 }
 
 

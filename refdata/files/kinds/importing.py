@@ -52,6 +52,8 @@ def plan_import(file: RecordFile, content: bytes, state: State, options: ReadOpt
         for code, proposal in sorted(proposals.items())
         if proposal.document != records.get(code)
     ]
+    # A row may lack only what is filled in for the maker, such as an action's size decimals.
+    changes = [change for change in changes if change.before != change.after]
     # Some checks need valid records to work on, so the rows that passed are checked again without those that failed.
     unchecked = changes
     while problems := validation.introduced(state, unchecked):

@@ -20,6 +20,7 @@ from refdata.notation import name_some, plain
 from refdata.records import documents, kinds
 from refdata.records.documents import Field, Path
 from refdata.records.products_in_force import Products
+from refdata.records.reversals import ActionPlaces
 from refdata.records.state import State
 
 _TYPES: tuple[tuple[type[Field], Type], ...] = (
@@ -103,12 +104,17 @@ class RecordFile:
     def rows(self, state: State, records: Iterable[Document]) -> Iterator[dict[str, Any]]:
         return ({**record, self.key: record["code"]} for record in records)
 
-    def proposals(self, table: Table, state: State) -> Iterator[Proposal]:
-        first_rows: dict[str, int] = {}
+    def given_values(self, table: Table, state: State) -> Iterator[tuple[FileRow, Document]]:
+        """Each row that says which record it is about, with its values as a document spells them."""
         for row in table.rows:
             if not table.has(row, *self.keys) or set(row.unread).intersection(self.model.key_fields):
                 continue
             given = {"code" if name == self.key else name: to_document(value) for name, value in row.values.items()}
+            yield row, given
+
+    def proposals(self, table: Table, state: State) -> Iterator[Proposal]:
+        first_rows: dict[str, int] = {}
+        for row, given in self.given_values(table, state):
             code = self.model.code_of(given)
             if first_rows.setdefault(code, row.number) != row.number:
                 message = _("%(code)s is in row %(row)s already.") % {"code": code, "row": first_rows[code]}
@@ -133,6 +139,15 @@ class WithdrawalFile(RecordFile):
     def __init__(self, name: str, kind: str, key: str, required: tuple[str, ...]) -> None:
         super().__init__(name, kind, key, required)
         self.layout = replace(self.layout, refuses_unknown=True)
+
+
+class ActionFile(RecordFile):
+    """A row with other terms than a reversed action's is for the action that takes its place."""
+
+    def given_values(self, table: Table, state: State) -> Iterator[tuple[FileRow, Document]]:
+        places = ActionPlaces(state)
+        for row, given in super().given_values(table, state):
+            yield row, places.placed(given)
 
 
 class ProductFile(RecordFile):
