@@ -1,6 +1,6 @@
 """What makers and checkers do, in one line each."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.contrib.auth.models import User
 
@@ -11,7 +11,8 @@ from refdata.models import ChangeRequest
 from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
 from refdata.records.products_in_force import Products
-from strikes.rules.snapshot import today
+from strikes.rules.snapshot import current, today
+from strikes.run.daily_run import list_series
 
 #: A day far enough ahead that a change from it corrects nothing.
 _AHEAD = (today() + timedelta(days=days) for days in range(40, 70))
@@ -68,6 +69,17 @@ def corporate_action(product, day, **values):
     return edit(kinds.CORPORATE_ACTIONS, f"{product}-{day}", product=product, ex_date=day, **values)
 
 
+def right_action(product, day, sequence=2, **values):
+    """The action that takes the place of a reversed one."""
+    values = {"product": product, "ex_date": day, "sequence": sequence, **values}
+    return edit(kinds.CORPORATE_ACTIONS, f"{product}-{day}-{sequence}", **values)
+
+
+def reversal(product, ex_date, day, **values):
+    values = {"product": product, "ex_date": ex_date, "effective_date": day, "reason": "A mistake", **values}
+    return edit(kinds.REVERSALS, f"{product}-{ex_date}-{day}", **values)
+
+
 def withdrawal(product, day, **values):
     values = {"product": product, "effective_date": day, "reason": "A mistake", **values}
     return edit(kinds.WITHDRAWALS, kinds.MODELS[kinds.WITHDRAWALS].code_of(values), **values)
@@ -98,7 +110,10 @@ def every_kind():
         withdrawal("AXA", "2015-06-04", contract_month="2015-07", strikes="40 41"),
         amendment("AKE", "2016-01-04", name="Arkema SA", contract_size="50"),
         corporate_action("BNP", "2016-01-04", special_dividend="0.62", regular_dividend="0", closing_price="25.1"),
+        corporate_action("AIR", "2015-06-04", r_factor="0.98"),
     )
+    list_series(current(), date(2015, 6, 4), by="test", products=["AIR"])  # Only an applied action can be reversed.
+    publish(reversal("AIR", "2015-06-04", "2015-06-05"))
     return {kind: max(records) for kind, records in state.current().items()}
 
 

@@ -8,20 +8,26 @@ from refdata.hooks import Problem
 from refdata.notation import show_date
 from refdata.records import kinds
 from refdata.records.documents import Change
+from refdata.records.reversals import reversals_by_action
 from refdata.records.state import State
 from strikes.models import AppliedRecord, Chain, SettlementPrice
+from strikes.review.faults import reversals
 
 #: The kinds of record that a run carries out.
 APPLIED_KINDS = tuple(kind.name for kind in kinds.APPLIED_AS.values())
 
 
 def problems(before: State, after: State, changes: Sequence[Change]) -> Iterator[Problem]:
+    changes = [change for change in changes if change.before != change.after]
+    frozen = []
     for change in changes:
         if change.kind in APPLIED_KINDS and change.before:
-            yield from _frozen(change)
+            frozen += _frozen(before, change)
         if change.kind == kinds.PRODUCTS and change.after is None and _has_market_data(change.code):
             message = _("It has prices or listed series. Retire it by a date instead.")
             yield Problem(kinds.PRODUCTS, change.code, (), message)
+    # Without a record that has been applied, reversals and actions no longer pair up, and their faults would mislead.
+    yield from frozen or reversals.problems(before, after, changes)
     if any(change.kind in (kinds.PRODUCTS, kinds.CYCLES) and change.before for change in changes):
         yield from _changed_families(before, after)
 
@@ -30,11 +36,32 @@ def _has_market_data(product: str) -> bool:
     return Chain.objects.filter(product=product).exists() or SettlementPrice.objects.filter(product=product).exists()
 
 
-def _frozen(change: Change) -> Iterator[Problem]:
+def _frozen(before: State, change: Change) -> Iterator[Problem]:
     applied = AppliedRecord.objects.filter(kind=change.kind, code=change.code).select_related("run").first()
     if applied:
+        yield Problem(change.kind, change.code, (), why_frozen(before, applied))
+
+
+def why_frozen(state: State, applied: AppliedRecord) -> str:
+    """With what the maker can do instead."""
+    if applied.kind == kinds.REVERSALS:
+        message = _(
+            "The run of %(day)s has applied it, so it can no longer change. "
+            "If the action was right after all, add it again with the same ex-date."
+        )
+    elif applied.kind != kinds.CORPORATE_ACTIONS:
         message = _("The run of %(day)s has applied it, so it can no longer change. Mend a mistake by another record.")
-        yield Problem(change.kind, change.code, (), message % {"day": show_date(applied.run.date)})
+    elif applied.code in reversals_by_action(state):
+        message = _(
+            "The run of %(day)s has applied it, so it can no longer change. "
+            "A reversal takes it back already. Add the right action as a new one, with the same ex-date."
+        )
+    else:
+        message = _(
+            "The run of %(day)s has applied it, so it can no longer change. To take it back, add a reversal, "
+            "or press “Revert” on its request. Then add the right action, with the same ex-date."
+        )
+    return message % {"day": show_date(applied.run.date)}
 
 
 def _changed_families(before: State, after: State) -> Iterator[Problem]:
