@@ -161,6 +161,9 @@ class Reviewer(Protocol):
     def proposed(self, change: Change) -> Change:
         """The change with what the maker need not type filled in."""
 
+    def reverting_changes(self, approved: State, inverse: Change) -> list[Change]:
+        """What to draft for a change's inverse, given what the runs have done. Raises Conflict if nothing can be."""
+
     def next_exchange_day(self, data: State) -> date:
         """The first day whose answers can change without a correction."""
 

@@ -7,6 +7,7 @@ from strikes.review.corporate_actions import action_in_words
 from strikes.review.faults.against_rules import problems
 from strikes.review.series_impact import series_impact
 from strikes.review.side_by_side import preview
+from strikes.review.taking_back import reverting_changes
 from strikes.review.warnings.likely_mistakes import likely_mistakes
 from strikes.series.chain_faults import chain_faults
 from strikes.series.evidence import evidence
@@ -23,5 +24,6 @@ __all__ = [
     "preview",
     "problems",
     "proposed",
+    "reverting_changes",
     "series_impact",
 ]

@@ -165,8 +165,8 @@ class ChangeRequestAdmin(AttachmentPages):
             message = _("This new draft holds the work, brought up to date. Check its changes again.")
         elif step == "revert":
             reverted = reverting.revert(user=user, request=found)
-            for changed in reverted.changed_since[: reverting.NAMED]:
-                messages.warning(request, changed)
+            for remark in [*reverted.left_out, *reverted.changed_since][: reverting.NAMED]:
+                messages.warning(request, remark)
             found = reverted.draft
             message = _("This new draft takes the request back. Check its changes.")
         else:
