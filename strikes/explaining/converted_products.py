@@ -6,7 +6,9 @@ from datetime import date, timedelta
 
 from refdata.models.base import Document
 from refdata.records import kinds
-from strikes.engine.strike_models.conversions import ModelTimeline
+from strikes.engine.errors import RuleError
+from strikes.engine.products import ProductRules
+from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
 from strikes.rules.rulebook import Rulebook
 
 
@@ -40,28 +42,27 @@ class Move:
 
 
 def move_of(book: Rulebook, schedule: str, conversion: Document) -> Move:
-    """A product that is on the model already, or that a conversion of its own takes elsewhere, does not move."""
-    day, model, reaches = (
-        date.fromisoformat(conversion["effective_date"]),
-        conversion["model"],
-        conversion["reaches_existing"],
-    )
-    named, groups, from_models = set(conversion["products"]), conversion["groups"], set[str]()
+    """A product that is on the model already, or that has a conversion of its own that day, does not move."""
+    day = date.fromisoformat(conversion["effective_date"])
+    model = conversion["model"]
+    reaches = conversion["reaches_existing"]
+    this = Conversion(day, book.model(model), reaches, schedule)
+    named = set(conversion["products"])
+    groups = conversion["groups"]
 
-    def moves(timeline: ModelTimeline) -> bool:
-        before = timeline.in_force(day - timedelta(days=1)).code
-        found = timeline.in_force(day).code == model and (before != model or reaches)
-        from_models.update({before} - {model} if found else ())
-        return bool(found)
-
+    from_models: set[str] = set()
     moved: dict[tuple[str, int | None], list[str]] = defaultdict(list)
     for profile, products in book.by_profile.items():
         terms = profile.terms_on(day)
         reached = products if terms.group in groups else [code for code in products if code in named]
-        if reached and (profile.retired_on or "9") > day.isoformat() and moves(book.rules_of(profile).timeline):
+        if not reached or (profile.retired_on or "9") <= day.isoformat():
+            continue
+        rules = book.rules_of(profile)
+        if left := _left_by_new_expiries(rules.timeline, this) or _left_by_listed_expiries(rules, this):
+            from_models |= left
             moved[terms.group or "", book.state[kinds.CYCLES][terms.cycle]["max_term_months"]] += reached
     for group in set(groups) - {group for group, _months in moved}:
-        moves(book.group_timeline(group))
+        from_models |= _left_by_new_expiries(book.group_timeline(group), this)
         moved[group, None] = []
     markets = {code: group["cash_market"] for code, group in book.state[kinds.GROUPS].items()}
     batches = [
@@ -69,3 +70,25 @@ def move_of(book: Rulebook, schedule: str, conversion: Document) -> Move:
         for (group, months), codes in sorted(moved.items(), key=lambda item: (item[0][0], item[0][1] or 0))
     ]
     return Move(schedule, day, model, reaches, batches, from_models)
+
+
+def _left_by_new_expiries(timeline: ModelTimeline, conversion: Conversion) -> set[str]:
+    """The model that new expiries would be on without the conversion, if that is another."""
+    if conversion not in timeline.conversions:
+        return set()
+    eve = conversion.effective_date - timedelta(days=1)
+    return {timeline.in_force(eve).code} - {conversion.model.code}
+
+
+def _left_by_listed_expiries(rules: ProductRules, conversion: Conversion) -> set[str]:
+    """The other models that listed expiries are still on, where an earlier conversion took only the new ones."""
+    if not conversion.reaches_existing or conversion not in rules.timeline.conversions:
+        return set()
+    day = conversion.effective_date
+    try:
+        listed = rules.expiries.on(rules.expiries.exchange.on_or_after(day))
+    except RuleError:  # Nothing is listed on that day.
+        return set()
+    eve = day - timedelta(days=1)
+    models = {rules.timeline.model_for(min(expiry.first_listed, eve), eve).code for expiry in listed}
+    return models - {conversion.model.code}
