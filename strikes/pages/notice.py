@@ -22,13 +22,15 @@ from refdata.records import kinds
 from refdata.records.documents import Change
 from strikes.explaining.band_tables import term_pairs
 from strikes.explaining.converted_products import Move, move_of
-from strikes.pages.notice_sections import sections
+from strikes.pages.notice_sections import has_closures, sections
 from strikes.pages.reference import markets_with_groups
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.review.comparing.replaced_models import added_conversions
 from strikes.rules.rulebook import Rulebook, optional_date
 
 REDLINED_RECORDS = 500
+#: A run back-dates nothing, so even a correction of these kinds leaves past days alone.
+_CARRIED_OUT_BY_RUNS = {kinds.EXTRA_STRIKES, *(kind.name for kind in kinds.APPLIED_AS.values())}
 
 
 @page
@@ -79,12 +81,15 @@ def _notice(review: Review) -> dict[str, Any]:
     issued = issued or timezone.localdate(review.revision.approved_at if review.revision else None)
     moved = {code for move in moves for batch in move.batches for code in batch.products}
     last_day = max((move.day for move in moves), default=issued)
+    is_correction = bool(review.request.correction_reason)
+    changed_kinds = {change.kind for change in changes}
     return {
         "title": review.request.title,
         "reference": review.request.reference,
         "revision": review.revision,
         "issued": issued,
-        "is_correction": bool(review.request.correction_reason),
+        "corrects_rules": is_correction and bool(changed_kinds - _CARRIED_OUT_BY_RUNS),
+        "corrects_series": is_correction and bool(changed_kinds & _CARRIED_OUT_BY_RUNS),
         "moves": moves,
         "days": sorted({move.day for move in moves}),
         "moved_count": len(moved),
@@ -131,10 +136,15 @@ def _told_in_words(review: Review) -> Container[str]:
     changed = {change.kind for change in review.changes if change.before or change.kind == kinds.SCHEDULES}
     if review.request.correction_reason or changed & {kinds.STRIKE_MODELS, kinds.CYCLES, kinds.GROUPS, kinds.SCHEDULES}:
         return ()
-    told = set(review.after[kinds.PRODUCTS])
+    told = set(review.after[kinds.PRODUCTS]) if has_closures(review.changes) else set()
+    for effect in review.effects:
+        if effect.moved or effect.action == "amended":
+            told.update(effect.products)
     for change in review.changes:
         if change.kind == kinds.PRODUCTS and change.before and change.after:
             edited = {name for name, value in change.after.items() if change.before[name] != value}
             if edited - {"no_new_expiries_from", "retired_on", "source"}:
-                told.remove(change.code)
+                told.discard(change.code)
+            elif edited != {"source"}:
+                told.add(change.code)
     return told

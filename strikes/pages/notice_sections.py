@@ -1,9 +1,7 @@
-"""What a notice says in words: amendments, run-offs, closures, moved expiries, withdrawals and adjustments."""
+"""What a notice says in words: amendments, run-offs, closures and moved expiries, and then the series."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date
 
 from django.utils.translation import gettext as _
 
@@ -11,25 +9,19 @@ from refdata.changes.content import Review
 from refdata.changes.wording.diff import show
 from refdata.hooks import MovedExpiry
 from refdata.models import Product
-from refdata.models.base import Document
-from refdata.notation import name_some, show_long_date, show_number
+from refdata.notation import name_some, show_long_date
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from refdata.records.products_in_force import Products, stated
 from refdata.records.state import State
-from strikes.engine.adjustments import r_factor
-from strikes.engine.days.months import Month
-from strikes.explaining import action_words
-from strikes.prices.r_factors import Action
-from strikes.rules.rulebook import Rulebook
+from strikes.pages.notice_words.corporate_actions import action_sections, reversal_sections
+from strikes.pages.notice_words.extra_strikes import request_sentences
+from strikes.pages.notice_words.phrases import Section, expiry_name, long_day
+from strikes.pages.notice_words.withdrawals import withdrawal_sentences, withdrawn_series
+
+__all__ = ["NAMED_PRODUCTS", "Section", "has_closures", "sections", "withdrawn_series"]
 
 NAMED_PRODUCTS = 200
-
-
-@dataclass(frozen=True)
-class Section:
-    heading: str
-    sentences: list[str]
 
 
 def sections(review: Review) -> list[Section]:
@@ -42,16 +34,17 @@ def sections(review: Review) -> list[Section]:
         Section(_("End of listing"), list(_endings(by_kind[kinds.PRODUCTS]))),
         Section(_("Trading days"), list(_closures(by_kind[kinds.CALENDARS]))),
         Section(_("Last trading days"), list(_moved_expiries(review))),
-        Section(_("Withdrawn series"), list(_withdrawals(by_kind[kinds.WITHDRAWALS]))),
+        Section(_("Withdrawn series"), list(withdrawal_sentences(by_kind[kinds.WITHDRAWALS]))),
+        Section(_("Extra strikes"), list(request_sentences(by_kind[kinds.EXTRA_STRIKES]))),
+        *reversal_sections(review, by_kind[kinds.REVERSALS]),
+        *action_sections(review, by_kind[kinds.CORPORATE_ACTIONS]),
     ]
-    if by_kind[kinds.CORPORATE_ACTIONS]:
-        book = Rulebook(review.after)
-        found += [_corporate_action(book, change) for change in by_kind[kinds.CORPORATE_ACTIONS]]
     return [section for section in found if section.sentences]
 
 
-def _day(text: str) -> str:
-    return show_long_date(date.fromisoformat(text))
+def has_closures(changes: Sequence[Change]) -> bool:
+    """Whether the notice names a day that closes or opens, which can bear on any product."""
+    return any(_closures([change for change in changes if change.kind == kinds.CALENDARS]))
 
 
 def _named(products: list[str]) -> str:
@@ -76,7 +69,7 @@ def _amendments(changes: Sequence[Change], after: State) -> Iterator[str]:
     for (day, sentence), codes in alike.items():
         paragraphs[day, _named(codes)].append(sentence)
     for (day, named), sentences in sorted(paragraphs.items()):
-        values = {"products": named, "day": _day(day), "change": " ".join(sentences)}
+        values = {"products": named, "day": long_day(day), "change": " ".join(sentences)}
         yield _("%(products)s, from %(day)s: %(change)s") % values
 
 
@@ -121,7 +114,7 @@ def _weeklies(changes: Sequence[Change]) -> Iterator[str]:
     for day, codes in sorted(by_day.items()):
         yield _("%(products)s: weekly expiries are listed from %(day)s.") % {
             "products": _named(codes),
-            "day": _day(day),
+            "day": long_day(day),
         }
 
 
@@ -140,7 +133,7 @@ def _endings(changes: Sequence[Change]) -> Iterator[str]:
             if change.before and change.after and change.before[name] != change.after[name]:
                 alike[change.after[name] or change.before[name], name, bool(change.after[name])].append(change.code)
     for (day, name, is_set), codes in sorted(alike.items()):
-        yield messages[name, is_set] % {"products": _named(codes), "day": _day(day)}
+        yield messages[name, is_set] % {"products": _named(codes), "day": long_day(day)}
 
 
 def _closures(changes: Sequence[Change]) -> Iterator[str]:
@@ -152,19 +145,12 @@ def _closures(changes: Sequence[Change]) -> Iterator[str]:
         now = {holiday["date"]: holiday["name"] for holiday in change.after["holidays"]}
         years = range(change.before["first_year"], change.before["last_year"] + 1)
         for day in sorted(day for day in was ^ now.keys() if int(day[:4]) in years):
-            values = {"calendar": change.after["name"] or change.code, "day": _day(day)}
+            values = {"calendar": change.after["name"] or change.code, "day": long_day(day)}
             if day in was:
                 yield _("%(calendar)s: %(day)s is a trading day.") % values
             else:
                 values["day"] += f" ({now[day]})" if now[day] else ""
                 yield _("%(calendar)s: there is no trading on %(day)s.") % values
-
-
-def _expiry_name(contract_month: str, week: int | None) -> str:
-    month = show_long_date(Month.parse(contract_month).day(1)).split(" ", 1)[1]
-    if week:
-        return _("week %(week)s of contract month %(month)s") % {"week": week, "month": month}
-    return month
 
 
 def _moved_expiries(review: Review) -> Iterator[str]:
@@ -174,78 +160,9 @@ def _moved_expiries(review: Review) -> Iterator[str]:
             products[moved] += effect.products
     for moved in sorted(products, key=lambda moved: moved.was):
         values = {
-            "expiry": _expiry_name(moved.contract_month, moved.week),
+            "expiry": expiry_name(moved.contract_month, moved.week),
             "was": show_long_date(moved.was),
             "now": show_long_date(moved.now),
             "products": _named(products[moved]),
         }
         yield _("The expiry of %(expiry)s moves from %(was)s to %(now)s for: %(products)s.") % values
-
-
-def _withdrawals(changes: Sequence[Change]) -> Iterator[str]:
-    for change in changes:
-        record = change.after or change.before
-        assert record
-        values = {
-            "product": record["product"],
-            "day": _day(record["effective_date"]),
-            "series": withdrawn_series(record),
-        }
-        if change.after:
-            message = _("%(product)s, from %(day)s: %(series)s are withdrawn. Reason: %(reason)s")
-        else:
-            message = _("%(product)s: %(series)s are no longer to be withdrawn on %(day)s.")
-        yield message % (values | {"reason": record["reason"]})
-
-
-def withdrawn_series(withdrawal: Document) -> str:
-    words = [_("all series")]
-    if withdrawal["strikes"]:
-        words = [_("the series with strikes %(strikes)s") % {"strikes": show_number(withdrawal["strikes"])}]
-    week = withdrawal["week"]
-    if withdrawal["contract_month"]:
-        expiry = _expiry_name(withdrawal["contract_month"], week)
-        words.append(
-            (_("of contract month %(name)s") if week is None else _("of the expiry of %(name)s")) % {"name": expiry}
-        )
-    elif week is not None:
-        words.append(_("of week %(week)s") % {"week": week} if week else _("of the monthly expiries"))
-    if withdrawal["version"] is not None:
-        words.append(_("in version %(version)s") % {"version": withdrawal["version"]})
-    return " ".join(words)
-
-
-def _corporate_action(book: Rulebook, change: Change) -> Section:
-    if change.after is None:
-        assert change.before
-        message = _("The adjustment that was announced for %(day)s is cancelled.")
-        return Section(change.before["product"], [message % {"day": _day(change.before["ex_date"])}])
-    action = Action.of(book, change.after)
-    product = book.amended.on(action.product, action.ex_date)
-    values = {
-        "product": f"{product['name']} ({action.product})" if product["name"] else action.product,
-        "ex_date": show_long_date(action.ex_date),
-        "eve": show_long_date(action.eve),
-        "strike_decimals": action.strike_decimals,
-        "size_decimals": action.size_decimals,
-        "working": action_words.working(action.terms, action.stated_price, r_factor(action.terms, action.stated_price)),
-    }
-    sentences = [
-        _("The ex-date is %(ex_date)s. All series of %(product)s that are listed on %(eve)s are adjusted."),
-        _("The adjustment factor, rounded to eight decimals, is %(working)s."),
-        _("Strikes are multiplied by R, and rounded to %(strike_decimals)s decimals."),
-        _("Contract sizes are divided by R, and rounded to %(size_decimals)s decimals."),
-        _("A LEPO keeps its strike X, and its size is multiplied by (S − X) / (S × R − X)."),
-        _("S is the share's closing price on %(eve)s."),
-        _("The version of each adjusted series rises by one. No further strikes are added to it."),
-        _("New series of version 0 and the standard size are listed from %(ex_date)s."),
-    ]
-    if action.size_decimals == 0:
-        sentences[3] = _("Contract sizes are divided by R, and rounded to whole shares.")
-    paragraphs = [sentences[:2], sentences[2:6], sentences[6:]]
-    text = [" ".join(paragraph) % values for paragraph in paragraphs]
-    if (applied := action.applied()) and applied.r_factor:
-        working = action_words.working(action.terms, applied.closing_price, applied.r_factor)
-        message = _("It was applied on %(day)s, with %(working)s.")
-        text.append(message % {"day": show_long_date(applied.run.date), "working": working})
-    return Section(f"{values['product']}: {action_words.described(action.terms)}", text)

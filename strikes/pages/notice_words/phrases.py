@@ -1,0 +1,26 @@
+"""What all sections of a notice share: their shape, and how they name a day and an expiry."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from refdata.notation import show_long_date
+from strikes.engine.days.months import Month
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    sentences: list[str]
+
+
+def long_day(text: str) -> str:
+    return show_long_date(date.fromisoformat(text))
+
+
+def expiry_name(contract_month: str, week: int | None) -> str:
+    month = show_long_date(Month.parse(contract_month).day(1)).split(" ", 1)[1]
+    if week:
+        return _("week %(week)s of contract month %(month)s") % {"week": week, "month": month}
+    return month
