@@ -16,9 +16,10 @@ from refdata.changes.wording.diff import Line
 from refdata.changes.wording.product_timeline import Event, events
 from refdata.changes.wording.sentences import moved_expiry
 from refdata.models.base import Document
-from refdata.notation import plain
+from refdata.notation import plain, show_date
 from refdata.records import kinds
 from refdata.records.product_facts import contract_facts
+from refdata.records.reversals import due_date
 from strikes import answers
 from strikes.engine.errors import RuleError
 from strikes.engine.products import LiveExpiry
@@ -26,10 +27,11 @@ from strikes.engine.strike_models.ladders import Ladder
 from strikes.explaining.action_words import described
 from strikes.explaining.rule_words import explain_error, term_name
 from strikes.pages.explanations import explain, rule_in_short
-from strikes.pages.notice_sections import withdrawn_series
+from strikes.pages.notice_words.withdrawals import withdrawn_series
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.prices.r_factors import terms_of
 from strikes.prices.stored_prices import Quote, underlying_of
+from strikes.rules.rulebook import Rulebook
 from strikes.series import reading
 from strikes.series.chain_store import chain_key
 from strikes.series.series_rows import SeriesRow
@@ -183,8 +185,8 @@ def _timeline(view: Viewpoint, code: str) -> list[Event]:
             line = Line(label=_("Strike model"), before=model, after=conversion.model.code)
             found.append(Event(conversion.effective_date, _("Converted"), [line]))
         model = conversion.model.code
-    for ex_date, record in view.book.dated_records(kinds.CORPORATE_ACTIONS, code):
-        found.append(Event(ex_date, described(terms_of(record)), note=record["source"]))
+    for _ex_date, action in view.book.dated_records(kinds.CORPORATE_ACTIONS, code):
+        found += _events_of_action(view.book, action)
     for day, record in view.book.dated_records(kinds.WITHDRAWALS, code):
         found.append(
             Event(day, _("Series are withdrawn"), note=f"{capfirst(withdrawn_series(record))}: {record['reason']}")
@@ -194,6 +196,24 @@ def _timeline(view: Viewpoint, code: str) -> list[Event]:
             day = date.fromisoformat(record["last_trading_date"])
             found.append(Event(day, _("Moved expiry"), note=moved_expiry(record)))
     return sorted(found, key=lambda event: event.day)
+
+
+def _events_of_action(book: Rulebook, action: Document) -> list[Event]:
+    """The adjustment, and its reversal if it has one."""
+    day = date.fromisoformat(due_date(action, book.reversals))
+    title = described(terms_of(action))
+    values = {"action": title, "ex_date": show_date(action["ex_date"])}
+    if action["sequence"]:
+        title = _("%(action)s, in place of the adjustment with the ex-date %(ex_date)s") % values
+    reversal = book.reversals.get(action["code"])
+    if reversal is None:
+        return [Event(day, title, note=action["source"])]
+    reversed_on = date.fromisoformat(reversal["effective_date"])
+    reversal_title = _("Reversal of the adjustment with the ex-date %(ex_date)s") % values
+    return [
+        Event(day, _("%(action)s (reversed)") % {"action": title}, note=action["source"]),
+        Event(reversed_on, reversal_title, note=reversal["reason"]),
+    ]
 
 
 def _adjusted(view: Viewpoint, found: reading.OnDay) -> list[list[SeriesRow]]:

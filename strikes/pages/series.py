@@ -4,6 +4,7 @@ from django.http import Http404, HttpResponse
 
 from refdata.records import kinds
 from strikes.explaining import action_words
+from strikes.models import SeriesEnd
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.prices.r_factors import Action
 from strikes.series import lineage
@@ -24,6 +25,9 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
             step["title"] = action_words.described(action.terms)
             step["working"] = action_words.working(action.terms, applied.closing_price, applied.r_factor)
             step["source"] = record["source"]
+            step["is_reversed"] = record["code"] in view.book.reversals
+        if version.end_reason == SeriesEnd.Reason.REVERSAL:
+            step["reversal"] = view.book.state[kinds.REVERSALS].get(version.ended_by or "")
         steps.append(step)
     first = versions[0].row
     return view.render("series", pk=pk, first=first, steps=steps, api=view.api_url("series-detail", str(pk)))
