@@ -19,7 +19,7 @@ APPLIED_KINDS = tuple(kind.name for kind in kinds.APPLIED_AS.values())
 
 def problems(before: State, after: State, changes: Sequence[Change]) -> Iterator[Problem]:
     changes = [change for change in changes if change.before != change.after]
-    frozen = []
+    frozen: list[Problem] = []
     for change in changes:
         if change.kind in APPLIED_KINDS and change.before:
             frozen += _frozen(before, change)

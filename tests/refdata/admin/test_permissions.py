@@ -73,6 +73,8 @@ def test_everything_else(signed_in, name):
 @pytest.mark.parametrize("name", CAST)
 def test_no_post_to_any_admin_url_changes_live_data(signed_in, name):
     codes, request, client = every_kind(), submit(rename("AXA SA")), signed_in(name)
+    approved = state.latest()
+    runs = Run.objects.count()
     tables = [table for model in ALL_MODELS for table in (model, model.history.model)]
     before = [list(table.objects.order_by("pk").values()) for table in tables]
     posted = 0
@@ -97,10 +99,10 @@ def test_no_post_to_any_admin_url_changes_live_data(signed_in, name):
                     break
             posted += 1
     assert posted > 140
-    assert state.latest().number == 4
+    assert state.latest() == approved
     assert [list(table.objects.order_by("pk").values()) for table in tables] == before
     assert (ChangeItem.objects.count() > 1) == (name in MAKERS)
-    assert not (SettlementPrice.objects.exists() or Run.objects.exists())
+    assert (SettlementPrice.objects.count(), Run.objects.count()) == (0, runs)
 
 
 def test_an_auditor_sees_users_but_no_password_hash_and_changes_nothing(signed_in):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from refdata.records import documents, kinds, state
+from refdata.records import documents, kinds
 from tests.staff import about_expiry, convert, corporate_action, every_kind, publish, record
 
 URL = "/api/v1/change-requests/"
@@ -32,7 +32,7 @@ def valid_records(kind):
     several = {
         kinds.PRODUCTS: ["OGBL", "AXA"],
         kinds.SCHEDULES: ["1/99"],
-        kinds.CORPORATE_ACTIONS: list(state.current()[kinds.CORPORATE_ACTIONS]),
+        kinds.CORPORATE_ACTIONS: ["ACR-2016-01-04", "AXA-2016-01-04", "BNP-2016-01-04"],
     }
     return [record(kind, code) for code in several.get(kind, [codes[kind]])]
 
