@@ -1,6 +1,6 @@
 """A seeded state machine that mixes approvals, prices and runs, and holds the answers to what must always be true."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
@@ -14,21 +14,44 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
 from refdata.audit.verify import verify
+from refdata.changes.content import Review
 from refdata.errors import Conflict, Incomplete
+from refdata.hooks import RunTotals
+from refdata.notation import plain
 from refdata.records import kinds
 from strikes.models import Chain, Series
 from strikes.prices import storing
-from strikes.prices.stored_prices import Underlying
+from strikes.prices.ex_prices import prices_for
+from strikes.prices.stored_prices import Underlying, held_prices, last_prices
 from strikes.rules import snapshot
 from strikes.run.daily_run import list_series
+from strikes.run.stored_states import StoredProducts
+from strikes.series import reading
+from strikes.series.last_runs import last_run_day
 from tests.consumers import Mirror
 from tests.searches import examples
-from tests.staff import about_expiry, amendment, corporate_action, edit, holiday, publish, record, withdrawal
+from tests.staff import (
+    about_expiry,
+    amendment,
+    corporate_action,
+    draft,
+    edit,
+    holiday,
+    publish,
+    record,
+    reversal,
+    withdrawal,
+)
 
 PRODUCTS = ("AXA", "OGBL")
 UNDERLYINGS = {Underlying("AXA"): 23, **{Underlying("OGBL", month): 150 for month in ("2015-09", "2015-12", "2016-03")}}
 products = st.sampled_from(PRODUCTS)
 picks = st.integers(0, 200)
+
+
+def counted(rows, *more):
+    names = ("expiry", "contract_month", "week", "strike", "version", "contract_size", "lepo", *more)
+    return Counter(tuple(row[name] for name in names) for row in rows)
 
 
 class Market(RuleBasedStateMachine):
@@ -66,8 +89,38 @@ class Market(RuleBasedStateMachine):
         eve = snapshot.current().exchange.before(day)
         factor = 1 + Decimal(percent) / 100
         storing.store([storing.NewPrice(eve, each, level * factor) for each, level in UNDERLYINGS.items()], by="test")
-        list_series(snapshot.current(), day, by="test", products=PRODUCTS)
+        self.run_as_forecast(day)
+
+    def run_as_forecast(self, day):
+        """Every run in this market must do what its forecast said."""
+        said = {product: self.get(f"products/{product}/forecast/", date=day) for product in PRODUCTS}
+        book = snapshot.current()
+        run = list_series(book, day, by="test", products=PRODUCTS)
         self.days_run.append(day)
+        for product, forecast in said.items():
+            if forecast["date"] == day.isoformat():  # Else the day has been closed since it was first run.
+                listed = reading.rows(book, reading.added_by(run).filter(chain__product=product), day)
+                ended = reading.rows(book, reading.ended_by(run).filter(chain__product=product), day)
+                assert counted(forecast["listed"], "reason", "price") == counted(listed, "reason", "price")
+                assert counted(forecast["ended"]) == counted(ended)
+                reasons = set(run.notes.filter(product=product).values_list("why", flat=True))
+                assert {row["reason"] for row in forecast["held_back"]} == reasons
+        return run
+
+    def run_at_an_unchanged_price(self, day):
+        book = snapshot.current()
+        eve = book.exchange.before(day)
+        stored = last_prices(UNDERLYINGS, before=day)
+        quotes = prices_for(book, [each for each in UNDERLYINGS if stored[each].date < eve], eve)
+        storing.store([storing.NewPrice(eve, each, quote.price) for each, quote in quotes.items()], by="test")
+        self.day = day
+        return self.run_as_forecast(day)
+
+    def is_in_order(self, product):
+        """A rehearsal assumes that no price is held, and that no day has been passed over."""
+        is_retired = (record(kinds.PRODUCTS, product)["retired_on"] or "9") <= self.days_ahead(10)
+        is_open = snapshot.current().exchange.is_open(self.day)
+        return is_open and not is_retired and last_run_day(product) == self.day and not held_prices().exists()
 
     def try_to_publish(self, *changes):
         with suppress(Conflict, Incomplete):
@@ -147,6 +200,59 @@ class Market(RuleBasedStateMachine):
     def retire(self, product, days):
         self.try_to_publish(edit(kinds.PRODUCTS, product, retired_on=self.days_ahead(days)))
 
+    @precondition(lambda self: self.is_in_order("AXA"))
+    @rule(number=picks, days=st.integers(1, 5), what=st.sampled_from(["withdraw", "withdraw strike", "split", "extra"]))
+    def review_a_record_and_run_through_its_days(self, number, days, what):
+        row = self.pick("AXA", number)
+        if row is None:
+            return
+        day = snapshot.current().exchange.on_or_after(self.day + timedelta(days=days)).isoformat()
+        change = {
+            "withdraw": withdrawal("AXA", day, version=row["version"]),
+            "withdraw strike": withdrawal("AXA", day, strikes=plain(Decimal(row["strike"]))),
+            "split": corporate_action("AXA", day, r_factor="0.9"),
+            "extra": about_expiry(kinds.EXTRA_STRIKES, "AXA", row["contract_month"], strikes="120", from_date=day),
+        }[what]
+        said = {each.day: each.with_request for each in Review(draft(change)).series_impact.rehearsal.days}
+        if not self.try_to_publish(change) or not said:
+            return
+        if change.kind == kinds.WITHDRAWALS:
+            self.withdrawals.append(change.after)
+        first = min(*said, self.day + timedelta(days=1))
+        for each in snapshot.current().exchange.open_days(first, date.fromisoformat(day)):
+            run = self.run_at_an_unchanged_price(each)
+            ends = run.ends.filter(series__chain__product="AXA")
+            adjusted = ends.filter(reason="adjustment").count()
+            listed = run.series.filter(chain__product="AXA").count() - adjusted
+            if each in said:
+                assert said[each] == RunTotals(ended=ends.count() - adjusted, adjusted=adjusted, listed=listed)
+                self.published.add("rehearsed")
+
+    def nothing_waits(self):
+        stored = StoredProducts(["AXA"], self.day).states(snapshot.current(), self.day)
+        return not stored["AXA"].records.waiting
+
+    @precondition(lambda self: self.is_in_order("AXA") and self.nothing_waits())
+    @rule(r=st.sampled_from(["0.5", "0.98"]), days=st.integers(0, 3))
+    def adjust_and_take_it_back(self, r, days):
+        exchange = snapshot.current().exchange
+        ex_date = exchange.after(self.day)
+        effective = exchange.on_or_after(ex_date + timedelta(days=days))
+        if record(kinds.CORPORATE_ACTIONS, f"AXA-{ex_date}"):
+            return
+        before = self.get("products/AXA/series/", date=effective, versions="all").get("results", [])
+        if not self.try_to_publish(corporate_action("AXA", str(ex_date), r_factor=r)):
+            return
+        self.run_at_an_unchanged_price(ex_date)
+        publish(reversal("AXA", str(ex_date), str(effective)))
+        self.published.add(kinds.REVERSALS)
+        for each in exchange.open_days(min(effective, ex_date + timedelta(days=1)), effective):
+            self.run_at_an_unchanged_price(each)
+        now = self.get("products/AXA/series/", date=effective, versions="all").get("results", [])
+        assert counted(row for row in now if row["reason"] == "reversal") == counted(before)
+        others = [row for row in now if row["reason"] != "reversal"]
+        assert [row for row in others if row["version"] or row["reason"] == "after_action"] == []
+
     def reason_to_leave(self, row):
         today = self.day.isoformat()
         if (record(kinds.PRODUCTS, row["product"])["retired_on"] or "9") <= today:
@@ -154,7 +260,8 @@ class Market(RuleBasedStateMachine):
         if Series.objects.filter(chain__product=row["product"], end__reason="retirement").exists():
             return "was retired"
         if successors := Series.objects.filter(adjusted_from=row["id"]):
-            assert [each.version for each in successors] == [row["version"] + 1]
+            [successor] = successors
+            assert successor.version == row["version"] + (-1 if successor.reason == "reversal" else 1)
             return "adjusted"
         if row["expiry"] < today:
             return "expired"
@@ -198,9 +305,8 @@ class Market(RuleBasedStateMachine):
         assert fresh["next"] is None
         assert self.mirrors[1].read_all().live(day) == {row["id"]: row for row in fresh["results"]}
         for product in PRODUCTS:
-            if (record(kinds.PRODUCTS, product)["retired_on"] or "9") > day.isoformat():
-                rows = self.get(f"products/{product}/series/", date=day, versions="all").get("results", [])
-                assert {row["id"] for row in rows} == {r["id"] for r in fresh["results"] if r["product"] == product}
+            rows = self.get(f"products/{product}/series/", date=day, versions="all").get("results", [])
+            assert {row["id"] for row in rows} == {r["id"] for r in fresh["results"] if r["product"] == product}
 
     @invariant()
     def nothing_is_back_dated(self):
@@ -228,4 +334,4 @@ def test_the_market():
     published = set()
     run_state_machine_as_test(lambda: Market(published), settings=bounds)
     # A refused change is passed over, so a market in which all were refused would keep every invariant.
-    assert len(published) >= 4
+    assert len(published) >= 6 and {"rehearsed", kinds.REVERSALS} <= published
