@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 
 from strikes.engine.adjustments import Adjustment, Contract
 from strikes.engine.errors import RuleError
@@ -78,13 +79,17 @@ class _Steps:
         return [each for each in due if isinstance(each, Withdrawal)]
 
     def _adjustments_due(self) -> list[CorporateAction | Reversal]:
-        """On one day, the reversals come first, and take back the latest action first."""
+        """By day, and on one day the reversals come first. Whatever their days, the latest action goes back first."""
         due = [each for each in self.state.records.waiting if each.due_on <= self.plan.day]
-        reversals: list[CorporateAction | Reversal] = []
-        for code in reversed(list(self.state.applied)):
-            reversals += [each for each in due if isinstance(each, Reversal) and each.action == code]
-        actions = [each for each in due if isinstance(each, CorporateAction)]
-        return sorted([*reversals, *actions], key=lambda record: record.due_on)
+        reversals = {each.action: each for each in due if isinstance(each, Reversal)}
+        dated: list[tuple[date, CorporateAction | Reversal]] = []
+        earliest = date.max
+        for code in self.state.applied:
+            if code in reversals:
+                earliest = min(earliest, reversals[code].due_on)
+                dated.insert(0, (earliest, reversals[code]))
+        dated += [(each.due_on, each) for each in due if isinstance(each, CorporateAction)]
+        return [record for _day, record in sorted(dated, key=itemgetter(0))]
 
     def _withdraw_ahead_of(self, day: date) -> None:
         """A withdrawal on the day of an adjustment means the series as they were, unless it names none of those."""

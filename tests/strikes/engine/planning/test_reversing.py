@@ -157,6 +157,14 @@ def test_a_later_action_that_stands_blocks_the_reversal(adjusted_twice):
     assert (held_back(plan), is_empty(plan)) == ([("cannot_adjust", "undo action: second", None)], True)
 
 
+def test_a_blocked_reversal_follows_once_the_later_action_is_taken_back_too(adjusted_twice):
+    adjusted_twice.approve(reversal(SPLIT, june(9)), action(june(4), "0.8", "right", not_before=june(9)))
+    assert adjusted_twice.run(june(9), "80").steps == []
+    adjusted_twice.approve(reversal(SECOND, june(10)))
+    plan = adjusted_twice.run(june(10), "80")
+    assert steps(plan) == [("undo second", 126, 84), ("undo action", 84, 42), ("right", 42, 42)]
+
+
 def test_a_withdrawn_wrong_version_gives_nothing_back(split):
     split.approve(withdrawal(june(5), "48.5 51.5", version=1), reversal(SPLIT, june(8)))
     plan = split.run(june(8), "101")
