@@ -58,6 +58,8 @@ def _without_the_past(state: ProductState, day: date) -> ProductState:
 
 def _eventful_days(rules: ProductRules, state: ProductState, prices: Prices, day: date) -> Iterator[date]:
     """At an unchanged price a run adds something only for a record, a new expiry, a LEPO, or another term."""
+    if state.last_day:  # Earlier days are held back whole.
+        yield state.last_day
     records = state.records
     yield from (record.due_on for record in records.waiting)
     yield from (action.ex_date for action in records.actions)

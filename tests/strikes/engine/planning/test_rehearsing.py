@@ -58,3 +58,10 @@ def test_it_stops_where_the_calendar_does():
     plans = rehearsed(listed(share(exchange=calendar(last_year=2016))), june(4), date(2018, 1, 1))
     assert max(plans).year == 2016
     assert is_empty(plans[max(plans)])
+
+
+def test_from_a_day_that_is_past_it_goes_on_with_the_last_day_run():
+    product = listed()
+    product.approve(withdrawal(june(9), "100"))
+    product.run(june(9))
+    assert new(rehearsed(product, june(4), june(12))[june(9)], JUNE) == {"relisted": "100"}
