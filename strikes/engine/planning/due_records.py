@@ -101,17 +101,8 @@ class _Steps:
 
     def _withdraw(self, withdrawal: Withdrawal) -> Step:
         ended = [series for series in self._live() if withdrawal.covers(series)]
-        overruled = self._requested(ended, by=self.plan.day)
+        overruled = self.state.records.requested(ended, by=self.plan.day)
         return Step(reason=EndReason.WITHDRAWAL, record=withdrawal, ended=ended, overruled=overruled)
-
-    def _requested(self, series: Sequence[Series], by: date) -> frozenset[Series]:
-        """The standard series that a request from that day or earlier asks for."""
-        found = set()
-        for each in series:
-            request = self.state.records.request_due(each.expiry, by)
-            if request and each.contract.version == 0 and each.contract.strike in request.strikes:
-                found.add(each)
-        return frozenset(found)
 
     def _reverse(self, reversal: Reversal) -> Step | HeldBack:
         live = self._live()
@@ -120,36 +111,43 @@ class _Steps:
         return reversing.reverse(reversal, self.state.applied[reversal.action], live, self.plan.day)
 
     def _adjust(self, action: CorporateAction) -> Step | HeldBack:
-        """It concerns the series from before the ex-date, even if another action has adjusted them since."""
-        concerned = [series for series in self._live() if series.first_listed_on < action.ex_date]
-        closing_price = self._closing_price(action)
-        if concerned and closing_price is None and not self.prices.are_assumed:
-            return HeldBack(HoldReason.NO_CLOSING_PRICE, f"{action.code}, {action.eve}", record=action)
-        standard_size = self.state.records.size_on(action.eve)
-        before = {series: with_size(series.contract, standard_size) for series in concerned}
-        try:
-            adjustment = action.adjustment(closing_price)
-            adjusted = _adjusted(set(before.values()), adjustment)
-        except RuleError as error:
-            return HeldBack(HoldReason.CANNOT_ADJUST, f"{action.code}: {error}", record=action, error=error)
-        listed = []
-        for series, contract in before.items():
-            listed.append(series.succeeded_by(adjusted[contract], ListReason.ADJUSTMENT, action.code, self.plan.day))
-        return Step(
-            reason=EndReason.ADJUSTMENT,
-            record=action,
-            ended=concerned,
-            listed=listed,
-            overruled=self._requested(concerned, by=action.eve),
-            adjustment=adjustment,
-            closing_price=closing_price,
-        )
+        concerned = [series for series in self._live() if action.concerns(series)]
+        return adjust(action, concerned, self.state, self.prices, self.plan.day)
 
-    def _closing_price(self, action: CorporateAction) -> Decimal | None:
-        """A held correction of the eve's price puts the accepted one in doubt."""
-        if action.stated_price is None and action.eve in self.prices.held.get(SHARE, ()):
-            return None
-        return self.prices.closing_price(action, self.state)
+
+def adjust(
+    action: CorporateAction, concerned: Sequence[Series], state: ProductState, prices: Prices, day: date
+) -> Step | HeldBack:
+    """The step that ends these series and lists their next versions."""
+    closing_price = _closing_price(action, state, prices)
+    if concerned and closing_price is None and not prices.are_assumed:
+        return HeldBack(HoldReason.NO_CLOSING_PRICE, f"{action.code}, {action.eve}", record=action)
+    standard_size = state.records.size_on(action.eve)
+    before = {series: with_size(series.contract, standard_size) for series in concerned}
+    try:
+        adjustment = action.adjustment(closing_price)
+        adjusted = _adjusted(set(before.values()), adjustment)
+    except RuleError as error:
+        return HeldBack(HoldReason.CANNOT_ADJUST, f"{action.code}: {error}", record=action, error=error)
+    listed = []
+    for series, contract in before.items():
+        listed.append(series.succeeded_by(adjusted[contract], ListReason.ADJUSTMENT, action.code, day))
+    return Step(
+        reason=EndReason.ADJUSTMENT,
+        record=action,
+        ended=concerned,
+        listed=listed,
+        overruled=state.records.requested(concerned, by=action.eve),
+        adjustment=adjustment,
+        closing_price=closing_price,
+    )
+
+
+def _closing_price(action: CorporateAction, state: ProductState, prices: Prices) -> Decimal | None:
+    """A held correction of the eve's price puts the accepted one in doubt."""
+    if action.stated_price is None and action.eve in prices.held.get(SHARE, ()):
+        return None
+    return prices.closing_price(action, state)
 
 
 def with_size(contract: Contract, standard_size: Decimal | None) -> Contract:

@@ -1,6 +1,6 @@
 """What staff have decided about a product's series: withdrawals, corporate actions, reversals and extra strikes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -50,6 +50,10 @@ class CorporateAction:
     @property
     def due_on(self) -> date:
         return max(self.ex_date, self.not_before)
+
+    def concerns(self, series: Series) -> bool:
+        """Those from before the ex-date, even if another action has adjusted them since."""
+        return series.first_listed_on < self.ex_date
 
     def adjustment(self, closing_price: Decimal | None) -> Adjustment | None:
         r = r_factor(self.terms, closing_price)
@@ -101,6 +105,15 @@ class Records:
     def request_due(self, expiry: ExpiryKey, day: date) -> StrikeRequest | None:
         request = self.requests.get(expiry) if self.requests else None
         return request if request and request.from_date <= day else None
+
+    def requested(self, series: Iterable[Series], by: date) -> frozenset[Series]:
+        """The standard series that a request from that day or earlier asks for."""
+        found = set()
+        for each in series:
+            request = self.request_due(each.expiry, by)
+            if request and each.contract.version == 0 and each.contract.strike in request.strikes:
+                found.add(each)
+        return frozenset(found)
 
     def is_outdated(self, request: StrikeRequest, day: date) -> bool:
         """Whether the share has gone ex since the request's date, so that its strikes are on other terms."""
