@@ -201,7 +201,7 @@ def _timeline(view: Viewpoint, code: str) -> list[Event]:
 def _events_of_action(book: Rulebook, action: Document) -> list[Event]:
     """The adjustment, and its reversal if it has one."""
     day = date.fromisoformat(due_date(action, book.reversals))
-    title = described(terms_of(action))
+    title = described(terms_of(action), book.products[action["product"]]["currency"])
     values = {"action": title, "ex_date": show_date(action["ex_date"])}
     if action["sequence"]:
         title = _("%(action)s, in place of the adjustment with the ex-date %(ex_date)s") % values

@@ -22,7 +22,7 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
         applied = action.applied() if action else None
         step: dict[str, object] = {"version": version}
         if record and action and applied:
-            step["title"] = action_words.described(action.terms)
+            step["title"] = action_words.described(action.terms, view.book.products[action.product]["currency"])
             step["working"] = action_words.working(action.terms, applied.closing_price, applied.r_factor)
             step["source"] = record["source"]
             step["is_reversed"] = record["code"] in view.book.reversals

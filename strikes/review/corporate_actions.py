@@ -109,7 +109,8 @@ def shown(before: State, after: Rulebook) -> Iterator[Shown]:
         working = action_words.working(found.action.terms, None, None)
         if found.adjustment:
             working = action_words.working(found.action.terms, found.adjustment.closing_price, found.adjustment.r)
-        yield Shown(plan=found, title=action_words.described(found.action.terms), working=working)
+        title = action_words.described(found.action.terms, after.products[record["product"]]["currency"])
+        yield Shown(plan=found, title=title, working=working)
 
 
 def action_in_words(action: Document, currency: str = "") -> str:

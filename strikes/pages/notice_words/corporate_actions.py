@@ -52,11 +52,15 @@ def _product_name(book: Rulebook, action: Action) -> str:
     return f"{name} ({action.product})" if name else action.product
 
 
+def _described(book: Rulebook, action: Action) -> str:
+    return action_words.described(action.terms, book.products[action.product]["currency"])
+
+
 def _announced_reversal(book: Rulebook, reversal: Document, wrong: Document) -> Section:
     action = Action.of(book, wrong)
     values = {
         "product": _product_name(book, action),
-        "action": action_words.described(action.terms),
+        "action": _described(book, action),
         "ex_date": show_long_date(action.ex_date),
         "day": long_day(reversal["effective_date"]),
         "reason": reversal["reason"],
@@ -110,7 +114,7 @@ def _announced_action(book: Rulebook, earlier: Document | None, record: Document
     text = [" ".join(paragraph) % values for paragraph in (opening, method, closing)]
     if r is None:
         text += _figures_for_r(action, revision)
-    return Section(f"{values['product']}: {action_words.described(action.terms)}", text)
+    return Section(f"{values['product']}: {_described(book, action)}", text)
 
 
 def _figures_for_r(action: Action, revision: Revision | None) -> Iterator[str]:
