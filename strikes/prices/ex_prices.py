@@ -20,7 +20,7 @@ def prices_for(
     if not book.state[kinds.CORPORATE_ACTIONS]:
         return found
 
-    def r_of(action: Action) -> Decimal | None:
+    def r_of(action: Action, _on_the_eve: Quote) -> Decimal | None:
         applied = action.applied(getattr(book, "revision", None), known_at)
         return (applied and applied.r_factor) or r_factor(action.terms, action.closing_price(known_at))
 

@@ -30,9 +30,12 @@ class Quote(NamedTuple):
 
 
 def after_actions(
-    quote: Quote | None, actions: Iterable[_Action], day: date, r_of: Callable[[_Action], Decimal | None]
+    quote: Quote | None, actions: Iterable[_Action], day: date, r_of: Callable[[_Action, Quote], Decimal | None]
 ) -> Quote | None:
-    """The price times the R of each action since, up to a day. There is none while such an R is unknown."""
+    """The price times the R of each action since, up to a day. There is none while such an R is unknown.
+
+    `r_of` is given an action, and the price as it stands on that action's eve.
+    """
     for action in actions:
         if action.ex_date > day or (quote and quote.date >= action.ex_date):
             continue
@@ -41,7 +44,7 @@ def after_actions(
         if quote is None:
             continue
         try:
-            r = r_of(action)
+            r = r_of(action, quote)
         except RuleError:
             r = None
         quote = quote._replace(price=ex_price(quote.price, r), factor=r * (quote.factor or 1)) if r else None
@@ -71,9 +74,10 @@ class Prices:
         return self._on_terms_of(day, self.last_before(underlying, day), state)
 
     def _on_terms_of(self, day: date, quote: Quote | None, state: ProductState) -> Quote | None:
-        def r_of(action: CorporateAction) -> Decimal | None:
+        def r_of(action: CorporateAction, on_the_eve: Quote) -> Decimal | None:
             applied = state.applied.get(action.code)
-            return (applied and applied.r) or r_factor(action.terms, self.closing_price(action, state))
+            closing_price = on_the_eve.price if self.are_assumed else self.known_closing_price(action)
+            return (applied and applied.r) or r_factor(action.terms, closing_price)
 
         return after_actions(quote, state.records.actions, day, r_of)
 
