@@ -11,7 +11,9 @@ def require_none(breaks):
 
 def differences(old, new, place=""):
     """Where an answer is no longer the release's. New JSON keys are fine, and so are new CSV columns at the end."""
-    if isinstance(old, dict) and isinstance(new, dict):
+    if isinstance(old, dict) and "words" in old:
+        yield from _lost_words(old["words"], new["words"], place)
+    elif isinstance(old, dict) and isinstance(new, dict):
         if "rows" in old:
             new = {"rows": [row[: len(old["rows"][0])] for row in new.get("rows", [])]}
         for key, value in old.items():
@@ -24,6 +26,15 @@ def differences(old, new, place=""):
             yield from differences(was, now, f"{place}/{index}")
     elif old != new:
         yield f"{place}: {str(old)[:200]} became {str(new)[:200]}"
+
+
+def _lost_words(old, new, place):
+    """A text may say more, but all that it said, in the same order."""
+    remaining = iter(new)
+    for index, word in enumerate(old):
+        if word not in remaining:
+            yield f"{place}: no longer says {' '.join(old[index : index + 20])}"
+            return
 
 
 def changed_rows(old, new):

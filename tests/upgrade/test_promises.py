@@ -27,3 +27,10 @@ def test_a_table_may_only_gain_rows_and_columns():
 def test_a_failure_lists_each_break():
     with pytest.raises(pytest.fail.Exception, match="2 broken:\none\ntwo"):
         require_none(iter(["one", "two"]))
+
+
+def test_a_text_may_gain_words_but_not_lose_or_reorder_them():
+    old = {"words": ["R", "is", "1"]}
+    assert not list(differences(old, {"words": ["R", "really", "is", "1"]}))
+    assert list(differences(old, {"words": ["R", "is", "2"]}))
+    assert list(differences(old, {"words": ["is", "R", "1"]}))

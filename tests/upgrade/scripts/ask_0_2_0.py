@@ -82,7 +82,10 @@ def notice(revision):
     """Its words, without the markup and the rest of the page."""
     page = client.get(f"/notices/{revision}/").content.decode()
     article = re.search(r"<article.*</article>", page, re.DOTALL).group()
-    return " ".join(unescape(strip_tags(article.replace("<", " <"))).split())
+    text = " ".join(unescape(strip_tags(article.replace("<", " <"))).split())
+    # Version 0.2.0 added this to a published notice even where it told nothing new, and could get it wrong.
+    text = re.sub(r"It was applied on .*? = [0-9.]+[0-9]\.(?= |$)", "", text)
+    return {"words": re.findall(r"\w+", text)}
 
 
 def next_runs():
