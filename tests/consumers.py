@@ -23,6 +23,7 @@ class Mirror:
             assert change != "listed" or row["id"] not in self.rows
             self.rows[row["id"]] = row
             self.changes += [] if was_live else [change]
+            self.ends.pop(row["id"], None)
             if ended_on:
                 self.ends[row["id"]] = ended_on
         self.url = page["next"] or f"/api/v1/series/changes/?after={page['cursor']}&page_size={self.size}"

@@ -7,7 +7,7 @@ from decimal import Decimal
 from refdata.models.base import Document
 from refdata.models.corporate_actions import proposed_size_decimals, ways_of
 from refdata.records import kinds
-from refdata.records.reversals import predecessor_code
+from refdata.records.reversals import due_date
 from strikes.engine.adjustments import ActionTerms, Rights, SpecialDividend, Split, TypedFactor
 from strikes.engine.days.months import Month
 from strikes.engine.planning.records import (
@@ -67,7 +67,6 @@ def action_of(book: Rulebook, record: Document) -> CorporateAction:
     ex_date = date.fromisoformat(record["ex_date"])
     rules = book.rules(record["product"])
     size_decimals = record["size_decimals"]
-    waits_for = book.reversals.get(predecessor_code(record) or "")
     return CorporateAction(
         code=record["code"],
         product=record["product"],
@@ -77,7 +76,7 @@ def action_of(book: Rulebook, record: Document) -> CorporateAction:
         stated_price=Decimal(record["closing_price"]) if record["closing_price"] else None,
         strike_decimals=rules.strike_decimals,
         size_decimals=proposed_size_decimals(ex_date) if size_decimals is None else size_decimals,
-        not_before=date.fromisoformat(waits_for["effective_date"]) if waits_for else date.min,
+        not_before=date.fromisoformat(due_date(record, book.reversals)),
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from strikes.models import SeriesEnd
 from strikes.rules.snapshot import Snapshot
 from strikes.series import reading
 from strikes.series.series_rows import SeriesRow
@@ -32,7 +33,13 @@ def versions_of(snapshot: Snapshot, pk: int, known_at: datetime | None) -> list[
         found.append(later)
     ends = {end.series_id: end for end in reading.known_ends(snapshot.revision, known_at).filter(series__in=found)}
     versions = []
+    retired_on = reading.retirement_day(snapshot, found[0].chain) if found else None
     for row in reading.rows(snapshot, found):
         end = ends.get(row["id"])
-        versions.append(SeriesVersion(row, end.ended_on, end.reason, end.record) if end else SeriesVersion(row))
+        if retired_on and (end is None or retired_on < end.ended_on):
+            versions.append(SeriesVersion(row, retired_on, SeriesEnd.Reason.RETIREMENT.value, row["product"]))
+        elif end:
+            versions.append(SeriesVersion(row, end.ended_on, end.reason, end.record))
+        else:
+            versions.append(SeriesVersion(row))
     return versions

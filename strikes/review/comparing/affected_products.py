@@ -8,7 +8,7 @@ from typing import NamedTuple
 from refdata.hooks import Effect, MovedExpiry
 from refdata.records import kinds
 from refdata.records.products_in_force import stated
-from refdata.records.reversals import predecessor_code, reversals_by_action
+from refdata.records.reversals import due_date, reversals_by_action
 from refdata.records.state import State
 from strikes.engine.differences import Verdicts, first_ladder_difference, first_model_difference
 from strikes.review.announcements import without_todays_news
@@ -80,8 +80,8 @@ def _dated_records(before: State, after: State) -> Iterator[Effect]:
             if code not in after[kind.name]:
                 by_day["cancelled", day].add(record["product"])
             elif record != before[kind.name].get(code):
-                waits_for = kind.name == kinds.CORPORATE_ACTIONS and reversals.get(predecessor_code(record) or "")
-                by_day[action, waits_for["effective_date"] if waits_for else day].add(record["product"])
+                is_action = kind.name == kinds.CORPORATE_ACTIONS
+                by_day[action, due_date(record, reversals) if is_action else day].add(record["product"])
     for code, request in after[kinds.EXTRA_STRIKES].items():
         known = before[kinds.EXTRA_STRIKES].get(code, {})
         if any(request[name] != known.get(name) for name in ("strikes", "from_date")):

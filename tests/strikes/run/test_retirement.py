@@ -56,3 +56,10 @@ def test_no_series_is_shown_on_the_day_of_retirement_even_before_its_run(axa, ap
     publish(edit(kinds.PRODUCTS, "AXA", retired_on="2015-06-05"))
     assert api("products/AXA/series/", date="2015-06-04").status_code == 200
     assert api("products/AXA/series/", date="2015-06-05").status_code == 400
+
+
+def test_a_series_own_answer_ends_with_the_retirement_before_any_run(axa, api):
+    publish(edit(kinds.PRODUCTS, "AXA", retired_on="2015-07-01"))
+    rows = api("products/AXA/series/", date="2015-06-03").json()["results"]
+    june, last = (api(f"series/{row['id']}/").json()["versions"][0] for row in (rows[0], rows[-1]))
+    assert (june["ended_on"], last["ended_on"], last["end_reason"]) == (None, "2015-07-01", "retirement")
