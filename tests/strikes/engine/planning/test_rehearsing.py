@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from strikes.engine.adjustments import SpecialDividend
+from strikes.engine.days.months import Month
 from strikes.engine.planning.rehearsing import rehearse
 from tests.strikes.engine.plain_rules import calendar
 from tests.strikes.engine.planning.in_memory import (
@@ -29,6 +30,15 @@ def rehearsed(product, first, last):
 
 def test_only_the_first_day_and_eventful_days_are_planned():
     assert list(rehearsed(listed(), june(4), june(30))) == [june(4), june(18), june(22)]
+
+
+def test_a_finer_term_comes_a_day_later_after_a_short_month():
+    """Three months from 29 February is 29 May."""
+    may = (Month(2016, 5), None)
+    product = Product(share(overrides={may: date(2016, 5, 31)}))
+    product.run(date(2016, 2, 24), "100")
+    plans = rehearsed(product, date(2016, 2, 25), date(2016, 3, 4))
+    assert new(plans[date(2016, 3, 1)], may) == {"finer_term": "97 99 101 103"}
 
 
 def test_a_withdrawal_after_a_split_ends_what_is_listed_by_then():
