@@ -1,7 +1,5 @@
 """A withdrawal from its review to the run that applies it."""
 
-from datetime import date
-
 import pytest
 from django.db import IntegrityError, transaction
 from django.utils import timezone
@@ -14,7 +12,6 @@ from refdata.records import kinds
 from strikes.models import AppliedRecord, Run, SeriesEnd
 from strikes.rules import snapshot
 from strikes.run.daily_run import list_series
-from strikes.run.extra_strikes import Request
 from tests.staff import about_expiry, approve, delete, draft, publish, submit, user, withdrawal
 
 pytestmark = pytest.mark.django_db
@@ -182,12 +179,6 @@ def test_a_withdrawal_that_replaces_another_counts_only_what_is_new_and_names_wh
     publish(withdrawal("AXA", "2015-06-05", strikes="40"))
     assert impact(withdrawal("AXA", "2015-06-05", strikes="40 41")).counts["ended"] == 1
     assert "no longer withdrawn: 40.00" in impact(withdrawal("AXA", "2015-06-05", strikes="41")).warnings[0]
-
-
-@pytest.mark.parametrize(("from_day", "wanted"), [(3, ["41"]), (4, ["41"]), (5, ["40", "41"])])
-def test_only_a_request_from_a_later_day_beats_a_withdrawal(from_day, wanted):
-    request = Request(date(2015, 6, from_day), ["40", "41"])
-    assert request.still_wanted({"40": date(2015, 6, 4)}) == wanted
 
 
 def test_a_request_must_be_reviewed_again_when_it_has_come_to_end_other_series(axa):

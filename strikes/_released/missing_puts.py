@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from refdata.notation import plain
+from strikes._released.run_notes import Notes
 from strikes.models import RunNote, Series
-from strikes.run.run_notes import Notes
 
 
 def note_missing_puts(chains: Collection[int], notes: Notes) -> None:
