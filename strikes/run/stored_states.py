@@ -56,6 +56,8 @@ class StoredProducts:
             product__in=self.products, contract_month__gte=earliest_live_month(self.day)
         )
         self._load_chains()
+        # A review can read inside a transaction that sees later commits, and so meet chains that it has not loaded.
+        self._recent = self._recent.filter(id__lte=max(self._places, default=0))
         self._load_lepos()
         self._load_applied_records()
         self.chain_ids = {place: pk for pk, place in self._places.items()}
