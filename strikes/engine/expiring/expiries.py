@@ -209,7 +209,10 @@ class ExpiryRules:
             return self._monthly_last_day(month)
         if override := self.overrides.get((month, week)):
             return LastDay(override, Why.OVERRIDE)
-        friday = self._fridays(month)[week - 1]
+        fridays = self._fridays(month)
+        if week > len(fridays):
+            return None
+        friday = fridays[week - 1]
         if self.family is Family.BOND:
             return bond_weekly(friday, self.joint)
         days_early, home = self.ending_of((month, week))

@@ -211,3 +211,8 @@ def test_a_reversal_is_rehearsed_with_the_right_action(share, load, run):
     approve(request)
     mended = run(FRIDAY, "SAP")
     assert (mended.ends.filter(reason="reversal").count(), mended.added) == (wrong.added, 44 + 44 + 44)
+
+
+def test_another_familys_fifth_week_is_not_in_the_way_of_a_shares_review(share, ogbl):
+    """OGBL has a week 5 in its contract month of August, a month with four Fridays."""
+    assert review(holiday("EUREX", "2015-06-19", announced_on=THURSDAY)).series_impact.counts["moved"] == 8 + 9
