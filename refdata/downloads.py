@@ -19,6 +19,10 @@ class _Download(FileResponse):
         """For a program that takes the answer whole, as it can from any other response."""
         return self.getvalue()
 
+    @property
+    def text(self) -> str:  # type: ignore[override]
+        return self.content.decode(self.charset)
+
 
 def spool() -> IO[bytes]:
     return SpooledTemporaryFile(_IN_MEMORY)
