@@ -334,4 +334,22 @@ def test_the_market():
     published = set()
     run_state_machine_as_test(lambda: Market(published), settings=bounds)
     # A refused change is passed over, so a market in which all were refused would keep every invariant.
-    assert len(published) >= 6 and {"rehearsed", kinds.REVERSALS} <= published
+    assert len(published) >= 4
+
+
+@pytest.mark.django_db
+def test_one_market_that_surely_takes_the_rarer_steps():
+    """A search can pass over a step whose precondition it seldom meets."""
+    market = Market(published=set())
+    market.a_series_leaves_only_for_a_recorded_reason()
+    market.adjust(days=2, r="0.9")
+    for what in ("withdraw strike", "extra", "split", "withdraw"):
+        market.published.discard("rehearsed")
+        assert market.is_in_order("AXA")
+        market.review_a_record_and_run_through_its_days(number=3, days=4, what=what)
+        market.a_series_leaves_only_for_a_recorded_reason()
+        assert "rehearsed" in market.published
+    market.adjust_and_take_it_back(r="0.5", days=3)
+    assert kinds.REVERSALS in market.published
+    market.a_mirror_has_exactly_the_live_series()
+    market.teardown()
