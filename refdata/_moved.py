@@ -61,7 +61,6 @@ MOVED = {
     "refdata.kinds": "refdata.records.kinds",
     "refdata.ledger.format": "refdata.ledger_format",
     "refdata.ledger.moments": "refdata.ledger.bookmarks",
-    "refdata.ledger.read_ahead": "refdata._released.read_ahead",
     "refdata.ledger.sealing": "refdata._released.sealing",
     "refdata.locks": "refdata.db.locks",
     "refdata.migrated": "refdata.db.migration_state",

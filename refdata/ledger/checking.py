@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from refdata.ledger import rows
 from refdata.ledger.chain import Follower, Signers, at_entry, has_its_private_part
+from refdata.ledger.read_ahead import ReadAhead
 from refdata.ledger.reading import in_order
 from refdata.ledger.tables import CHANGING, FIXED, Table
 from refdata.ledger_format import Part, Private, canonical, row_count
@@ -36,6 +37,7 @@ class _Check:
         self.scratch = scratch
         self.leave_out = {table.name for table in leave_out}
         self.found: Counter[str] = Counter()
+        self.readers = {name: ReadAhead(table) for name, table in FIXED.items()}
 
     def faults(self, signers: Signers) -> Iterator[str]:
         follower = Follower(signers)
@@ -69,7 +71,7 @@ class _Check:
                     self.scratch.execute("REPLACE INTO states VALUES (?, ?, ?, ?)", values)
 
     def _other_rows(self, table: Table, part: Part) -> Iterator[str]:
-        now = rows.part_of(table, rows.pages_of(table, part))
+        now = rows.part_of(table, self.readers[table.name].pages_of(part))
         self.found[table.name] += row_count(now)
         self.scratch.executemany("REPLACE INTO covered VALUES (?, ?, ?)", [(table.name, *r) for r in part["keys"]])
         values = {"table": table.db_table, "first": part["keys"][0][0], "last": part["keys"][-1][1]}
