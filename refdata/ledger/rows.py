@@ -100,10 +100,10 @@ def decimal_text(number: Decimal | str, places: int) -> str:
     return f"{Decimal(number).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP):f}"
 
 
-def spelled(table: Table, new_rows: Sequence[object]) -> Iterator[Sequence[Any]]:
-    """Rows that have the table's columns as attributes, but no key yet, in the ledger's order and spelling."""
+def spelled(table: Table, names: Sequence[str], new_rows: Sequence[object]) -> Iterator[Sequence[Any]]:
+    """These columns of rows that are not stored yet, and have them as attributes, in the ledger's spelling."""
     columns = []
-    for name in table.columns_without_key:
+    for name in names:
         values = list(map(attrgetter(name), new_rows))
         if (kind := table.columns[name]) is not Kind.PLAIN:
             spellings = {value: _spelled(kind, value) for value in set(values)}

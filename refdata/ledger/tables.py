@@ -35,10 +35,6 @@ class Table:
     def key(self) -> str:
         return next(iter(self.columns))
 
-    @property
-    def columns_without_key(self) -> list[str]:
-        return list(self.columns)[1:]
-
 
 def _columns(names: str, **kinds: Kind) -> dict[str, Kind]:
     return {name: kinds.get(name, Kind.PLAIN) for name in names.split()}

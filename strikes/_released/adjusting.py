@@ -53,4 +53,4 @@ def adjust(book: Rulebook, run: Run, action: Action, series: list[Series]) -> No
     if isinstance(outcome, HeldBack):
         raise CannotAdjust(RunNote.Why(outcome.reason), outcome.detail)
     chain_ids = {(product, each.expiry): row.chain_id for each, row in rows.items()}
-    PlanStore(run, chain_ids).take(product, state, DayPlan(day=run.date, steps=[replace(outcome, ended=())]))
+    PlanStore(run, chain_ids).take(product, DayPlan(day=run.date, steps=[replace(outcome, ended=())]))

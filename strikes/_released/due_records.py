@@ -62,7 +62,7 @@ class DueRecords:
         store = PlanStore(run, stored.chain_ids)
         for product, before in states.items():
             plan = self._plan(product, before, prices[product])
-            store.take(product, before, plan)
+            store.take(product, plan)
             for step in plan.steps:
                 self._follow(product, step)
             for held in plan.held_back:

@@ -26,8 +26,9 @@ class Required(NamedTuple):
 
     @property
     def strikes(self) -> tuple[Decimal, ...]:
-        lepo = self.lepo_alone
-        return (lepo, *self.ladder.strikes) if lepo else self.ladder.strikes
+        if self.lepo and self.lepo_alone:
+            return (self.lepo, *self.ladder.strikes)
+        return self.ladder.strikes
 
 
 @dataclass(frozen=True, slots=True)

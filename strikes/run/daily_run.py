@@ -91,12 +91,13 @@ def _run_batch(snapshot: Snapshot, run: Run, products: Sequence[str], entry: New
     done = []
     for product, state in states.items():
         plan = _plan(snapshot, latest, product, state, prices[product], run.date)
-        store.take(product, state, plan)
+        store.take(product, plan)
         notes += [note_of(run, product, held) for held in plan.held_back]
         if plan.counts_as_run:
             done.append(product)
 
-    added = len(store.ids) + save_chains(store.chains, run, entry)
+    save_chains(store.chains, run)
+    added = len(store.ids) + store.store_standard_series(entry)
     record_run(done, run.date)
     RunNote.objects.bulk_create(notes, batch_size=1000)
     problems = sum(note.why in RunNote.PROBLEMS for note in notes)

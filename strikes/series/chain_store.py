@@ -139,7 +139,9 @@ def save_chains(
     """
     stored = [chain for chain in chains.values() if chain.id is not None]
     _update_chains([chain for chain in stored if chain.new or chain.changed], run.date)
-    _insert_chains({key: chain for key, chain in chains.items() if chain.id is None and chain.new}, run.date)
+    _insert_chains(
+        {key: chain for key, chain in chains.items() if chain.id is None and (chain.new or chain.strikes)}, run.date
+    )
     series = list(_new_series(chains.values(), run))
     store_series(series, entry)
     return len(series)
@@ -181,7 +183,7 @@ def _new_series(chains: Iterable[OpenChain], run: Run) -> Iterator[SeriesToStore
             assert chain.id is not None
             yield SeriesToStore(
                 chain_id=chain.id,
-                strike=new.strike,
+                strikes=[new.strike],
                 is_lepo=new.is_lepo,
                 listed_on=day,
                 reason=new.reason,

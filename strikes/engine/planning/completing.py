@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from strikes.engine.expiring.expiries import ExpiryKey
 from strikes.engine.planning.plans import ChainPlan, DayPlan, HeldBack, HoldReason, NewStrike
@@ -12,6 +13,9 @@ from strikes.engine.planning.records import Records
 from strikes.engine.planning.series import ListReason
 from strikes.engine.planning.state import ChainState
 from strikes.engine.products import LiveExpiry, ProductRules, Required
+
+#: A whole market lists the same few thousand strikes over and over.
+_new_strike = lru_cache(maxsize=8192)(NewStrike)
 
 
 @dataclass
@@ -25,13 +29,14 @@ class Completion:
     def of_expiry(self, chain: ChainState, live: LiveExpiry, quote: Quote | None, *, was_adjusted: bool) -> ChainPlan:
         if chain.expiry_date != live.expiry.last_trading_day:
             chain = chain._replace(expiry_date=live.expiry.last_trading_day)
-        planned = ChainPlan(chain, quote=quote)
         needs_puts: Sequence[Decimal] = ()
         if quote:
             required = live.required(quote.price)
             planned = self._with_ladder(chain, live, required, quote, was_adjusted)
             needs_puts = required.ladder.strikes
-        if request := self.records.request_due(live.expiry.key, self.plan.day):
+        else:
+            planned = ChainPlan(chain)
+        if self.records.requests and (request := self.records.request_due(live.expiry.key, self.plan.day)):
             planned = self.with_request(live.expiry.key, planned)
             needs_puts = (*needs_puts, *request.strikes)
         # A chain has each strike once, and a LEPO is a call alone.
@@ -42,26 +47,17 @@ class Completion:
     def _with_ladder(
         self, chain: ChainState, live: LiveExpiry, required: Required, quote: Quote, was_adjusted: bool
     ) -> ChainPlan:
-        missing = [strike for strike in required.strikes if strike not in chain.strikes]
         has_had_a_ladder = bool(chain.model)
-        if missing and has_had_a_ladder and not self.rules.takes_new_series(live.expiry, self.plan.day):
-            self._hold_back(HoldReason.CLOSE_TO_EXPIRY, chain.expiry_date, missing)
-            return ChainPlan(chain, quote=quote)
-        new = []
-        for strike in missing:
-            is_lepo = strike == required.lepo_alone
-            if was_adjusted:
-                reason = ListReason.AFTER_ACTION
-            elif strike in chain.withdrawn:
-                reason = ListReason.RELISTED
-            elif is_lepo or not has_had_a_ladder:
-                reason = ListReason.NEW_EXPIRY
-            else:
-                reason = _why_the_ladder_grew(chain, live, quote, strike)
-            new.append(NewStrike(strike, is_lepo, reason))
-        if (chain.model, chain.term_months) != (live.model.code, live.term.months):
-            chain = chain._replace(model=live.model.code, term_months=live.term.months)
-        return ChainPlan(_with(chain, new), new, quote)
+        new: list[NewStrike] = []
+        if not chain.strikes.issuperset(required.strikes):
+            missing = [strike for strike in required.strikes if strike not in chain.strikes]
+            if has_had_a_ladder and not self.rules.takes_new_series(live.expiry, self.plan.day):
+                self._hold_back(HoldReason.CLOSE_TO_EXPIRY, chain.expiry_date, missing)
+                return ChainPlan(chain, quote=quote)
+            new = _with_reasons(missing, required.lepo_alone, chain, live, quote, was_adjusted)
+        if new or chain.model != live.model.code or chain.term_months != live.term.months:
+            chain = _with(chain, new, live.model.code, live.term.months)
+        return ChainPlan(chain, new, quote)
 
     def with_request(self, expiry: ExpiryKey, planned: ChainPlan) -> ChainPlan:
         """Staff can ask for strikes however close the expiry is, and they need no price."""
@@ -72,17 +68,47 @@ class Completion:
             self._hold_back(HoldReason.REQUEST_OUTDATED, chain.expiry_date, wanted)
             return planned
         new = [NewStrike(strike, is_lepo=False, reason=ListReason.REQUEST) for strike in wanted]
-        return ChainPlan(_with(chain, new), [*planned.new, *new], planned.quote)
+        if not new:
+            return planned
+        return ChainPlan(_with(chain, new, chain.model, chain.term_months), [*planned.new, *new], planned.quote)
 
     def _hold_back(self, reason: HoldReason, expiry_date: date, strikes: Sequence[Decimal]) -> None:
         self.plan.held_back.append(HeldBack(reason, expiry_date=expiry_date, strikes=strikes))
 
 
-def _with(chain: ChainState, new: Sequence[NewStrike]) -> ChainState:
-    if not new:
-        return chain
-    strikes = chain.strikes.union([each.strike for each in new])
-    return chain._replace(strikes=strikes, lepos=chain.lepos.union([each.strike for each in new if each.is_lepo]))
+def _with(chain: ChainState, new: Sequence[NewStrike], model: str, term_months: int | None) -> ChainState:
+    return ChainState(
+        expiry_date=chain.expiry_date,
+        strikes=chain.strikes.union([each.strike for each in new]),
+        model=model,
+        term_months=term_months,
+        lepos=chain.lepos.union([each.strike for each in new if each.is_lepo]),
+        withdrawn=chain.withdrawn,
+        overruled=chain.overruled,
+    )
+
+
+def _with_reasons(
+    missing: Sequence[Decimal],
+    lepo: Decimal | None,
+    chain: ChainState,
+    live: LiveExpiry,
+    quote: Quote,
+    was_adjusted: bool,
+) -> list[NewStrike]:
+    new = []
+    for strike in missing:
+        is_lepo = lepo is not None and strike == lepo
+        if was_adjusted:
+            reason = ListReason.AFTER_ACTION
+        elif strike in chain.withdrawn:
+            reason = ListReason.RELISTED
+        elif is_lepo or not chain.model:
+            reason = ListReason.NEW_EXPIRY
+        else:
+            reason = _why_the_ladder_grew(chain, live, quote, strike)
+        new.append(_new_strike(strike, is_lepo, reason))
+    return new
 
 
 def _why_the_ladder_grew(chain: ChainState, live: LiveExpiry, quote: Quote, strike: Decimal) -> ListReason:

@@ -103,7 +103,7 @@ class Records:
         return found
 
     def request_due(self, expiry: ExpiryKey, day: date) -> StrikeRequest | None:
-        request = self.requests.get(expiry) if self.requests else None
+        request = self.requests.get(expiry)
         return request if request and request.from_date <= day else None
 
     def requested(self, series: Iterable[Series], by: date) -> frozenset[Series]:
