@@ -60,10 +60,8 @@ class NewEntry:
 
         Each has all of the table's columns but the key, in the ledger's order and spelling.
         """
-        kept = self.newest[table] = []
-        for row in new_rows:
-            kept.append(row)
-            yield row
+        self.newest[table] = list(new_rows)
+        return iter(self.newest[table])
 
     def note(self, table: Table, changed: Iterable[Any]) -> None:
         """Take down the present values of the rows with these keys."""

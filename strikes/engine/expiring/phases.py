@@ -84,7 +84,16 @@ class ChangingRules(ExpiryRules):
         return self.phases[self._index(day)].rules
 
     def _on(self, day: date) -> list[Expiry]:
-        return self._listing(self._index(day)).on(day)
+        index = self._index(day)
+        if self._has_outlived_the_past(index, day):
+            return self.phases[index].rules.on(day)
+        return self._listing(index).on(day)
+
+    def _has_outlived_the_past(self, index: int, day: date) -> bool:
+        """Whether all that a phase took over has ended. The earlier phases then need not be worked out."""
+        longest = max(rules.cycle.span for _start, rules in self.phases[: index + 1])
+        # A fifth week can be most of a year away.
+        return Month.of(self.phases[index].start) + longest + 12 < Month.of(day)
 
     def known_on(self, day: date) -> ExpiryRules:
         return self._listing(self._index(day)).rules
