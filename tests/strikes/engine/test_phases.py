@@ -125,3 +125,11 @@ def test_an_expiry_that_was_due_on_the_day_of_a_shorter_cycle_waits_for_that_cyc
 def test_weeklies_that_were_to_begin_on_the_day_they_are_called_off_are_never_listed():
     rules = changed(bond(weeklies_from=day("2015-06-03")), "2015-06-03", weeklies_from=None)
     assert rules.expiry(JULY, 1) is None
+
+
+def test_a_long_expiry_outlives_a_change_to_a_short_cycle_by_years():
+    rules = changed(equity(MONTHS_60), "2016-01-04", cycle=MONTHS_12)
+    short = equity(MONTHS_12)
+    assert ends(rules, "2019-11-18") == [*ends(short, "2019-11-18"), "2020-12-18"]
+    for year in range(2021, 2025):
+        assert rules.on(day(f"{year}-02-15")) == short.on(day(f"{year}-02-15"))
