@@ -1,6 +1,7 @@
 """What staff have decided about a product's series, from documents to the planner's values."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -39,12 +40,21 @@ def records_of(book: Rulebook, product: str, done: Container[tuple[str, str]]) -
     for record in book.extra_strikes(product):
         if (kinds.EXTRA_STRIKES, record["code"]) not in done:
             requests[expiry_key(record)] = request_of(record)
+    waiting = [record for record in dated if (KIND_OF[type(record)], record.code) not in done]
     return Records(
-        waiting=tuple(record for record in dated if (KIND_OF[type(record)], record.code) not in done),
+        waiting=tuple(_after_reversals(record, waiting) for record in waiting),
         actions=actions,
         requests=requests,
         sizes=_sizes(book, product),
     )
+
+
+def _after_reversals(record: DatedRecord, waiting: Sequence[DatedRecord]) -> DatedRecord:
+    """Where a wrong action had too late an ex-date, the right one waits until that is taken back."""
+    if not isinstance(record, CorporateAction):
+        return record
+    days = [each.due_on for each in waiting if isinstance(each, Reversal) and each.ex_date > record.ex_date]
+    return replace(record, not_before=max([record.not_before, *days]))
 
 
 def withdrawal_of(record: Document) -> Withdrawal:

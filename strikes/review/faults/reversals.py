@@ -163,8 +163,8 @@ class _ProductCheck:
             for other in actions:
                 if (_ACTIONS, other["code"]) in applied_since:
                     is_in_the_way = not _is_taken_back_by(book, other, reversal["effective_date"], applied)
-                elif (_ACTIONS, other["code"]) in applied:
-                    is_in_the_way = False
+                elif (_ACTIONS, other["code"]) in applied or other["ex_date"] < wrong["ex_date"]:
+                    is_in_the_way = False  # One with an earlier ex-date waits for the reversal.
                 else:
                     is_in_the_way = due_date(other, book.reversals) < reversal["effective_date"]
                 if is_in_the_way:

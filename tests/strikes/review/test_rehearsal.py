@@ -24,6 +24,7 @@ from tests.staff import (
     new_product,
     publish,
     rename,
+    reversal,
     submit,
     user,
     withdrawal,
@@ -216,3 +217,24 @@ def test_a_reversal_is_rehearsed_with_the_right_action(share, load, run):
 def test_another_familys_fifth_week_is_not_in_the_way_of_a_shares_review(share, ogbl):
     """OGBL has a week 5 in its contract month of August, a month with four Fridays."""
     assert review(holiday("EUREX", "2015-06-19", announced_on=THURSDAY)).series_impact.counts["moved"] == 8 + 9
+
+
+def test_an_action_whose_ex_date_was_too_late_is_mended_in_one_request(share, load, run, api):
+    """The share went ex on Thursday, and the split was applied on Friday."""
+    load(f"{WEDNESDAY},SAP,100")
+    run(THURSDAY, "SAP")
+    publish(corporate_action("SAP", FRIDAY, r_factor="0.9"))
+    load(f"{THURSDAY},SAP,90", f"{FRIDAY},SAP,90")
+    run(FRIDAY, "SAP")
+    request = submit(
+        reversal("SAP", FRIDAY, "2015-06-08"), corporate_action("SAP", THURSDAY, r_factor="0.9"), correction="Late"
+    )
+    assert days(Review(request))["2015-06-08"][0][1] == 44
+    approve(request)
+    assert run(FRIDAY, "SAP").ends.count() == 0
+    assert run("2015-06-08", "SAP").problems == 0
+    rows = api("products/SAP/series/", date="2015-06-08", expiry="2015-07-17", versions="all").json()["results"]
+    assert [(row["version"], row["strike"]) for row in rows] == [
+        *((0, f"{strike}.00") for strike in range(84, 97, 2)),
+        *((1, strike) for strike in ("84.60", "86.40", "88.20", "90.00", "94.50", "99.00", "103.50")),
+    ]
