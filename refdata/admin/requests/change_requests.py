@@ -105,7 +105,7 @@ class ChangeRequestAdmin(AttachmentPages):
             "authors": names.makers(found),
             "decided_by": names.decider(found),
             "page": page,
-            "sentences": [sentence(change, products) for change in review.changes[:SENTENCES]],
+            "sentences": [sentence(change, products, review.after) for change in review.changes[:SENTENCES]],
             "warnings": marked_warnings(review),
             "ticked": request.POST.getlist("checked"),
             "may_decide": found.status == ChangeRequest.Status.SUBMITTED and not cannot_decide,

@@ -13,12 +13,14 @@ from refdata.notation import name_some, shorten, show_date
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from refdata.records.products_in_force import Products
+from refdata.records.reversals import due_date, predecessor_code, reversals_by_action
+from refdata.records.state import State
 
 _NAMED_VALUES = 4
 
 
-def sentence(change: Change, products: Products) -> str:
-    """`products` are as they will be with the change."""
+def sentence(change: Change, products: Products, data: State | None = None) -> str:
+    """`products` and `data` are as they will be with the change. `data` lets it speak of a reversed action too."""
     title = kinds.title(change.kind, change.code)
     if change.after is None:
         return _("%(record)s is deleted.") % {"record": title}
@@ -30,6 +32,8 @@ def sentence(change: Change, products: Products) -> str:
         return moved_expiry(change.after)
     if change.before:
         return _("%(record)s changes. %(values)s.") % {"record": title, "values": _values(_lines(change))}
+    if data and (words := _of_mended_action(change.kind, change.after, data)):
+        return words
     if kinds.DECLARED[change.kind].sentence:
         return _of_dated_record(change, change.after, products)
     if kinds.MODELS[change.kind].parts:
@@ -67,6 +71,29 @@ def _of_dated_record(change: Change, record: Document, products: Products) -> st
     else:
         values = _values(_lines(change, "product", field))
     return declared.sentence % {"day": show_date(record[field]), "product": record["product"], "values": values}
+
+
+def _of_mended_action(kind: str, record: Document, data: State) -> str:
+    """A reversal with the terms that it takes back, or the action that follows it. Else nothing."""
+    if kind not in (kinds.REVERSALS, kinds.CORPORATE_ACTIONS) or record["product"] not in data[kinds.PRODUCTS]:
+        return ""
+    reversals = reversals_by_action(data)
+    currency = data[kinds.PRODUCTS][record["product"]]["currency"]
+    values = {"product": record["product"], "ex_date": show_date(record["ex_date"])}
+    if kind == kinds.CORPORATE_ACTIONS and predecessor_code(record) in reversals:
+        message = _("On %(day)s, after the reversal, the series of %(product)s are adjusted anew. %(action)s.")
+        terms = hooks.reviewer().action_in_words(record, currency)
+        return message % (values | {"day": show_date(due_date(record, reversals)), "action": terms})
+    for code, reversal in reversals.items():
+        if reversal == record and code in data[kinds.CORPORATE_ACTIONS]:
+            message = _(
+                "From %(day)s, the adjustment of %(product)s with the ex-date %(ex_date)s is taken back (%(action)s). "
+                "Reason: %(reason)s"
+            )
+            terms = hooks.reviewer().action_in_words(data[kinds.CORPORATE_ACTIONS][code], currency)
+            day = show_date(record["effective_date"])
+            return message % (values | {"day": day, "action": terms, "reason": record["reason"]})
+    return ""
 
 
 def moved_expiry(override: Document) -> str:

@@ -18,6 +18,7 @@ from strikes.explaining import action_words
 from strikes.models import AppliedRecord
 from strikes.pages.notice_words.phrases import Section, long_day
 from strikes.prices.r_factors import Action
+from strikes.review.corporate_actions import action_in_words
 from strikes.rules.rulebook import Rulebook
 
 
@@ -60,7 +61,7 @@ def _announced_reversal(book: Rulebook, reversal: Document, wrong: Document) -> 
     action = Action.of(book, wrong)
     values = {
         "product": _product_name(book, action),
-        "action": _described(book, action),
+        "action": action_in_words(wrong, book.products[action.product]["currency"]),
         "ex_date": show_long_date(action.ex_date),
         "day": long_day(reversal["effective_date"]),
         "reason": reversal["reason"],

@@ -198,7 +198,7 @@ def test_a_request_that_makes_an_approved_action_impossible_is_warned_of(share):
     assert any(f"SAP-{FRIDAY} cannot be applied" in warning for warning in review(earlier).warnings)
 
 
-def test_a_reversal_is_rehearsed_with_the_right_action(share, load, run):
+def test_a_reversal_is_rehearsed_with_the_right_action(share, load, run, signed_in):
     publish(corporate_action("SAP", THURSDAY, r_factor="0.98"))
     load(f"{WEDNESDAY},SAP,100", f"{THURSDAY},SAP,80")
     wrong = run(THURSDAY, "SAP")
@@ -209,6 +209,10 @@ def test_a_reversal_is_rehearsed_with_the_right_action(share, load, run):
     )
     request = submit(*changes)
     assert days(Review(request))[FRIDAY][0] == (wrong.added, 44, 44 + 44)
+    assert Review(request).warnings == [f"This ends {wrong.added} listed series."]
+    page = signed_in("checker").get(request.get_absolute_url()).text
+    assert "is taken back (Adjustment by a stated factor: R = 0.98). Reason: Wrong R" in page
+    assert f"On {FRIDAY}, after the reversal, the series of SAP are adjusted anew" in page
     approve(request)
     mended = run(FRIDAY, "SAP")
     assert (mended.ends.filter(reason="reversal").count(), mended.added) == (wrong.added, 44 + 44 + 44)
