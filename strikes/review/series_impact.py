@@ -104,8 +104,10 @@ def _with_other_ladders(
 
 
 def _of_records(book: Rulebook, changes: Sequence[Change], without: Side, with_request: Side) -> Iterator[str]:
+    # An action is put off by deleting it and adding another.
+    adds_an_action = any(change.kind == kinds.CORPORATE_ACTIONS and change.before is None for change in changes)
     for change in changes:
-        if change.kind == kinds.CORPORATE_ACTIONS and change.after is None:
+        if change.kind == kinds.CORPORATE_ACTIONS and change.after is None and not adds_an_action:
             yield rehearsed.of_deleted_action(change.code, without)
         elif change.after is None:
             continue

@@ -15,6 +15,7 @@ from refdata.records.state import State
 from strikes.review.comparing.rulebook_pair import old_and_new
 from strikes.review.warnings.doubtful_actions import of_actions
 from strikes.review.warnings.doubtful_requests import of_requests
+from strikes.review.warnings.doubtful_reversals import of_reversals
 from strikes.review.warnings.intervals import of_intervals
 from strikes.review.warnings.stored_market import product_states
 from strikes.rules.rulebook import Rulebook
@@ -36,6 +37,7 @@ def likely_mistakes(before: State, after: State, changes: Sequence[Change]) -> l
         *_of_holidays(changes),
         *_of_contract_sizes(old, changes),
         *_of_other_cycles(old, new, changes),
+        *of_reversals(old, new, changes),
         *_of_actions_and_requests(new, changes),
     ]
 

@@ -76,7 +76,7 @@ def _waiting_requests(withdrawal: Withdrawal, side: Side) -> Iterator[str]:
 
 def _listed_again(step: Step, plan: DayPlan, side: Side) -> Iterator[str]:
     ended = {(series.expiry, series.contract.strike) for series in step.ended if series.contract.version == 0}
-    for expiry, (chain, new, quote) in plan.chains.items():
+    for expiry, (chain, new, quote) in sorted(plan.chains.items(), key=lambda item: item[1].chain.expiry_date):
         again = [
             each.strike for each in new if (expiry, each.strike) in ended and each.reason is not ListReason.REQUEST
         ]

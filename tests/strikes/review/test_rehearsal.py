@@ -242,3 +242,21 @@ def test_an_action_whose_ex_date_was_too_late_is_mended_in_one_request(share, lo
         *((0, f"{strike}.00") for strike in range(84, 97, 2)),
         *((1, strike) for strike in ("84.60", "86.40", "88.20", "90.00", "94.50", "99.00", "103.50")),
     ]
+
+
+def test_putting_an_action_off_draws_no_warning(share):
+    publish(split())
+    assert review(delete(kinds.CORPORATE_ACTIONS, f"SAP-{THURSDAY}"), split(FRIDAY)).warnings == []
+
+
+@pytest.mark.parametrize(("price", "is_warned_of"), [(51, True), (100, False)])
+def test_reversing_an_action_that_the_prices_bear_out_is_warned_of(share, load, run, price, is_warned_of):
+    load(f"{WEDNESDAY},SAP,100")
+    if not is_warned_of:
+        load(f"{THURSDAY},SAP,{price}")
+    publish(split())
+    run(THURSDAY, "SAP")
+    load(f"{THURSDAY},SAP,{price}")
+    warning = "the price of 2015-06-04, 51.00 EUR, fits the action that it takes back"
+    found = review(reversal("SAP", THURSDAY, FRIDAY)).warnings
+    assert [warning in each for each in found] == ([True, False] if is_warned_of else [False])
