@@ -17,7 +17,7 @@ from refdata.admin.fields import DayField
 from strikes.admin.base import MarketAdmin
 from strikes.engine.errors import RuleError
 from strikes.explaining.rule_words import explain_error
-from strikes.models import Run, SettlementPrice
+from strikes.models import Run, RunNote, SettlementPrice
 from strikes.proposing import withdrawals
 from strikes.rules import snapshot
 from strikes.run import readiness, reports
@@ -101,4 +101,5 @@ def _inputs(book: snapshot.Snapshot, day: date) -> str:
 
 
 def _context(request: HttpRequest, report: reports.Report) -> dict[str, Any]:
-    return {"run": report.run, "notes": page_of(request, report.notes, "notes"), "ends": report.ends}
+    problems_first = sorted(report.notes, key=lambda note: note.why not in RunNote.PROBLEMS)
+    return {"run": report.run, "notes": page_of(request, problems_first, "notes"), "ends": report.ends}
