@@ -6,6 +6,7 @@ SAP is a share at 100 with six expiries of seven strikes, and two LEPOs.
 from importlib import import_module
 
 import pytest
+from django.utils.html import strip_tags
 
 from refdata.changes import decisions
 from refdata.changes.content import Review
@@ -168,6 +169,7 @@ def test_extra_strikes_are_shown_on_the_day_that_lists_them(share, signed_in):
     listed = [(str(each.day), str(each.expiry), each.strikes) for each in found.series_impact.effects]
     assert listed == [(THURSDAY, "2015-07-17", (120, 125)), ("2015-07-20", "2015-10-16", (130,))]
     page = signed_in("checker").get(request.get_absolute_url()).text
+    assert "Listed on 2015-06-04 120.00 125.00" in " ".join(strip_tags(page).split())
     assert "This lists 3 series" in page and "expiries or ladders change" not in page
 
 
