@@ -96,8 +96,7 @@ def _run_batch(snapshot: Snapshot, run: Run, products: Sequence[str], entry: New
         if plan.counts_as_run:
             done.append(product)
 
-    save_chains(store.chains, run)
-    added = len(store.ids) + store.store_standard_series(entry)
+    added = len(store.ids) + save_chains(store.chains, run, entry)
     record_run(done, run.date)
     RunNote.objects.bulk_create(notes, batch_size=1000)
     problems = sum(note.why in RunNote.PROBLEMS for note in notes)

@@ -2,26 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import lru_cache
-from itertools import groupby
-from operator import attrgetter
 
 from refdata.db.bulk import insert_rows
 from refdata.ledger import tables
 from refdata.ledger.rows import highest_key
-from refdata.ledger.writing import NewEntry
 from refdata.notation import plain
 from strikes.engine.expiring.expiries import ExpiryKey
-from strikes.engine.planning.plans import ChainPlan, DayPlan, HeldBack, Step
+from strikes.engine.planning.plans import DayPlan, HeldBack, NewStrike, Step
+from strikes.engine.planning.prices import Quote
 from strikes.engine.planning.series import Series as PlannerSeries
 from strikes.models import AppliedRecord, Run, RunNote, Series, SeriesEnd
 from strikes.rules.decided import KIND_OF
-from strikes.series.chain_store import ChainKey, OpenChain
+from strikes.series.chain_store import ChainKey, NewSeries, OpenChain
 from strikes.series.writing import SeriesToStore, store_series
 
 _spelled = lru_cache(maxsize=8192)(plain)
 _END_COLUMNS = ("series_id", "ended_on", "reason", "record", "overrules_request", "run_id")
+
+
+@lru_cache(maxsize=256)
+def _new_series(new: NewStrike, quote: Quote | None) -> NewSeries:
+    """A product's expiries mostly get the same strikes."""
+    return NewSeries(_spelled(new.strike), new.is_lepo, new.reason.value, quote)
 
 
 def note_of(run: Run, product: str, held: HeldBack) -> RunNote:
@@ -43,50 +46,22 @@ class PlanStore:
     chains: dict[ChainKey, OpenChain] = field(default_factory=dict)
     #: The ids of the series that steps have listed.
     ids: dict[PlannerSeries, int] = field(default_factory=dict)
-    _new: list[tuple[ChainKey, ChainPlan, Decimal | None]] = field(default_factory=list)
 
     def take(self, product: str, plan: DayPlan) -> None:
         for step in plan.steps:
             self._store_step(product, step)
-        for expiry, planned in plan.chains.items():
-            chain = planned.chain
+        for expiry, (chain, new, quote) in plan.chains.items():
             month, week = expiry
-            key = (product, str(month), week or 0)
-            self._new.append((key, planned, plan.contract_size))
-            self.chains[key] = OpenChain(
+            self.chains[product, str(month), week or 0] = OpenChain(
                 id=self.chain_ids.get((product, expiry)),
                 expiry_date=chain.expiry_date,
                 strikes=set(map(_spelled, chain.strikes)),
                 model=chain.model,
                 term_months=chain.term_months,
+                new=[_new_series(strike, quote) for strike in new],
                 changed=True,
+                contract_size=plan.contract_size,
             )
-
-    def store_standard_series(self, entry: NewEntry) -> int:
-        """Last in the transaction, once the chains are saved and have their ids. Returns how many there are."""
-        day, run_id = self.run.date, self.run.pk
-        series = []
-        for key, (_chain, new, quote), contract_size in self._new:
-            chain_id = self.chains[key].id
-            assert chain_id is not None
-            price_date, price = (quote.date, quote.price) if quote else (None, None)
-            for (is_lepo, reason), alike in groupby(new, attrgetter("is_lepo", "reason")):
-                series.append(
-                    SeriesToStore(
-                        chain_id=chain_id,
-                        strikes=[each.strike for each in alike],
-                        is_lepo=is_lepo,
-                        listed_on=day,
-                        reason=str(reason),
-                        run_id=run_id,
-                        contract_size=contract_size,
-                        version=0,
-                        price=price,
-                        price_date=price_date,
-                    )
-                )
-        store_series(series, entry)
-        return sum(len(alike.strikes) for alike in series)
 
     def _store_step(self, product: str, step: Step) -> None:
         if step.record:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import connection
@@ -46,6 +48,9 @@ class NewSeries(NamedTuple):
     #: For a series that a file gives with its own size, or as adjusted already.
     contract_size: Decimal | None = None
     version: int = 0
+
+
+_ALL_BUT_THE_STRIKE = attrgetter(*(name for name in NewSeries._fields if name != "strike"))
 
 
 @dataclass(slots=True)
@@ -139,12 +144,10 @@ def save_chains(
     """
     stored = [chain for chain in chains.values() if chain.id is not None]
     _update_chains([chain for chain in stored if chain.new or chain.changed], run.date)
-    _insert_chains(
-        {key: chain for key, chain in chains.items() if chain.id is None and (chain.new or chain.strikes)}, run.date
-    )
+    _insert_chains({key: chain for key, chain in chains.items() if chain.id is None and chain.new}, run.date)
     series = list(_new_series(chains.values(), run))
     store_series(series, entry)
-    return len(series)
+    return sum(len(chain.new) for chain in chains.values())
 
 
 def changed_ids(chains: dict[ChainKey, OpenChain]) -> list[int]:
@@ -179,11 +182,13 @@ def _insert_chains(chains: dict[ChainKey, OpenChain], day: date) -> None:
 def _new_series(chains: Iterable[OpenChain], run: Run) -> Iterator[SeriesToStore]:
     day, run_id = run.date, run.pk
     for chain in chains:
-        for new in chain.new:
+        for _values, group in groupby(chain.new, _ALL_BUT_THE_STRIKE):
+            alike = list(group)
+            new = alike[0]
             assert chain.id is not None
             yield SeriesToStore(
                 chain_id=chain.id,
-                strikes=[new.strike],
+                strikes=[each.strike for each in alike],
                 is_lepo=new.is_lepo,
                 listed_on=day,
                 reason=new.reason,
