@@ -35,7 +35,7 @@ def require_same_impact(review: Review, revision: int | None) -> None:
 def _with_other_records(then: State, now: State) -> set[str]:
     """The products whose records for the runs to act on are not the same."""
     products = set()
-    for kind in (kinds.EXTRA_STRIKES, *(each.name for each in kinds.APPLIED_AS.values())):
+    for kind in kinds.FOR_THE_RUNS:
         for code, record in (then[kind] | now[kind]).items():
             if then[kind].get(code) != now[kind].get(code):
                 products.add(record["product"])

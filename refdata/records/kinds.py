@@ -25,6 +25,8 @@ KIND_OF: dict[object, str] = {model: kind for kind, model in MODELS.items()}
 DECLARED: dict[str, RecordKind] = {kind: model.kind for kind, model in MODELS.items()}
 #: The kinds that a run applies, by the action of their effect in a review.
 APPLIED_AS: dict[str, RecordKind] = {kind.applied_as: kind for kind in DECLARED.values() if kind.applied_as}
+#: The kinds whose records a run acts on.
+FOR_THE_RUNS = frozenset([EXTRA_STRIKES, *(kind.name for kind in APPLIED_AS.values())])
 
 
 def label(kind: str) -> str:

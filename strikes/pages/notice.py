@@ -29,8 +29,6 @@ from strikes.review.comparing.replaced_models import added_conversions
 from strikes.rules.rulebook import Rulebook, optional_date
 
 REDLINED_RECORDS = 500
-#: A run back-dates nothing, so even a correction of these kinds leaves past days alone.
-_CARRIED_OUT_BY_RUNS = {kinds.EXTRA_STRIKES, *(kind.name for kind in kinds.APPLIED_AS.values())}
 
 
 @page
@@ -88,8 +86,9 @@ def _notice(review: Review) -> dict[str, Any]:
         "reference": review.request.reference,
         "revision": review.revision,
         "issued": issued,
-        "corrects_rules": is_correction and bool(changed_kinds - _CARRIED_OUT_BY_RUNS),
-        "corrects_series": is_correction and bool(changed_kinds & _CARRIED_OUT_BY_RUNS),
+        # A run back-dates nothing, so even a correction of its records leaves past days alone.
+        "corrects_rules": is_correction and bool(changed_kinds - kinds.FOR_THE_RUNS),
+        "corrects_series": is_correction and bool(changed_kinds & kinds.FOR_THE_RUNS),
         "moves": moves,
         "days": sorted({move.day for move in moves}),
         "moved_count": len(moved),

@@ -26,8 +26,6 @@ from strikes.series.last_runs import last_run_days
 _MOST_PRODUCTS = 200
 _MOST_PLANS = 3000
 
-_FOR_THE_RUNS = (kinds.EXTRA_STRIKES, *(kind.name for kind in kinds.APPLIED_AS.values()))
-
 
 def series_impact(before: State, after: State, changes: Sequence[Change], effects: Sequence[Effect]) -> SeriesImpact:
     old, new = old_and_new(before, after)
@@ -67,7 +65,7 @@ def _records_by_product(changes: Sequence[Change]) -> dict[str, list[Change]]:
     """The changes that a run acts on. A retirement is one of them."""
     found = defaultdict(list)
     for change in changes:
-        if change.kind in _FOR_THE_RUNS:
+        if change.kind in kinds.FOR_THE_RUNS:
             found[(change.after or change.before or {})["product"]].append(change)
         elif change.kind == kinds.PRODUCTS and _changes_retirement(change):
             found[change.code].append(change)
