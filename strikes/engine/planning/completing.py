@@ -14,9 +14,6 @@ from strikes.engine.planning.series import ListReason
 from strikes.engine.planning.state import ChainState
 from strikes.engine.products import LiveExpiry, ProductRules, Required
 
-#: A whole market lists the same few thousand strikes over and over.
-_new_strike = lru_cache(maxsize=8192)(NewStrike)
-
 
 @dataclass
 class Completion:
@@ -48,6 +45,11 @@ class Completion:
         self, chain: ChainState, live: LiveExpiry, required: Required, quote: Quote, was_adjusted: bool
     ) -> ChainPlan:
         has_had_a_ladder = bool(chain.model)
+        if not (has_had_a_ladder or chain.strikes or chain.withdrawn or chain.overruled or was_adjusted):
+            first, strikes, lepos = _first_strikes(required)
+            return ChainPlan(
+                ChainState(chain.expiry_date, strikes, live.model.code, live.term.months, lepos), first, quote
+            )
         new: list[NewStrike] = []
         if not chain.strikes.issuperset(required.strikes):
             missing = [strike for strike in required.strikes if strike not in chain.strikes]
@@ -74,6 +76,14 @@ class Completion:
 
     def _hold_back(self, reason: HoldReason, expiry_date: date, strikes: Sequence[Decimal]) -> None:
         self.plan.held_back.append(HeldBack(reason, expiry_date=expiry_date, strikes=strikes))
+
+
+@lru_cache(maxsize=2048)
+def _first_strikes(required: Required) -> tuple[tuple[NewStrike, ...], frozenset[Decimal], frozenset[Decimal]]:
+    """What a new expiry begins with: its new strikes, all its strikes and its LEPOs. A market's mostly begin alike."""
+    lepos = frozenset(filter(None, [required.lepo_alone]))
+    new = tuple(NewStrike(strike, strike in lepos, ListReason.NEW_EXPIRY) for strike in required.strikes)
+    return new, frozenset(required.strikes), lepos
 
 
 def _with(chain: ChainState, new: Sequence[NewStrike], model: str, term_months: int | None) -> ChainState:
@@ -107,7 +117,7 @@ def _with_reasons(
             reason = ListReason.NEW_EXPIRY
         else:
             reason = _why_the_ladder_grew(chain, live, quote, strike)
-        new.append(_new_strike(strike, is_lepo, reason))
+        new.append(NewStrike(strike, is_lepo, reason))
     return new
 
 
