@@ -217,7 +217,7 @@ def changing(first: ExpiryRules, later: Iterable[Phase]) -> ExpiryRules:
     exchange = _exchange_days([Phase(date.min, first), *later])
     by_start = {date.min: first}
     for start, rules in later:
-        by_start[_first_open_day(exchange, start)] = rules
+        by_start[first_open_day(exchange, start)] = rules
     phases = tuple(Phase(start, rules) for start, rules in by_start.items())
     inherited = {each.name: getattr(later[-1].rules, each.name) for each in fields(ExpiryRules) if each.init}
     inherited["exchange"] = exchange
@@ -234,7 +234,8 @@ def _exchange_days(phases: list[Phase]) -> Calendar:
     return spliced(periods)
 
 
-def _first_open_day(exchange: Calendar, day: date) -> date:
+def first_open_day(exchange: Calendar, day: date) -> date:
+    """The first exchange day from a day, or that day itself where the calendar does not reach."""
     try:
         return exchange.on_or_after(day)
     except RuleError:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from strikes.engine.days.calendars import ONE_DAY
 from strikes.engine.days.months import Month, add_months
 from strikes.engine.errors import RuleError
+from strikes.engine.expiring.phases import first_open_day
 from strikes.engine.planning.planner import plan_day
 from strikes.engine.planning.plans import DayPlan, after
 from strikes.engine.planning.prices import Prices
@@ -27,7 +28,7 @@ def rehearse(rules: ProductRules, state: ProductState, prices: Prices, first: da
     days = []
     with suppress(RuleError):
         day = rules.expiries.exchange.on_or_after(first)
-        last = max(day, _exchange_day(rules, last))
+        last = max(day, first_open_day(rules.expiries.exchange, last))
         while day <= last:
             plan = plan_day(rules, state, prices, day)
             state = _without_the_past(after(state, plan), day)
@@ -37,13 +38,6 @@ def rehearse(rules: ProductRules, state: ProductState, prices: Prices, first: da
                 break
             day = rules.expiries.exchange.on_or_after(min(coming))
     return days
-
-
-def _exchange_day(rules: ProductRules, day: date) -> date:
-    try:
-        return rules.expiries.exchange.on_or_after(day)
-    except RuleError:
-        return day
 
 
 def _without_the_past(state: ProductState, day: date) -> ProductState:

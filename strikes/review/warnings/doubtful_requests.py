@@ -1,6 +1,6 @@
 """Requests for extra strikes that look like slips: far from the price, listed already, or undated near an ex-date."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from refdata.models.base import Document
-from refdata.notation import show_date, show_number
+from refdata.notation import show_date
 from refdata.records import kinds
 from refdata.records.documents import Change
 from strikes.chains.doubtful_strikes import FAR
@@ -20,6 +20,7 @@ from strikes.engine.planning.records import StrikeRequest, Withdrawal
 from strikes.engine.planning.state import ChainState, ProductState
 from strikes.explaining.action_words import show_amount
 from strikes.prices.stored_prices import Underlying, underlying_of
+from strikes.review.warnings.rehearsed import shown
 from strikes.review.warnings.stored_market import assumed_prices, readable
 from strikes.rules.decided import request_of
 from strikes.rules.rulebook import Rulebook, expiry_key
@@ -99,7 +100,7 @@ def _of_strikes(book: Rulebook, asked: _Asked, prices: Prices) -> Iterator[str]:
     listed = asked.new_strikes & _still_listed(asked)
     if listed:
         message = _("%(record)s asks for strikes that are already listed: %(strikes)s.")
-        yield message % {"record": asked.title, "strikes": _shown(listed)}
+        yield message % ({"record": asked.title} | shown(listed))
     product, future_month = asked.underlying
     quote = prices.quote_for(future_month, asked.day, asked.state)
     if quote is None:
@@ -109,7 +110,7 @@ def _of_strikes(book: Rulebook, asked: _Asked, prices: Prices) -> Iterator[str]:
         currency = "" if future_month else book.products[product]["currency"]  # A future is quoted in per cent.
         price = show_amount(readable(quote.price), currency)
         message = _("%(record)s asks for strikes far from the price of %(price)s: %(strikes)s.")
-        yield message % {"record": asked.title, "price": price, "strikes": _shown(far)}
+        yield message % ({"record": asked.title, "price": price} | shown(far))
 
 
 def _still_listed(asked: _Asked) -> frozenset[Decimal]:
@@ -137,9 +138,5 @@ def _of_missing_date(asked: _Asked, new_actions: Container[str]) -> Iterator[str
                 "so that it is clear whether these are strikes from before or after the adjustment: %(strikes)s."
             )
             values = {"record": asked.title, "product": action.product, "day": show_date(action.ex_date)}
-            yield message % (values | {"strikes": _shown(asked.open_strikes)})
+            yield message % (values | shown(asked.open_strikes))
             return
-
-
-def _shown(strikes: Iterable[Decimal]) -> str:
-    return " ".join(show_number(strike, 2) for strike in sorted(strikes))
