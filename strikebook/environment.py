@@ -3,9 +3,7 @@
 import os
 import re
 import secrets
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
 from importlib.util import find_spec
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
@@ -13,6 +11,8 @@ from typing import Any, TypeVar
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
+
+from refdata.paths import create_secret
 
 T = TypeVar("T")
 _FLAGS = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(("0", "false", "no", "off"), False)
@@ -71,13 +71,9 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
 
 
 def kept_secret(path: Path, length: int) -> str:
-    """A secret that is generated once and readable by its owner alone. Of two starts at once, one wins for both."""
+    """A secret that is generated once."""
     if not path.exists():
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile("w", dir=path.parent) as new, suppress(FileExistsError):
-            new.write(secrets.token_urlsafe(length))
-            new.flush()
-            os.link(new.name, path)
+        create_secret(path, secrets.token_urlsafe(length).encode())
     return path.read_text().strip()
 
 
