@@ -21,6 +21,8 @@ class Lock(IntEnum):
     LEDGER = 0x5B04
     VERIFICATION = 0x5B05
     IDEMPOTENCY = 0x5B06
+    #: Users, roles and tokens. Taken before any of their rows.
+    ACCESS = 0x5B07
 
 
 _rehearsing: ContextVar[bool] = ContextVar("rehearsing", default=False)

@@ -61,8 +61,11 @@ def _check(archive: ZipFile, trusted: Collection[str] | None) -> Checked:
     if not is_signed(manifest["key"], EVIDENCE, hashlib.sha256(content).hexdigest(), signature):
         return Checked(None, [f"{MANIFEST} or its signature was altered."])
     rotations: list[Signed] = [orjson.loads(line) for line in _start_of(archive, KEYS).splitlines()]
-    if not _signers_after(rotations, trusted).trusts(manifest["key"]):
+    signers = _signers_after(rotations, trusted)
+    if not signers.trusts(manifest["key"]):
         return Checked(None, [f"The pack is signed by the key {manifest['key'][:16]}, which is not among those given."])
+    if manifest["key"] in signers.replaced:
+        return Checked(None, [f"The pack is signed by the key {manifest['key'][:16]}, which had been replaced."])
     faults = list(_file_faults(archive, manifest))
     if not faults and manifest["first_entry"]:
         earlier = [entry for entry in rotations if entry["number"] < manifest["first_entry"]]

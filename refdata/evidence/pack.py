@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
@@ -31,9 +32,11 @@ _LARGE = (tables.PRICES, tables.SERIES, tables.SERIES_ENDS, tables.RUN_NOTES, ta
 def write_pack(file: IO[bytes], period: Period, *, by: str) -> Manifest:
     """The file must be readable too. Nothing is signed that differs from the ledger."""
     with consistent_read():
+        key = keys.usable_key()
+        keys.warn_if_new(key)
         _require_whole(checking.faults(Signers(None), leave_out=_LARGE))
         with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as archive, translation.override("en"):
-            manifest = _Pack(archive, period).write(by)
+            manifest = _Pack(archive, period).write(by, key)
     _require_whole(check_pack(file, trusted=None).faults)
     return manifest
 
@@ -58,7 +61,7 @@ class _Pack:
                 member.write(chunk)
         self.hashes[name] = digest.hexdigest()
 
-    def write(self, by: str) -> Manifest:
+    def write(self, by: str, key: Ed25519PrivateKey) -> Manifest:
         period = self.period
         for table in chain(readable.tables_of(period), hooks.reviewer().evidence(period)):
             chunks = writer.csv_chunks(table.columns, self._counted(table))
@@ -68,7 +71,6 @@ class _Pack:
         self.add("requests.html", (chunk.encode() for chunk in readable.requests_page(period)))
         self._add_ledger()
 
-        key = keys.signing_key()
         numbers = period.entries.values_list("number", flat=True)
         manifest = Manifest(
             format=1,

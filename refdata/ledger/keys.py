@@ -1,10 +1,10 @@
 """This server's signing key, and public keys in files. The private key is never in the database."""
 
-import os
+import logging
 import re
-import tempfile
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -15,9 +15,15 @@ from django.utils.translation import gettext as _
 
 from refdata.errors import Refused
 from refdata.ledger_format import name_of
+from refdata.models import LedgerEntry
+from refdata.paths import create_secret
 
 _PUBLIC = re.compile(rb"-----BEGIN PUBLIC KEY-----.+?-----END PUBLIC KEY-----", re.DOTALL)
 _LARGEST_FILE = 1_000_000
+_ROTATIONS = LedgerEntry.objects.filter(type=LedgerEntry.Type.KEY)
+
+_log = logging.getLogger(__name__)
+_also_tell: ContextVar[Callable[[str], None] | None] = ContextVar("also_tell", default=None)
 
 
 class BadKey(Refused):
@@ -28,8 +34,18 @@ def generated_key_path() -> Path:
     return Path(settings.STRIKEBOOK_DATA_DIR, "signing-key.pem")
 
 
+def next_key_path(name: str) -> Path:
+    """Where a rotation keeps its new key until that has taken the old one's place."""
+    return Path(settings.STRIKEBOOK_DATA_DIR, f"signing-key.next-{name[:16]}.pem")
+
+
+def has_key() -> bool:
+    """Whether one is set or has been generated."""
+    return bool(settings.STRIKEBOOK_SIGNING_KEY) or generated_key_path().exists()
+
+
 def signing_key() -> Ed25519PrivateKey:
-    """It is read each time, so that running servers follow a rotation."""
+    """The key that is set or generated, whatever the ledger says of it. It is read each time, for a rotation."""
     given = settings.STRIKEBOOK_SIGNING_KEY
     if "-----BEGIN" in given:
         return _private_key(given.replace("\\n", "\n").encode(), "STRIKEBOOK_SIGNING_KEY")
@@ -42,18 +58,77 @@ def signing_key() -> Ed25519PrivateKey:
     return private_key_in(path)
 
 
+def usable_key() -> Ed25519PrivateKey:
+    """The key to sign with. From a rotation's commit on that is the new one, even while it lies beside the old."""
+    key = signing_key()
+    while successor := successor_of(name_of(key.public_key())):
+        key = _generated_key_named(successor)
+    return key
+
+
+def successor_of(name: str) -> str | None:
+    data = _ROTATIONS.filter(key=name).values_list("data", flat=True).first()
+    return str(data["next_key"]) if data else None
+
+
+def _generated_key_named(name: str) -> Ed25519PrivateKey:
+    """The rotation may be moving it just now, so its final place is tried last."""
+    if not settings.STRIKEBOOK_SIGNING_KEY:
+        for path in (next_key_path(name), generated_key_path()):
+            with suppress(BadKey):
+                key = private_key_in(path)
+                if name_of(key.public_key()) == name:
+                    return key
+    raise BadKey(_("This server's signing key has been replaced. Give it the new key."))
+
+
 def own_key_name() -> str:
-    return name_of(signing_key().public_key())
+    """Also for a server that is left with a replaced key."""
+    try:
+        key = usable_key()
+    except BadKey:
+        key = signing_key()
+    return name_of(key.public_key())
+
+
+def is_new(name: str) -> bool:
+    """Whether the ledger has entries, but this key has neither signed one nor been signed in."""
+    entries = LedgerEntry.objects.all()
+    last_signer = entries.values_list("key", flat=True).first()
+    if last_signer in (None, name):
+        return False
+    return not entries.filter(key=name).exists() and not _ROTATIONS.filter(data__next_key=name).exists()
+
+
+def warn_if_new(key: Ed25519PrivateKey) -> None:
+    """Servers may have keys of their own, but mostly a new one means that a command was run with other settings."""
+    name = name_of(key.public_key())
+    if not is_new(name):
+        return
+    source = "STRIKEBOOK_SIGNING_KEY" if settings.STRIKEBOOK_SIGNING_KEY else generated_key_path()
+    message = (
+        f"This installation signs with the key {name[:16]} from {source}, which is new to the ledger. "
+        "Auditors must add `public_key --own` to their file. "
+        "If it should have the servers' key, check STRIKEBOOK_DATA_DIR and STRIKEBOOK_SIGNING_KEY."
+    )
+    _log.warning(message)
+    if tell := _also_tell.get():
+        tell(message)
+
+
+@contextmanager
+def warnings_to(tell: Callable[[str], None]) -> Iterator[None]:
+    """For a command, whose user may not read the log."""
+    token = _also_tell.set(tell)
+    try:
+        yield
+    finally:
+        _also_tell.reset(token)
 
 
 def _generate(path: Path) -> None:
-    """Of two servers that start at once, one wins for both."""
     try:
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent) as new, suppress(FileExistsError):
-            new.write(private_pem(Ed25519PrivateKey.generate()))
-            new.flush()
-            os.link(new.name, path)
+        create_secret(path, private_pem(Ed25519PrivateKey.generate()))
     except OSError as error:
         message = _("No signing key can be stored as %(path)s (%(cause)s). Set STRIKEBOOK_SIGNING_KEY.")
         raise BadKey(message % {"path": path, "cause": error.strerror}) from error

@@ -8,7 +8,6 @@ from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from refdata.db.locks import Lock, exclusive, is_rehearsal
 from refdata.ledger import keys, rows
@@ -77,10 +76,10 @@ class NewEntry:
         if is_rehearsal():
             return
         with exclusive(Lock.LEDGER):
-            key = keys.signing_key()
+            key = keys.usable_key()
+            keys.warn_if_new(key)
             entry = self._following(LedgerEntry.objects.defer("private").first())
             entry.key = name_of(key.public_key())
-            _refuse_replaced(entry.key)
             entry.digest = entry_digest(entry.public)
             entry.signature = sign(key, ENTRY, entry.digest)
             entry.save(force_insert=True)
@@ -102,11 +101,6 @@ class NewEntry:
             private_hash=hash_of(private),
             previous_digest=last.digest if last else NO_DIGEST,
         )
-
-
-def _refuse_replaced(key: str) -> None:
-    if LedgerEntry.objects.filter(type=Type.KEY, key=key).exists():
-        raise keys.BadKey(_("This server's signing key has been replaced. Give it the new key."))
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from refdata.files import limits
 from refdata.files.dates import DAY_FIRST, MONTH_FIRST
 from refdata.files.errors import BadFile
 from refdata.files.reading.reader import DECIMAL_MARKS, ReadOptions
+from refdata.ledger import keys
 from refdata.records.state import NoSuchRevision
 
 T = TypeVar("T")
@@ -34,7 +35,7 @@ class StrikebookCommand(BaseCommand):
         try:
             if not self.only_reads:
                 refuse_to_migrate_newer_database()
-            with progress.on_terminal():
+            with progress.on_terminal(), keys.warnings_to(self.remark):
                 return super().execute(*args, **options)
         except self.expected_errors as error:
             raise CommandError(str(error)) from error

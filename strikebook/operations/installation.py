@@ -12,7 +12,7 @@ from filelock import FileLock
 from refdata import shipped
 from refdata.access.roles import Role, create_roles
 from refdata.db.locks import Lock
-from refdata.ledger import keys
+from refdata.ledger import keys, rotation
 from refdata.records import state
 from strikebook import demo
 
@@ -43,9 +43,10 @@ def install(*, with_demo: bool, empty: bool, to_serve: bool = False) -> list[str
     A database that was set up empty stays so when it is served. Its roles show that it has been set up.
     """
     told = []
-    keys.signing_key()  # A bad key stops the start, and not the first write.
+    keys.signing_key()  # A bad key stops the start, and not a migration or the first write.
     with only_installer():
         call_command("migrate", verbosity=0, interactive=False)
+        rotation.finish()
         if with_demo:
             demo.refuse_real_users()
         stays_empty = empty or (to_serve and Group.objects.filter(name=Role.MAKER).exists())
@@ -59,4 +60,5 @@ def install(*, with_demo: bool, empty: bool, to_serve: bool = False) -> list[str
             demo.add_examples()
         elif demo.users().filter(is_active=True).exists():
             told.append("Warning: this database has the demo's users. Use a new one for real work.")
+    keys.warn_if_new(keys.usable_key())
     return told

@@ -18,6 +18,8 @@ class Command(StrikebookCommand):
         own = keys.own_key_name()
         others = {} if options["own"] else {key: first for key, first in signing_keys().items() if key != own}
         self.stdout.write(keys.public_pem([own, *others]), ending="")
+        if keys.successor_of(own):
+            self.remark(f"This server's key {own[:16]} has been replaced, and signs no more. Give it the new key.")
         for key, first in others.items():
             self.remark(
                 f"The key {key[:16]} is not this server's present one, and is known only from the database. "
