@@ -1,10 +1,11 @@
 """Telling checkers of a submission and makers of a decision."""
 
 import logging
+from contextlib import closing
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.mail import send_mail
+from django.core.mail import get_connection, send_mail
 from django.db import transaction
 from django.template.loader import render_to_string
 from django.utils import translation
@@ -25,12 +26,26 @@ def _send(request: ChangeRequest) -> None:
         people = request.authors.all()
         if request.status == ChangeRequest.Status.SUBMITTED:
             people = User.objects.filter(groups__name=Role.CHECKER).exclude(pk__in=people)
-        addresses = sorted(set(people.filter(is_active=True).exclude(email="").values_list("email", flat=True)))
+        names = dict(people.filter(is_active=True).exclude(email="").values_list("email", "username"))
         with translation.override(settings.STRIKEBOOK_MAIL_LANGUAGE):
             subject = " ".join(f"[Strikebook] {request.get_status_display()}: {request}".split())
             base = settings.STRIKEBOOK_BASE_URL or settings.STRIKEBOOK_MAIL_URL
             context = {"change_request": request, "url": base + request.get_absolute_url()}
-            send_mail(subject, render_to_string("mail/change_request.txt", context), None, addresses)
+            body = render_to_string("mail/change_request.txt", context)
+        _send_to_each(request, names, subject, body)
     except Exception:
         # The step is committed and stands, whatever the mail server does.
         logger.exception("Could not send mail about change request %s", request.pk)
+
+
+def _send_to_each(request: ChangeRequest, names: dict[str, str], subject: str, body: str) -> None:
+    """`names` has the user name for each address. Only a server that cannot be reached stops the rest."""
+    with closing(get_connection()) as connection:
+        for address, name in sorted(names.items()):
+            connection.open()
+            try:
+                send_mail(subject, body, None, [address], connection=connection)
+            except Exception as error:
+                message = "Could not send mail about change request %s to %s at %r: %s"
+                logger.error(message, request.pk, name, address, error)
+                connection.close()  # The server may have hung up.
