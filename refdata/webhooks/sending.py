@@ -1,25 +1,29 @@
 """One signed POST, by the Standard Webhooks specification.
 
-`http.client` is used bare because it can be handed a socket: the address that was checked is the one connected to, and
-no proxy or redirect leads anywhere else.
+httpcore, the transport of httpx, is used bare because it can be handed a connection: the address that was checked is
+the one connected to, and no proxy or redirect leads anywhere else. Unlike `http.client` and urllib3, it reads past
+every 1xx answer. It is imported where it is used, because every command loads this module with the admin.
 """
 
 import socket
 import ssl
 import threading
-from collections.abc import Mapping
-from contextlib import closing, suppress
-from http.client import HTTPConnection, HTTPException
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import SplitResult, quote, urlsplit
 
 import orjson
 from django.conf import settings
 from django.utils import timezone
+from django.utils.http import parse_http_date_safe
 from standardwebhooks import Webhook
 
 from refdata.models import Subscription
+
+if TYPE_CHECKING:
+    import httpcore
 
 CONNECT_SECONDS = 5
 ANSWER_SECONDS = 15
@@ -31,6 +35,8 @@ _TRANSLATED = [ip_network(text) for text in ("64:ff9b::/96", "64:ff9b:1::/48", "
 class Result(NamedTuple):
     status: int | None
     text: str
+    #: How many seconds the subscriber asks us to wait. It can be any number, up to infinity.
+    retry_after: float = 0
 
     @property
     def is_success(self) -> bool:
@@ -47,6 +53,8 @@ def may_connect(address: IPv4Address | IPv6Address) -> bool:
 
 
 def send(subscription: Subscription, message_id: str, payload: Mapping[str, object]) -> Result:
+    import httpcore
+
     body = orjson.dumps(payload)
     now = timezone.now()
     headers = {
@@ -57,50 +65,84 @@ def send(subscription: Subscription, message_id: str, payload: Mapping[str, obje
         "webhook-signature": Webhook(subscription.secret).sign(message_id, now, body.decode()),
     }
     try:
-        status = _post(urlsplit(subscription.url), body, headers)
-    except (OSError, HTTPException, ValueError) as error:
+        response = _post(urlsplit(subscription.url), body, headers)
+    except (OSError, ValueError, httpcore.NetworkError, httpcore.ProtocolError, httpcore.TimeoutException) as error:
         cause = "".join(filter(str.isprintable, str(error)))[:200]
         return Result(None, cause or type(error).__name__)
-    return Result(status, f"HTTP {status}" + (" (redirects are not followed)" if 300 <= status < 400 else ""))
+    text = f"HTTP {response.status}"
+    if 300 <= response.status < 400:
+        text += " (redirects are not followed)"
+    return Result(response.status, text, _retry_after(response))
 
 
-def _post(url: SplitResult, body: bytes, headers: dict[str, str]) -> int:
+def _retry_after(response: "httpcore.Response") -> float:
+    headers = {name.lower(): value for name, value in response.headers}
+    value = headers.get(b"retry-after", b"")
+    if value.isdigit():
+        return float(value)
+    until = parse_http_date_safe(value.decode("latin-1"))
+    if until is None:
+        return 0
+    return max(0, until - timezone.now().timestamp())
+
+
+def _post(url: SplitResult, body: bytes, headers: dict[str, str]) -> "httpcore.Response":
+    """The answer's body is left unread."""
+    import httpcore
+
     host = url.hostname or ""
-    port = url.port or (443 if url.scheme == "https" else 80)
+    usual_port = 443 if url.scheme == "https" else 80
+    port = url.port or usual_port
+    authority = f"[{host}]" if ":" in host else host.encode("idna").decode()
+    if port != usual_port:
+        authority += f":{port}"
     target = quote((url.path or "/") + (f"?{url.query}" if url.query else ""), safe="%/?=&:;,+@!$'()*[]")
-    with closing(HTTPConnection(host, port)) as connection:
-        connection.sock = _connect(host, port)
+    address = httpcore.URL(scheme=url.scheme, host=host.encode("idna"), port=port, target=target)
+    with closing(_connect(host, port)) as stream, _deadline(stream.get_extra_info("socket")):
         if url.scheme == "https":
-            connection.default_port = 443
-            connection.sock = ssl.create_default_context().wrap_socket(connection.sock, server_hostname=host)
-        connection.sock.settimeout(ANSWER_SECONDS)
-        # A receiver that answers a byte at a time would never reach the socket's own timeout.
-        deadline = threading.Timer(ANSWER_SECONDS, _cut_off, [connection.sock])
-        deadline.start()
+            stream = stream.start_tls(ssl.create_default_context(), server_hostname=host)
+        with (
+            httpcore.HTTP11Connection(address.origin, stream) as connection,
+            connection.stream("POST", address, headers=[("Host", authority), *headers.items()], content=body) as answer,
+        ):
+            return answer
+
+
+@contextmanager
+def _deadline(connected: socket.socket) -> Iterator[None]:
+    """A receiver that answers a byte at a time would never reach a socket's own timeout."""
+    is_late = threading.Event()
+
+    def cut_off() -> None:
+        is_late.set()
+        with suppress(OSError):
+            duplicate.shutdown(socket.SHUT_RDWR)
+
+    # TLS takes the original socket over.
+    with connected.dup() as duplicate:
+        timer = threading.Timer(ANSWER_SECONDS, cut_off)
+        timer.start()
         try:
-            connection.request("POST", target, body, headers)
-            with connection.getresponse() as response:
-                return response.status
-        except (OSError, HTTPException):
-            if deadline.finished.wait(0.1):
+            yield
+        except Exception:
+            if is_late.is_set():
                 raise TimeoutError(f"No answer within {ANSWER_SECONDS} seconds") from None
             raise
         finally:
-            deadline.cancel()
+            timer.cancel()
+            timer.join()
 
 
-def _cut_off(connected: socket.socket) -> None:
-    with suppress(OSError):
-        connected.shutdown(socket.SHUT_RDWR)
+def _connect(host: str, port: int) -> "httpcore.NetworkStream":
+    import httpcore
 
-
-def _connect(host: str, port: int) -> socket.socket:
     found = [str(each[4][0]) for each in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
     allowed = [address for address in found if may_connect(ip_address(address))]
+    failure: Exception
     failure = OSError(f"{found[0]} is not a public address, and STRIKEBOOK_WEBHOOK_NETWORKS does not allow it")
     for address in allowed[:_MOST_ADDRESSES]:
         try:
-            return socket.create_connection((address, port), CONNECT_SECONDS)
-        except OSError as error:
+            return httpcore.SyncBackend().connect_tcp(address, port, CONNECT_SECONDS)
+        except (httpcore.ConnectError, httpcore.ConnectTimeout) as error:
             failure = error
     raise failure

@@ -1,6 +1,7 @@
 """Events are pushed to subscribers, signed and in order."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
+from http.server import BaseHTTPRequestHandler
 from ipaddress import ip_address, ip_network
 
 import pytest
@@ -50,6 +51,36 @@ def test_a_failure_backs_off_and_the_event_comes_again_before_the_next(receiver)
     assert "redirects are not followed" in failed.last_result
     last = deliver().delivered
     assert (receiver.numbers, len(set(receiver.ids))) == ([last - 1] * 3 + [last], 2)
+
+
+@pytest.mark.parametrize(
+    ("retry_after", "seconds"),
+    [
+        ("120", 120),
+        ("Tue, 01 Jun 2027 12:10:00 GMT", 600),
+        ("Tuesday, 01-Jun-27 12:10:00 GMT", 600),
+        ("Tue Jun  1 12:10:00 2027", 600),
+        pytest.param("9" * 5000, 3600, id="5000 digits"),
+        ("Fri, 31 Dec 9999 23:59:59 GMT", 3600),
+        ("0", 5),
+        ("Tue, 01 Jun 2027 11:00:00 GMT", 5),
+        *[(junk, 5) for junk in ("", "soon", "-60", "1e3", "nan", "²", "Tue, 99 Jun 2027 12:10:00 GMT")],
+    ],
+)
+def test_retry_after_lengthens_the_pause_up_to_an_hour(receiver, monkeypatch, retry_after, seconds):
+    class Busy(BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            self.send_response_only(429)
+            self.send_header("Retry-After", retry_after)
+            self.end_headers()
+
+    receiver.RequestHandlerClass = Busy
+    now = datetime(2027, 6, 1, 12, tzinfo=UTC)
+    monkeypatch.setattr(timezone, "now", lambda: now)
+    failed = deliver()
+    assert failed.last_result.endswith("HTTP 429")
+    assert failed.next_attempt_at == now + timedelta(seconds=seconds)
 
 
 def test_gone_pauses_and_a_silent_receiver_is_cut_off(receiver, monkeypatch):
