@@ -1,7 +1,8 @@
 """Serving the WSGI application through Granian's own interface, RSGI, which lets us choose a thread for each request.
 
 Threads that take turns at Python's lock cost a ladder request a third of its rate. So ladders and expiries, which are
-answered from memory after one query, run on the event loop's own thread. All else runs in a pool, where it can be slow.
+answered from memory after one query, share one thread. All else runs in a pool, where it can be slow. The event loop's
+own thread never waits for the database, so it can always say that the process is alive.
 """
 
 import asyncio
@@ -12,7 +13,6 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from contextvars import Context
 from io import BytesIO
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, NamedTuple
@@ -22,6 +22,7 @@ from granian.rsgi import ProtocolClosed
 logger = logging.getLogger("strikebook.dispatch")
 Environ = dict[str, Any]
 
+_ALIVE = "/healthz"
 _QUICK = re.compile(r"/api/v1/products/[^/]+/(ladders|expiries)/")
 #: An earlier revision has to be loaded first.
 _PINNED = re.compile(r"revision|known_at")
@@ -49,19 +50,19 @@ class Dispatcher:
         self.wsgi = wsgi
         self.largest_body = largest_body
         self.pool = ThreadPoolExecutor(threads)
-        # On a loop's thread Django keeps its connection in the context, and each request would get a new one.
-        self.context = Context()
+        self.quick_thread = ThreadPoolExecutor(1)
         self.pooled_until = 0.0
 
     async def __rsgi__(self, scope: Any, protocol: Any) -> None:
         environ = _environ(scope)
-        started = time.monotonic()
         with suppress(ProtocolClosed):
-            if started >= self.pooled_until and _is_quick(environ):
-                answer = self.context.run(self._answer, environ)
-                if time.monotonic() - started > SLOW_SECONDS:
-                    self.pooled_until = time.monotonic() + POOLED_SECONDS
-            else:
+            answer = None
+            if environ["PATH_INFO"] == _ALIVE:
+                answer = self._answer(environ)
+            elif _is_quick(environ):
+                loop = asyncio.get_running_loop()
+                answer = await loop.run_in_executor(self.quick_thread, self._answer_quickly, environ)
+            if answer is None:
                 answer = await self._answer_in_pool(environ, protocol)
             if isinstance(answer.body, list):
                 protocol.response_bytes(answer.status, answer.headers, b"".join(answer.body))
@@ -72,6 +73,16 @@ class Dispatcher:
         started: list[Any] = []
         body = self.wsgi(environ, lambda status, headers: started.extend((int(status[:3]), headers)))
         return _Answer(started[0], started[1], body)
+
+    def _answer_quickly(self, environ: Environ) -> _Answer | None:
+        """None leaves the request to the pool. That is decided at its turn, so those behind a slow one move too."""
+        started = time.monotonic()
+        if started < self.pooled_until:
+            return None
+        answer = self._answer(environ)
+        if time.monotonic() - started > SLOW_SECONDS:
+            self.pooled_until = time.monotonic() + POOLED_SECONDS
+        return answer
 
     async def _answer_in_pool(self, environ: Environ, protocol: Any) -> _Answer:
         with SpooledTemporaryFile(_BODY_IN_MEMORY) as body:

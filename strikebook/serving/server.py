@@ -14,6 +14,8 @@ from granian.log import LogLevels
 
 #: How long open requests get to finish after SIGTERM.
 GRACE_SECONDS = 60
+#: For each worker. At Granian's default, 1,024 among all of them, waiting requests would keep a probe from getting in.
+_CONNECTIONS = 65_536
 
 
 def require_free_port(host: str, port: int) -> str:
@@ -42,6 +44,7 @@ def serve(
         interface=Interfaces.RSGI if is_rsgi else Interfaces.WSGI,
         workers=workers,
         blocking_threads=1 if is_rsgi else settings.STRIKEBOOK_THREADS,
+        backpressure=_CONNECTIONS,
         websockets=False,
         log_level=LogLevels.warning,
         log_dictconfig=logs,
