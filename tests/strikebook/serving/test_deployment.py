@@ -6,9 +6,11 @@ import subprocess
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from configparser import ConfigParser
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
 import requests
 from django.core.management import get_commands, load_command_class
 
@@ -93,6 +95,15 @@ def test_the_units_are_valid_and_their_commands_parse(tmp_path):
         0,
         [],
     )
+
+
+@pytest.mark.parametrize("name", ["strikebook.service", "strikebook-webhooks.service"])
+def test_systemd_never_gives_up_on_a_service(name):
+    unit = ConfigParser()
+    unit.read(DEPLOY / name)
+    assert unit["Service"]["Restart"] in ("always", "on-failure")
+    assert unit["Service"].getint("RestartSec", 0) >= 1
+    assert unit["Unit"].get("StartLimitIntervalSec") == "0"
 
 
 def test_redis_counts_atomically_for_all_workers_and_its_absence_breaks_nothing(installation):
