@@ -92,6 +92,7 @@ class StrictProvider(BaseHTTPRequestHandler):
         ):
             return self.answer({"error": "invalid_client"}, 401)
         claims = {"iss": "strict", "sub": "s1", "aud": "strikebook", "iat": time.time() + 5, "nonce": form["code"]}
+        claims["exp"] = time.time() + 600
         tokens = {"id_token": claims, "access_token": claims | self.server.access_claims}
         return self.answer({name: jwt.encode(each, self.key, "RS256") for name, each in tokens.items()})
 
