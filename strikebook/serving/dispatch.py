@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import Context
 from io import BytesIO
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, NamedTuple
@@ -50,7 +51,9 @@ class Dispatcher:
         self.wsgi = wsgi
         self.largest_body = largest_body
         self.pool = ThreadPoolExecutor(threads)
-        self.quick_thread = ThreadPoolExecutor(1)
+        self._quick_thread = ThreadPoolExecutor(1)
+        # On a loop's thread Django keeps its state in the context, and each probe would get a new one.
+        self.context = Context()
         self.pooled_until = 0.0
 
     async def __rsgi__(self, scope: Any, protocol: Any) -> None:
@@ -58,10 +61,10 @@ class Dispatcher:
         with suppress(ProtocolClosed):
             answer = None
             if environ["PATH_INFO"] == _ALIVE:
-                answer = self._answer(environ)
+                answer = self.context.run(self._answer, environ)
             elif _is_quick(environ):
                 loop = asyncio.get_running_loop()
-                answer = await loop.run_in_executor(self.quick_thread, self._answer_quickly, environ)
+                answer = await loop.run_in_executor(self._quick_thread, self._answer_quickly, environ)
             if answer is None:
                 answer = await self._answer_in_pool(environ, protocol)
             if isinstance(answer.body, list):
