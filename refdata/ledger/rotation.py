@@ -61,8 +61,10 @@ def _clear_away_all_but(in_force: Path) -> None:
 
 
 def finish() -> None:
-    """Move the key that may sign into its place, if a rotation has not."""
+    """Move the generated key that may sign into its place, if a rotation has not."""
+    if settings.STRIKEBOOK_SIGNING_KEY:
+        return
     with transaction.atomic(durable=True), exclusive(Lock.LEDGER):
         waiting = keys.next_key_path(name_of(keys.usable_key().public_key()))
-        if waiting.exists() and not settings.STRIKEBOOK_SIGNING_KEY:
+        if waiting.exists():
             paths.rename(waiting, keys.generated_key_path())

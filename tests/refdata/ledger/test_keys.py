@@ -10,6 +10,7 @@ from django.core.management import call_command
 from django.core.management.base import CommandError
 
 from refdata._released import sealing
+from refdata.evidence import pack
 from refdata.ledger import keys, rotation, tables
 from refdata.models import LedgerEntry
 from strikebook.operations import deploy_checks
@@ -127,7 +128,9 @@ def test_nothing_is_content_with_a_replaced_key(command, public_key, own_folder,
         with pytest.raises(CommandError, match="has been replaced"):
             command(*args)
 
-    monkeypatch.setattr(keys, "usable_key", keys.signing_key)  # As version 0.2.0 signed.
+    # As version 0.2.0 made it.
+    monkeypatch.setattr(keys, "usable_key", keys.signing_key)
+    monkeypatch.setattr(pack, "_require_whole", list)
     command(*export, tmp_path / "after.zip")
     with pytest.raises(CommandError, match="which had been replaced"):
         command("verify_evidence", tmp_path / "after.zip", "--public-key", public_key)
