@@ -12,6 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import Error as DatabaseError
 
+from refdata.errors import Refused
 from strikebook.operations.command_overview import overview
 
 
@@ -35,7 +36,7 @@ def main() -> None:
         sys.exit(141)
     except KeyboardInterrupt:
         sys.exit(130)
-    except (ImproperlyConfigured, DatabaseError, OSError) as error:
+    except (ImproperlyConfigured, DatabaseError, OSError, Refused) as error:
         if "--traceback" in sys.argv:
             raise
         cause = "Database error" if isinstance(error, DatabaseError) else "Error"

@@ -1,6 +1,7 @@
 """Recording changes to users, roles and tokens in the audit trail, whichever code makes them. No secret is kept."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from knox.models import AuthToken
 
+from refdata.db.locks import Lock, hold
 from refdata.ledger import tables
 from refdata.ledger.tables import Table
 from refdata.ledger.writing import NewEntry, Type
@@ -34,9 +36,12 @@ ACCESS_FIELDS = {
     "expires_at": _("Expires at"),
 }
 USER_FIELDS = ("username", "first_name", "last_name", "email", "is_active", "is_staff", "is_superuser")
+#: What every sign-in saves. It is not recorded, and so waits for no lock.
+_SIGN_IN = {"last_login"}
 _CREDENTIALS = {User: tables.PASSWORDS, AuthToken: tables.TOKENS}
 
 _request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
+_is_password_change: ContextVar[bool] = ContextVar("is_password_change", default=False)
 
 
 def actor_middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
@@ -52,6 +57,19 @@ def actor_middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Cal
     return middleware
 
 
+@contextmanager
+def changing_password() -> Iterator[None]:
+    """A user who is saved inside gets the new password and nothing else.
+
+    Django reads the user, waits for the person or the hash, and saves every column, which could undo a deactivation.
+    """
+    token = _is_password_change.set(True)
+    try:
+        yield
+    finally:
+        _is_password_change.reset(token)
+
+
 def _actor() -> str:
     request = _request.get()
     return (request.user.get_username() or "(sign-in)") if request else "(command)"
@@ -63,16 +81,15 @@ def _record(change: Change | None, table: Table | None = None, key: object = Non
         change = None
     if change is None and table is None:
         return
-    with transaction.atomic():
-        entry = NewEntry(Type.ACCESS, _actor())
-        if change:
-            stored = AuditEntry.objects.create(
-                recorded_at=timezone.now(), outcome="access", makers=entry.by, **vars(change)
-            )
-            entry.cover(tables.CHANGES, "id = %s", stored.pk)
-        if table:
-            entry.note(table, [key])
-        entry.append()
+    entry = NewEntry(Type.ACCESS, _actor())
+    if change:
+        stored = AuditEntry.objects.create(
+            recorded_at=timezone.now(), outcome="access", makers=entry.by, **vars(change)
+        )
+        entry.cover(tables.CHANGES, "id = %s", stored.pk)
+    if table:
+        entry.note(table, [key])
+    entry.append()
 
 
 def _describe(row: Any) -> tuple[str, str, Document]:
@@ -88,11 +105,22 @@ def token_label(token: AuthToken) -> str:
     return f"{token.user.username[:140]}/{token.digest[:8]}"
 
 
-def _before_save(sender: Any, instance: Any, **kwargs: Any) -> None:
+def _lock(**kwargs: Any) -> None:
+    hold(Lock.ACCESS)
+
+
+def _before_save(sender: Any, instance: Any, update_fields: object, **kwargs: Any) -> None:
+    if update_fields == _SIGN_IN:
+        return
+    _lock()
     instance._as_stored = sender.objects.filter(pk=instance.pk).first() if instance.pk else None
+    if sender is User and _is_password_change.get():
+        instance.refresh_from_db(fields=[*USER_FIELDS, "last_login"])
 
 
-def _after_save(sender: Any, instance: Any, **kwargs: Any) -> None:
+def _after_save(sender: Any, instance: Any, update_fields: object, **kwargs: Any) -> None:
+    if update_fields == _SIGN_IN:
+        return
     old, new = instance._as_stored, sender.objects.get(pk=instance.pk)
     kind, code, after = _describe(new)
     before = _describe(old)[2] if old else None
@@ -106,6 +134,7 @@ def _after_save(sender: Any, instance: Any, **kwargs: Any) -> None:
 
 
 def _before_delete(instance: Any, **kwargs: Any) -> None:
+    _lock()
     instance._deletion = Change(*_describe(instance), None)
 
 
@@ -119,6 +148,7 @@ def _identity_changed(instance: ExternalIdentity, **kwargs: Any) -> None:
 
 def _membership(instance: Any, action: str, reverse: bool, pk_set: set[int] | None, **kwargs: Any) -> None:
     if action.startswith("pre_"):
+        _lock()
         users = [instance] if not reverse else User.objects.filter(pk__in=pk_set or instance.user_set.all())
         instance._memberships = [(user, _roles(user)) for user in users]
     else:
@@ -131,11 +161,16 @@ def _roles(user: User) -> Document:
 
 
 def connect() -> None:
+    for saved in (User, Group, AuthToken, ExternalIdentity):
+        # Django sends a deletion's signals within its transaction, but a save's only after the commit.
+        saved.save_base = transaction.atomic(saved.save_base)  # type: ignore[method-assign]
     for model in (User, Group, AuthToken):
         signals.pre_save.connect(_before_save, sender=model)
         signals.post_save.connect(_after_save, sender=model)
         signals.pre_delete.connect(_before_delete, sender=model)
         signals.post_delete.connect(_after_delete, sender=model)
+    signals.pre_save.connect(_lock, sender=ExternalIdentity)
+    signals.pre_delete.connect(_lock, sender=ExternalIdentity)
     signals.post_save.connect(_identity_changed, sender=ExternalIdentity)
     signals.post_delete.connect(_identity_changed, sender=ExternalIdentity)
     signals.m2m_changed.connect(_membership, sender=User.groups.through)

@@ -1,5 +1,6 @@
 """Users, roles and tokens. Superusers manage users; everyone manages their own tokens; auditors see all."""
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from django import forms
@@ -22,9 +23,15 @@ from refdata.access import tokens
 from refdata.access.log import token_label
 from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import BOTH, ViewOnlyAdmin
+from refdata.db.locks import Lock, exclusive
 
 # Importing those libraries' admins has registered them, and ours take their place.
 admin.site.unregister([User, Group, knox_admin.models.AuthToken])
+
+
+def one_at_a_time(request: HttpRequest) -> AbstractContextManager[None]:
+    """For a page that saves a user: all or nothing, and no other change comes between its reading and its saving."""
+    return exclusive(Lock.ACCESS) if request.method == "POST" else nullcontext()
 
 
 class PersonForm(UserChangeForm):
@@ -68,10 +75,14 @@ class PeopleAdmin(UserAdmin):
             fieldsets.append((_("API tokens"), {"fields": ("revoke_tokens",)}))
         return fieldsets
 
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        with one_at_a_time(request):
+            return super().changeform_view(request, *args, **kwargs)
+
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
         if form.cleaned_data.get("revoke_tokens"):
-            AuthToken.objects.filter(user=obj).delete()
+            tokens.revoke(found=AuthToken.objects.filter(user=obj))
             messages.success(request, _("The user's tokens were revoked."))
         elif "is_staff" in form.changed_data and not obj.is_staff:
             self._warn_of_tokens(request, obj)
@@ -86,7 +97,8 @@ class PeopleAdmin(UserAdmin):
         return redirect(f"{reverse('admin:refdata_auditentry_changelist')}?{query}")
 
     def user_change_password(self, request: HttpRequest, id: str, form_url: str = "") -> HttpResponse:
-        response = super().user_change_password(request, id, form_url)
+        with one_at_a_time(request):
+            response = super().user_change_password(request, id, form_url)
         if response.status_code == 302 and (user := self.get_object(request, id)):
             self._warn_of_tokens(request, user)
         return response
@@ -159,7 +171,7 @@ class TokenAdmin(ViewOnlyAdmin):
         if request.method == "POST":
             if not may_revoke:
                 raise PermissionDenied
-            token.delete()
+            tokens.revoke(found=AuthToken.objects.filter(pk=token.pk))
             messages.success(request, _("The token was revoked."))
             return redirect(self.url("changelist"))
         return self.render(request, "admin/refdata/token.html", token_label(token), token=token, may_revoke=may_revoke)

@@ -11,18 +11,21 @@ from refdata.db.migration_state import refuse_newer_database
 
 
 class Lock(IntEnum):
-    """PostgreSQL advisory lock numbers."""
+    """PostgreSQL advisory lock numbers. A transaction takes REVISIONS, PRICES, SERIES and LEDGER in that order.
+
+    A commit checks foreign keys, and so locks the rows referred to, after LEDGER. Whoever deletes or renames such a row
+    must therefore hold the lock of those who refer to it: an approval takes PRICES and SERIES, and access LEDGER.
+    """
 
     SETUP = 0x5B00
     REVISIONS = 0x5B01
     PRICES = 0x5B02
     SERIES = 0x5B03
-    #: Always taken last.
     LEDGER = 0x5B04
+    #: For users, roles and tokens. It is taken before any of their rows is read for a change.
+    ACCESS = LEDGER
     VERIFICATION = 0x5B05
     IDEMPOTENCY = 0x5B06
-    #: Users, roles and tokens. Taken before any of their rows.
-    ACCESS = 0x5B07
 
 
 _rehearsing: ContextVar[bool] = ContextVar("rehearsing", default=False)
@@ -32,11 +35,18 @@ _rehearsing: ContextVar[bool] = ContextVar("rehearsing", default=False)
 def exclusive(lock: Lock) -> Iterator[None]:
     """One transaction at a time for each lock. On SQLite every transaction begins by taking the write lock."""
     with transaction.atomic():
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [int(lock)])
-        refuse_newer_database()
+        hold(lock)
         yield
+
+
+def hold(lock: Lock) -> None:
+    """Take a lock until the caller's transaction ends."""
+    if not connection.in_atomic_block:
+        raise transaction.TransactionManagementError(f"The lock {lock.name} can only be held within a transaction.")
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [int(lock)])
+    refuse_newer_database()
 
 
 @contextmanager

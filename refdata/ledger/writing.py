@@ -9,7 +9,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from refdata.db.locks import Lock, exclusive, is_rehearsal
+from refdata.db.locks import Lock, hold, is_rehearsal
 from refdata.ledger import keys, rows
 from refdata.ledger.tables import Table
 from refdata.ledger_format import (
@@ -72,17 +72,20 @@ class NewEntry:
         return not self.parts and not self.states
 
     def append(self) -> None:
-        """The lock is held until the commit, so numbers are in the order of commits and have no gap."""
+        """The lock is held until the commit, so numbers are in the order of commits and have no gap.
+
+        Outside a transaction this raises, because what it records could then be stored without it.
+        """
         if is_rehearsal():
             return
-        with exclusive(Lock.LEDGER):
-            key = keys.usable_key()
-            keys.warn_if_new(key)
-            entry = self._following(LedgerEntry.objects.defer("private").first())
-            entry.key = name_of(key.public_key())
-            entry.digest = entry_digest(entry.public)
-            entry.signature = sign(key, ENTRY, entry.digest)
-            entry.save(force_insert=True)
+        hold(Lock.LEDGER)
+        key = keys.usable_key()
+        keys.warn_if_new(key)
+        entry = self._following(LedgerEntry.objects.defer("private").first())
+        entry.key = name_of(key.public_key())
+        entry.digest = entry_digest(entry.public)
+        entry.signature = sign(key, ENTRY, entry.digest)
+        entry.save(force_insert=True)
 
     def _following(self, last: LedgerEntry | None) -> LedgerEntry:
         reached = dict(last.reached) if last else {}

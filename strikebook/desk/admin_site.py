@@ -10,7 +10,8 @@ from django.shortcuts import render
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
-from refdata.db.migration_state import NewerDatabase, refuse_newer_database
+from refdata.db.migration_state import refuse_newer_database
+from refdata.errors import Refused
 
 _NAMES = {
     "AuthToken": _("API tokens"),
@@ -44,18 +45,26 @@ class Site(AdminSite):
     index_title = _("Listing rules and their history")
 
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
-        """No page writes to a newer database, and that includes Django's own pages for users and tokens."""
+        """No page writes to a newer database or without a good key. That includes Django's own pages for users."""
 
         @wraps(view)
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
             try:
                 if request.method == "POST" and view != self.logout:
                     refuse_newer_database()
-            except NewerDatabase as refusal:
-                return render(request, "400.html", {"message": refusal.message}, status=409)
-            return view(request, *args, **kwargs)
+                return view(request, *args, **kwargs)
+            except Refused as refusal:
+                return render(request, "409.html", {"message": refusal.message}, status=409)
 
         return super().admin_view(guarded, cacheable)
+
+    def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
+        # The admin site is made while the apps load, before their models can be imported.
+        from refdata.access.log import changing_password
+        from refdata.admin.access import one_at_a_time
+
+        with one_at_a_time(request), changing_password():
+            return super().password_change(request, extra_context)
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
         # The admin site is made while the apps load, before their models can be imported.

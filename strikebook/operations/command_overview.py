@@ -5,6 +5,7 @@ _TASKS = {
         "serve": "set up the database if need be, and serve",
         "setup": "set up or upgrade the database",
         "createsuperuser": "add the first user",
+        "changepassword": "set a user's password",
         "token": "print a new API token for a user",
         "deliver_webhooks": "send events to their subscribers",
         "backup": "write a backup",

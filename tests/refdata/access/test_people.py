@@ -1,10 +1,11 @@
 """People's names and roles, and the record of each change to them."""
 
 import re
+from contextvars import Context
 from datetime import timedelta
 
 import pytest
-from django.contrib.auth.models import Group
+from django.contrib.auth.models import Group, User
 from django.db.models import ProtectedError
 from django.utils import timezone
 from knox.models import AuthToken
@@ -66,3 +67,48 @@ def test_a_user_with_history_cannot_be_deleted(db):
     for name in ("maker", "checker"):
         with pytest.raises(ProtectedError):
             user(name).delete()
+
+
+def deactivate_meanwhile(monkeypatch, name):
+    """Between the reading of the user and the saving of their new password."""
+    set_password = User.set_password
+
+    def late(self, password):
+        other = user(name)
+        other.is_active = False
+        Context().run(other.save)
+        set_password(self, password)
+
+    monkeypatch.setattr(User, "set_password", late)
+
+
+def test_a_new_password_does_not_undo_a_deactivation(signed_in, command, monkeypatch):
+    client = signed_in("maker")
+    deactivate_meanwhile(monkeypatch, "maker")
+    new = "a-long-new-secret"
+    client.post("/admin/password_change/", {"old_password": "password", "new_password1": new, "new_password2": new})
+    monkeypatch.undo()
+    deactivate_meanwhile(monkeypatch, "checker")
+    monkeypatch.setattr("getpass.getpass", lambda prompt: new)
+    command("changepassword", "checker")
+    assert [(user(name).is_active, user(name).check_password(new)) for name in ("maker", "checker")] == [
+        (False, True)
+    ] * 2
+    command("verify_audit")
+
+
+def test_without_its_ledger_entry_no_user_is_saved(installation):
+    refused = installation.run(
+        "createsuperuser", "--noinput", "--username", "root", "--email", "", check=False, STRIKEBOOK_SIGNING_KEY="none"
+    )
+    assert (refused.returncode, "Traceback" in refused.stderr, "SIGNING_KEY" in refused.stderr) == (1, False, True)
+    assert "no active user" in installation.run("token", "root", check=False).stderr
+    alone = "from refdata.ledger.writing import *; NewEntry(Type.ACCESS, 'x').append()"
+    assert "only be held within a transaction" in installation.run("shell", "-c", alone, check=False).stderr
+
+
+def test_a_page_says_that_the_key_cannot_sign(signed_in, settings):
+    client = signed_in("maker")
+    settings.STRIKEBOOK_SIGNING_KEY = "none"
+    page = client.post("/admin/knox/authtoken/add/", {"days": 1})
+    assert (page.status_code, "STRIKEBOOK_SIGNING_KEY" in page.text, AuthToken.objects.count()) == (409, True, 0)
