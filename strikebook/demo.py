@@ -66,14 +66,14 @@ def create_users() -> str:
 
 def add_examples() -> None:
     if state.latest().number == 3 and not ChangeRequest.objects.filter(owner__isnull=False).exists():
-        _submit_example()
-        _publish_split()
-        _submit_updates()
+        with transaction.atomic():
+            _submit_example()
+            _publish_split()
+            _submit_updates()
     if state.current()[kinds.PRODUCTS]:
         demo_market.add_recent_weeks()
 
 
-@transaction.atomic
 def _submit_example() -> None:
     book = snapshot.current()
     if "FR12" not in book.state[kinds.GROUPS] or "HOME-MARKET" not in book.state[kinds.STRIKE_MODELS]:
@@ -100,7 +100,6 @@ def _submit_example() -> None:
     decisions.submit(user=maker, request=draft, title=title, reference="DEMO/1", reason=source)
 
 
-@transaction.atomic
 def _submit_updates() -> None:
     maker = User.objects.get(username=Role.MAKER)
     for name in UPDATES:
@@ -109,7 +108,6 @@ def _submit_updates() -> None:
                 decisions.submit(user=maker, request=draft)
 
 
-@transaction.atomic
 def _publish_split() -> None:
     """Its ex-date lies within the made-up weeks, so that their runs apply it."""
     book = snapshot.current()

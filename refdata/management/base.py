@@ -16,6 +16,7 @@ from refdata.files.dates import DAY_FIRST, MONTH_FIRST
 from refdata.files.errors import BadFile
 from refdata.files.reading.reader import DECIMAL_MARKS, ReadOptions
 from refdata.ledger import keys
+from refdata.paths import is_standard_output
 from refdata.records.state import NoSuchRevision
 
 T = TypeVar("T")
@@ -43,6 +44,13 @@ class StrikebookCommand(BaseCommand):
     def remark(self, *lines: str) -> None:
         for line in lines:
             self.stderr.write(line, style_func=str)
+
+    def say_written(self, path: Path, message: str) -> None:
+        """Where the file is standard output, the message would ruin it."""
+        if is_standard_output(path):
+            self.remark(message)
+        else:
+            self.stdout.write(message)
 
 
 class FileCommand(StrikebookCommand):

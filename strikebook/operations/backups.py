@@ -14,10 +14,9 @@ from typing import Any
 
 import orjson
 from django.apps import apps
-from django.core.management import call_command
 from django.core.management.base import CommandError
 from django.core.management.color import no_style
-from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
 from refdata.db.bulk import insert_rows
@@ -27,10 +26,13 @@ from refdata.ledger import keys
 from refdata.ledger.writing import NewEntry, Type
 from refdata.paths import replacing
 from refdata.progress import track
+from strikebook.operations import migrating
 
 FORMAT = {"strikebook_backup": 1}
 END = {"end": True}
 _APPS = ("auth", "knox", "refdata", "strikes")
+#: Of the lockout library's tables. They are restored into whichever version of it is installed.
+_SIGN_IN_LOG = ("axes_accesslog", "axes_accessfailurelog")
 #: Django's own permissions, which roles don't use, uploads that wait for their preview, and the page's checks.
 _LEFT_OUT = (
     "auth_permission",
@@ -44,8 +46,12 @@ _LARGE_ROWS = {"refdata_attachment": 1, "refdata_ledgerentry": 50}
 
 
 def _models(registry: Any) -> dict[str, Any]:
-    found = {m._meta.db_table: m for m in registry.get_models(include_auto_created=True) if m._meta.app_label in _APPS}
-    return {table: model for table, model in found.items() if table not in _LEFT_OUT}
+    found = {}
+    for model in registry.get_models(include_auto_created=True):
+        table = model._meta.db_table
+        if table in _SIGN_IN_LOG or (model._meta.app_label in _APPS and table not in _LEFT_OUT):
+            found[table] = model
+    return found
 
 
 def write(path: Path) -> None:
@@ -69,41 +75,57 @@ def _as_text(value: object) -> str:
 
 
 def restore(path: Path) -> None:
-    """Fill a database that holds nothing yet, with all of the backup or none of it."""
+    """Fill a database that holds nothing yet. One transaction spans it all, from the schema to the ledger's entry."""
     lines = _lines(path)
-    header = next(lines, {})
+    targets = _migrations_of(path, next(lines, {}))
+    keys.signing_key()  # An unreadable key need not wait for the end.
+    existing = connection.introspection.table_names()
+    if any(model._base_manager.exists() for table, model in _models(apps).items() if table in existing):
+        raise CommandError("The database holds data already. Restore into a new one, without running setup first.")
+    with migrating.schema_transaction():
+        executor = MigrationExecutor(connection)
+        executor.migrate(executor.loader.graph.leaf_nodes("axes"))
+        models = _models(MigrationExecutor(connection).migrate(targets).apps)
+        with migrating.references_checked_last():
+            for batch in track(lines, "Restoring"):
+                _insert(models[batch["table"]], batch["fields"], batch["rows"])
+        _finish_tables(models)
+        migrating.migrate()
+        try:
+            NewEntry(Type.RESTORE, "(command)").append()
+        except keys.BadKey as error:
+            raise CommandError(f"{error} Nothing was restored.") from error
+
+
+def _migrations_of(path: Path, header: dict[str, Any]) -> list[tuple[str, str]]:
     if not FORMAT.items() <= header.items():
         raise CommandError(f"{path} is not a Strikebook backup.")
-    # Of other libraries, such as the one for lockouts, a backup holds no table.
     targets = [(app, name) for app, name in header["migrations"] if app in _APPS]
     if unknown := sorted(set(targets) - known_migrations()):
         app = "Strikebook" if unknown[0][0] in OWN_APPS else unknown[0][0]
         raise CommandError(f"{path} was made by a later version of {app}. Upgrade first.")
-    keys.signing_key()  # A bad key must stop the restore before it has written anything.
-    existing = connection.introspection.table_names()
-    if any(model._base_manager.exists() for table, model in _models(apps).items() if table in existing):
-        raise CommandError("The database holds data already. Restore into a new one, without running setup first.")
-    models = _models(MigrationExecutor(connection).migrate(targets).apps)
+    return targets
+
+
+def _insert(model: Any, names: list[str], rows: list[list[Any]]) -> None:
+    """The sign-in log may have gained or lost columns with its library. Every other table has just the backup's."""
     database = connections[DEFAULT_DB_ALIAS]  # `connection` would look it up for every value.
-    # References are checked once, at the end. While one is open, SQLite would search all series for each that it adds.
-    with connection.constraint_checks_disabled(), transaction.atomic(), connection.cursor() as cursor:
-        for batch in track(lines, "Restoring"):
-            model = models[batch["table"]]
-            fields = [model._meta.get_field(name) for name in batch["fields"]]
-            rows = [
-                [f.get_db_prep_save(f.to_python(v), database) for f, v in zip(fields, r, strict=True)]
-                for r in batch["rows"]
-            ]
-            insert_rows(model, [field.column for field in fields], rows)
-        connection.check_constraints()
+    given = dict(zip(names, zip(*rows, strict=True), strict=True))
+    columns = {}
+    for field in model._meta.fields:
+        values = given.get(field.attname) or [field.get_default()] * len(rows)
+        columns[field.column] = [field.get_db_prep_save(field.to_python(value), database) for value in values]
+    insert_rows(model, list(columns), zip(*columns.values(), strict=True))
+
+
+def _finish_tables(models: dict[str, Any]) -> None:
+    with connection.cursor() as cursor:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
-        if subscriptions := models.get("refdata_subscription"):
-            # Or a copy that was restored for a test would call the real subscribers.
-            paused = {"is_active": False, "last_result": "Paused by a restore", "lease": "", "leased_until": None}
-            subscriptions.objects.filter(is_active=True).update(**paused)
-    call_command("migrate", verbosity=0, interactive=False)
-    NewEntry(Type.RESTORE, "(command)").append()
+    if subscriptions := models.get("refdata_subscription"):
+        # Or a copy that was restored for a test would call the real subscribers.
+        paused = {"is_active": False, "last_result": "Paused by a restore", "lease": "", "leased_until": None}
+        subscriptions.objects.filter(is_active=True).update(**paused)
 
 
 def _lines(path: Path) -> Iterator[dict[str, Any]]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from django.contrib.auth.models import Group
-from django.core.management import call_command
 from django.db import connection, connections
 from filelock import FileLock
 
@@ -15,6 +14,7 @@ from refdata.db.locks import Lock
 from refdata.ledger import keys, rotation
 from refdata.records import state
 from strikebook import demo
+from strikebook.operations import migrating
 
 
 @contextmanager
@@ -45,8 +45,10 @@ def install(*, with_demo: bool, empty: bool, to_serve: bool = False) -> list[str
     told = []
     keys.signing_key()  # A bad key stops the start, and not a migration or the first write.
     with only_installer():
-        call_command("migrate", verbosity=0, interactive=False)
+        with migrating.schema_transaction():
+            migrating.migrate()
         rotation.finish()
+        keys.usable_key()
         if with_demo:
             demo.refuse_real_users()
         stays_empty = empty or (to_serve and Group.objects.filter(name=Role.MAKER).exists())

@@ -29,4 +29,4 @@ class Command(StrikebookCommand):
             pack.seek(0)
             shutil.copyfileobj(pack, output)
         entries = "{first_entry} to {last_entry}".format_map(manifest) if manifest["first_entry"] else "none"
-        self.stdout.write(f"Wrote {options['output']}. Ledger entries: {entries}.")
+        self.say_written(options["output"], f"Wrote {options['output']}. Ledger entries: {entries}.")

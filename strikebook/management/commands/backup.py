@@ -17,4 +17,4 @@ class Command(StrikebookCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         backups.write(options["file"])
-        self.stdout.write(f"Wrote {options['file']}. It holds password hashes, so keep it safe.")
+        self.say_written(options["file"], f"Wrote {options['file']}. It holds password hashes, so keep it safe.")

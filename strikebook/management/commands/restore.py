@@ -2,7 +2,8 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import call_command
-from django.core.management.base import CommandParser
+from django.core.management.base import CommandError, CommandParser
+from django.db import Error as DatabaseError
 
 from refdata.management.base import StrikebookCommand
 from strikebook.operations import backups
@@ -19,4 +20,9 @@ class Command(StrikebookCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         with only_installer():
             backups.restore(options["file"])
-        call_command("verify_audit", stdout=self.stdout, stderr=self.stderr)
+        try:
+            call_command("verify_audit", stdout=self.stdout, stderr=self.stderr)
+        except (CommandError, DatabaseError) as error:
+            raise CommandError(
+                f"The backup has been restored whole, but `verify_audit` failed on it.\n{error}"
+            ) from error

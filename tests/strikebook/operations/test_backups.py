@@ -2,12 +2,16 @@
 
 import gzip
 import json
+import subprocess
 from itertools import permutations
 
 import pytest
+from axes.models import AccessLog
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.core.management.base import CommandError
 
 from benchmarks.installations import POSTGRESQL
+from refdata.ledger import keys
 from strikebook.operations import backups
 from tests.installations import approve, submitted
 
@@ -49,3 +53,32 @@ def test_another_version_of_the_lockout_library_does_not_refuse_a_backup(tmp_pat
         path.write_bytes(gzip.compress(json.dumps(changed).encode() + b"\n" + rest))
         with pytest.raises(CommandError, match=refusal):
             backups.restore(path)
+
+
+def test_a_backup_goes_through_a_pipe_and_keeps_the_sign_in_log(installation, installations):
+    sign_ins = "from axes.models import *\nfor log in (AccessLog, AccessFailureLog): "
+    installation.run("shell", "-c", f"{sign_ins}log.objects.create(username='anna', ip_address='::1')")
+    show = ("shell", "-v0", "-c", f"{sign_ins}print(list(log.objects.values_list('username', 'attempt_time')))")
+    piped = installation.start("-m", "strikebook", "backup", "/dev/stdout", stdout=subprocess.PIPE)
+    with installations.empty() as new:
+        assert new.start("-m", "strikebook", "restore", "/dev/stdin", stdin=piped.stdout).wait(120) == 0
+        assert new.run(*show).stdout == installation.run(*show).stdout
+        assert new.run(*show).stdout.count("anna") == 2
+
+
+def test_a_restore_that_is_refused_for_its_key_can_be_repeated(installation, installations):
+    key = installation.folder / "signing-key.pem"
+    (old := installation.folder / "old.pem").write_bytes(key.read_bytes())
+    (new_key := installation.folder / "new.pem").write_bytes(keys.private_pem(Ed25519PrivateKey.generate()))
+    installation.run("rotate_key", "--to", new_key, STRIKEBOOK_SIGNING_KEY=str(old))
+    installation.run("backup", backup := installation.folder / "backup.gz")
+    with installations.empty() as new:
+        refused = new.run("restore", backup, check=False, STRIKEBOOK_SIGNING_KEY=str(old))
+        assert "has been replaced. Give it the new key. Nothing was restored." in refused.stderr
+        assert new.run("restore", backup, STRIKEBOOK_SIGNING_KEY=str(new_key)).stderr == ""
+
+
+def test_the_sign_in_log_of_another_version_of_its_library_is_restored():
+    row = [7, "anna", "2026-01-05T09:00:00+00:00", "of a later version"]
+    backups._insert(AccessLog, ["id", "username", "attempt_time", "new_column"], [row])
+    assert list(AccessLog.objects.values_list("id", "username", "session_hash")) == [(7, "anna", "")]
