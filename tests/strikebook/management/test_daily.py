@@ -4,14 +4,17 @@ import re
 from contextlib import suppress
 from datetime import timedelta
 from io import StringIO
+from unittest.mock import Mock
 
 import pytest
 from django.core.management import call_command
 from django.core.management.base import CommandError
+from django.db import OperationalError
 from knox.models import AuthToken
 
 from refdata.models import LedgerEntry
 from refdata.records import kinds
+from strikes.prices import storing
 from strikes.rules import snapshot
 from tests.staff import edit, publish, user
 
@@ -53,3 +56,14 @@ def test_daily_names_the_ledgers_anchor():
     with pytest.raises(CommandError):
         call_command("daily", "--date", "2015-06-03", stdout=said, stderr=StringIO())
     assert LedgerEntry.objects.first().digest in said.getvalue()
+
+
+@pytest.mark.parametrize("error", [OperationalError("The disk is full."), ZeroDivisionError("The disk is full.")])
+def test_daily_runs_and_verifies_after_any_error_in_its_first_step(file, monkeypatch, error):
+    monkeypatch.setattr(storing, "store", Mock(side_effect=error))
+    said = StringIO()
+    prices = file("date,product,price\n2015-06-02,AXA,23")
+    with pytest.raises(CommandError, match="These steps failed: load_prices"):
+        call_command("daily", "--prices", prices, "--date", "2015-06-03", stdout=said, stderr=said)
+    for part in ("The disk is full.", "2015-06-03: 0 strikes added", LedgerEntry.objects.first().digest):
+        assert part in said.getvalue()
