@@ -15,6 +15,8 @@ from django.core.exceptions import ImproperlyConfigured
 from refdata.paths import create_secret
 
 T = TypeVar("T")
+#: psycopg's number for it. Importing psycopg would slow every start on SQLite.
+_READ_COMMITTED = 2
 _FLAGS = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(("0", "false", "no", "off"), False)
 
 
@@ -100,4 +102,6 @@ def database(data_dir: Path, *, pool_size: int | None) -> dict[str, Any]:
         options = {"connect_timeout": 2, **dead_peer}
         # Behind a pooler, a cursor outside a transaction would be looked for on another connection.
         config |= {"ENGINE": "strikebook.postgresql", "CONN_MAX_AGE": None, "DISABLE_SERVER_SIDE_CURSORS": True}
-    return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_HEALTH_CHECKS": True}
+    # Whoever has waited for a lock must see what its holder committed, whatever the database's own default is.
+    options |= config.get("OPTIONS", {}) | {"isolation_level": _READ_COMMITTED}
+    return config | {"OPTIONS": options, "CONN_HEALTH_CHECKS": True}

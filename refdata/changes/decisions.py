@@ -91,8 +91,8 @@ def approve(
     """
     require_checker(user, request)
     try:
-        # No run may apply a record between the check that none has and its change.
-        with exclusive(Lock.REVISIONS), exclusive(Lock.SERIES):
+        # No run may apply a record, and no product get a price, between the check that none has and its change.
+        with exclusive(Lock.REVISIONS), exclusive(Lock.PRICES), exclusive(Lock.SERIES):
             review = Review(drafts.locked(request, Status.SUBMITTED))
             if digest != review.digest:
                 raise Conflict(_("The request is not what you reviewed. Open it again and review it anew."))

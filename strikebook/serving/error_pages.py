@@ -5,10 +5,13 @@ import sys
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
 
 from strikebook.serving.logs import request_id
 
 API_PREFIX = "/api/"
+#: PostgreSQL's codes for a deadlock, and for a lock that was not had within its `lock_timeout`.
+_COLLISIONS = ("40P01", "55P03")
 
 
 def refusal(request: HttpRequest, status: int, detail: str, message: str = "") -> HttpResponse:
@@ -38,6 +41,10 @@ def unavailable(request: HttpRequest) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if isinstance(sys.exception(), OperationalError | InterfaceError):
+    error = sys.exception()
+    if getattr(error and error.__cause__, "sqlstate", None) in _COLLISIONS:
+        message = _("This step collided with another one, and the database took it back. Try it again.")
+        return refusal(request, 409, message, message)
+    if isinstance(error, OperationalError | InterfaceError):
         return unavailable(request)
     return refusal(request, 500, f"Something went wrong. The request id is {request_id.get()}.")

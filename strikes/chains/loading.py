@@ -30,7 +30,7 @@ from strikes.models import AppliedRecord, Chain, Run, Series
 from strikes.prices.ex_prices import prices_for
 from strikes.prices.stored_prices import Quote, underlying_of
 from strikes.rules.decided import records_of, withdrawal_of
-from strikes.rules.snapshot import Snapshot
+from strikes.rules.snapshot import Snapshot, refuse_deleted
 from strikes.run.daily_run import run_days
 from strikes.series.chain_store import (
     BATCH,
@@ -101,6 +101,7 @@ def load_series(
     by_day = _match_expiries(snapshot, chains, table, skip_unexplained)
     table.raise_faults()
     with exclusive(Lock.SERIES), recording(Type.IMPORT, by, *tables.OF_RUNS) as entry:
+        refuse_deleted(chain.product for chain in chains if chain.product in snapshot.products)
         loader = _Loader(snapshot, by, entry)
         for day in sorted(by_day):
             loader.store(day, by_day[day])

@@ -183,6 +183,7 @@ def store(prices: Sequence[NewPrice], *, by: str, made_up: bool = False) -> Load
     """Store checked prices, all or none. Days go oldest first, so that each is held against the one before it."""
     loaded = Loaded()
     with exclusive(Lock.PRICES), recording(LedgerEntry.Type.PRICES, by, PRICES) as entry:
+        snapshot.refuse_deleted(price.underlying.product for price in prices)
         stamp = (made_up, timezone.now(), by)
         days = [list(group) for _day, group in groupby(sorted(prices), key=lambda price: price.date)]
         for of_day in track(days, "Storing"):

@@ -1,12 +1,15 @@
 """One revision, ready to answer from. A request asks the database only which revision that is."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 from typing import Annotated, NamedTuple, TypedDict
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from refdata.notation import DateText, DecimalText, InstantText, MonthText, plain
+from refdata.errors import Conflict
+from refdata.notation import DateText, DecimalText, InstantText, MonthText, name_some, plain
 from refdata.records import state
 from strikes.engine.expiring.expiries import FRANKFURT, Expiry
 from strikes.engine.memo import Memo
@@ -101,6 +104,13 @@ def load(version: state.Version) -> Snapshot:
 
 def current() -> Snapshot:
     return load(state.latest())
+
+
+def refuse_deleted(products: Iterable[str]) -> None:
+    """For a writer that read its input before it had its lock, and may have waited there for an approval."""
+    if deleted := sorted(set(products) - current().products.keys()):
+        message = _("These products have just been deleted, so nothing was stored: %(names)s.")
+        raise Conflict(message % {"names": name_some(deleted)})
 
 
 def today() -> date:
