@@ -12,6 +12,8 @@ from django.core.cache.backends.locmem import LocMemCache
 
 logger = logging.getLogger("strikebook.limits")
 
+#: Set in the `META` of a call that has been let through, in case the server starts on it again.
+COUNTED = "strikebook.counted"
 #: After a failure, calls are not kept waiting for the cache again so soon.
 PAUSE_SECONDS = 5
 _REDIS_SECONDS = 0.5

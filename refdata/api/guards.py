@@ -14,7 +14,7 @@ from rest_framework.request import Request
 from rest_framework.throttling import SimpleRateThrottle
 
 from refdata.access.roles import Role, has_role
-from refdata.api.counting import seconds_to_wait
+from refdata.api.counting import COUNTED, seconds_to_wait
 from refdata.db.bulk import first_row
 from refdata.records.state import Version
 
@@ -87,7 +87,7 @@ class RateLimit(SimpleRateThrottle):
         """The rate depends on the caller, so it is read in `allow_request`."""
 
     def allow_request(self, request: Request, view: Any) -> bool:
-        if not any(settings.STRIKEBOOK_RATE_LIMITS.values()):
+        if not any(settings.STRIKEBOOK_RATE_LIMITS.values()) or request.META.get(COUNTED):
             return True
         self.scope = "user" if request.user.is_authenticated else "anonymous"
         self.rate = settings.STRIKEBOOK_RATE_LIMITS[self.scope]
@@ -95,6 +95,7 @@ class RateLimit(SimpleRateThrottle):
         if self.num_requests is None or self.duration is None:
             return True
         self.seconds = seconds_to_wait(self.get_cache_key(request, view), self.num_requests, self.duration)
+        request.META[COUNTED] = self.seconds is None
         return self.seconds is None
 
     def wait(self) -> float | None:

@@ -7,12 +7,14 @@ import psycopg
 from psycopg.pq import ExecStatus
 from psycopg.pq.abc import PGconn, PGresult
 
+from refdata.db.patience import LOOP_SECONDS, is_on_event_loop
+
 ANSWER_SECONDS = 3.0
 
 
 def result_of(link: PGconn) -> PGresult | None:
     """The result of the statement that was just sent, or None if that failed and the connection is still good."""
-    deadline = time.monotonic() + ANSWER_SECONDS
+    deadline = time.monotonic() + (LOOP_SECONDS if is_on_event_loop() else ANSWER_SECONDS)
     waiting = select.poll()
     waiting.register(link.socket, select.POLLIN)
     link.flush()

@@ -1,12 +1,13 @@
 """Serving the WSGI application through Granian's own interface, RSGI, which lets us choose a thread for each request.
 
 Threads that take turns at Python's lock cost a ladder request a third of its rate. So ladders and expiries, which are
-answered from memory after one query, share one thread. All else runs in a pool, where it can be slow. The event loop's
-own thread never waits for the database, so it can always say that the process is alive.
+answered from memory after one query, run on the event loop's own thread. All else runs in a pool, where it can be slow.
+The loop never waits long for PostgreSQL, so it can always say that the process is alive.
 """
 
 import asyncio
 import logging
+import math
 import re
 import sys
 import time
@@ -19,6 +20,9 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any, NamedTuple
 
 from granian.rsgi import ProtocolClosed
+
+from refdata.api.counting import COUNTED
+from refdata.db.patience import WouldWait
 
 logger = logging.getLogger("strikebook.dispatch")
 Environ = dict[str, Any]
@@ -51,21 +55,18 @@ class Dispatcher:
         self.wsgi = wsgi
         self.largest_body = largest_body
         self.pool = ThreadPoolExecutor(threads)
-        self._quick_thread = ThreadPoolExecutor(1)
-        # On a loop's thread Django keeps its state in the context, and each probe would get a new one.
+        # On a loop's thread Django keeps its connection in the context, and each request would get a new one.
         self.context = Context()
         self.pooled_until = 0.0
 
     async def __rsgi__(self, scope: Any, protocol: Any) -> None:
         environ = _environ(scope)
         with suppress(ProtocolClosed):
-            answer = None
             if environ["PATH_INFO"] == _ALIVE:
                 answer = self.context.run(self._answer, environ)
-            elif _is_quick(environ):
-                loop = asyncio.get_running_loop()
-                answer = await loop.run_in_executor(self._quick_thread, self._answer_quickly, environ)
-            if answer is None:
+            elif time.monotonic() >= self.pooled_until and _is_quick(environ):
+                answer = await self._answer_quickly(environ, scope, protocol)
+            else:
                 answer = await self._answer_in_pool(environ, protocol)
             if isinstance(answer.body, list):
                 protocol.response_bytes(answer.status, answer.headers, b"".join(answer.body))
@@ -77,15 +78,17 @@ class Dispatcher:
         body = self.wsgi(environ, lambda status, headers: started.extend((int(status[:3]), headers)))
         return _Answer(started[0], started[1], body)
 
-    def _answer_quickly(self, environ: Environ) -> _Answer | None:
-        """None leaves the request to the pool. That is decided at its turn, so those behind a slow one move too."""
+    async def _answer_quickly(self, environ: Environ, scope: Any, protocol: Any) -> _Answer:
         started = time.monotonic()
-        if started < self.pooled_until:
-            return None
-        answer = self._answer(environ)
-        if time.monotonic() - started > SLOW_SECONDS:
-            self.pooled_until = time.monotonic() + POOLED_SECONDS
-        return answer
+        try:
+            return self.context.run(self._answer, environ)
+        except WouldWait:
+            # The loop tries no other until this is through, because each try could leave a query behind a lock.
+            self.pooled_until = math.inf
+            return await self._answer_in_pool(_environ(scope) | {COUNTED: environ.get(COUNTED)}, protocol)
+        finally:
+            now = time.monotonic()
+            self.pooled_until = now + POOLED_SECONDS if now - started > SLOW_SECONDS else now
 
     async def _answer_in_pool(self, environ: Environ, protocol: Any) -> _Answer:
         with SpooledTemporaryFile(_BODY_IN_MEMORY) as body:

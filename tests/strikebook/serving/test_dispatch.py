@@ -3,12 +3,13 @@
 import resource
 import socket
 from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import psycopg
 import pytest
 import requests
 
-from tests.components import eventually
+from tests.components import Cable, eventually
 from tests.installations import needs_postgresql
 
 LADDERS = "/api/v1/products/AXA/ladders/?price=16.30"
@@ -43,8 +44,28 @@ def test_a_server_says_that_it_is_alive_while_every_thread_waits_for_a_table(ins
         assert {link.recv(12) for link in stuck} == {b"HTTP/1.1 200"}
 
 
-def test_a_server_says_that_it_is_alive_beside_more_connections_than_its_backlog(installation):
+@needs_postgresql
+def test_a_server_says_that_it_is_alive_while_the_database_is_frozen(installation):
+    address = urlsplit(installation.database_url)
+    with Cable((address.hostname, address.port or 5432)) as cable:
+        url = address._replace(netloc=f"{address.netloc.rpartition('@')[0]}@127.0.0.1:{cable.port}").geturl()
+        server = installation.serve(DATABASE_URL=f"{url}?connect_timeout=600").wait()
+        cable.flows.clear()
+        links = len(cable.links)
+        with ask(server, LADDERS, installation.tokens["maker"]) as stuck:
+            eventually(lambda: len(cable.links) > links)
+            assert requests.get(f"{server.url}/healthz", timeout=20).status_code == 200
+            cable.flows.set()
+            assert stuck.recv(12) == b"HTTP/1.1 200"
 
+
+def test_a_call_that_moves_from_the_loop_to_the_pool_is_counted_once(installation):
+    """A worker's first call does, because it has to load the rules."""
+    server = installation.serve(STRIKEBOOK_RATE_ANONYMOUS="2/day").wait()
+    assert [server.call(LADDERS)[0] for _ in range(3)] == [200, 200, 429]
+
+
+def test_a_server_says_that_it_is_alive_beside_more_connections_than_its_backlog(installation):
     if resource.getrlimit(resource.RLIMIT_NOFILE)[0] < 2048:
         pytest.skip("Too few files may be open")
     server = installation.serve().wait()
