@@ -31,17 +31,22 @@ def running() -> QuerySet[Verification]:
 
 
 def start(*, by: str, anchor: str, public_keys: Sequence[str]) -> Verification:
-    with exclusive(Lock.VERIFICATION):
-        if running().exists():
-            raise Conflict(_("A check is running already. Wait for its result."))
-        check = Verification.objects.create(
-            started_at=timezone.now(), started_by=by, anchor=anchor, public_keys=list(public_keys)
-        )
+    """A small check is stored once it has ended, so that it cannot be left running for an hour."""
+    check = Verification(started_at=timezone.now(), started_by=by, anchor=anchor, public_keys=list(public_keys))
     if _size() <= SMALL:
+        _refuse_a_second()
         carry_out(check)
-    else:
-        threading.Thread(target=_in_own_process, args=(check.pk, translation.get_language()), daemon=True).start()
+        return check
+    with exclusive(Lock.VERIFICATION):
+        _refuse_a_second()
+        check.save()
+    threading.Thread(target=_in_own_process, args=(check.pk, translation.get_language()), daemon=True).start()
     return check
+
+
+def _refuse_a_second() -> None:
+    if running().exists():
+        raise Conflict(_("A check is running already. Wait for its result."))
 
 
 def _size() -> int:
