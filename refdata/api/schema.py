@@ -158,8 +158,13 @@ VERSION = [
     ),
     query("known_at", INSTANT, "Answer from what had been approved and loaded at this instant. Not with `revision`."),
 ]
-FORMAT = query("format", named("Format", enum("json", "csv")), "Default: JSON.")
+FORMAT = query(
+    "format",
+    named("Format", enum("json", "csv")),
+    "Default: JSON. Add `download=true` for a CSV file that Excel reads.",
+)
 PAGE_SIZE = query("page_size", INTEGER | {"minimum": 1, "maximum": MAX_PAGE_SIZE}, "Results to a page.")
+CURSOR = query("cursor", INTEGER | {"minimum": 0}, "Taken from `next`.")
 PAGING = [query("page", INTEGER | {"minimum": 1}, "Default: 1."), PAGE_SIZE]
 
 _ERROR = named(

@@ -66,6 +66,27 @@ def unproven(texts: Iterable[str], mark: str | None) -> set[str]:
     return {text for text in doubtful if not min(found[text].values()) < low < max(found[text].values()) < high}
 
 
+def out_of_place(doubtful: set[str], column: Iterable[str]) -> set[str]:
+    """Those of a column's doubtful texts whose neighbours speak against reading them as grouped digits."""
+    clear = []
+    for text in column:
+        values = set(readings(text).values())
+        if len(values) == 1:
+            clear.append(values.pop())
+    if not clear:
+        return set()
+    has_fractions = any(value != int(value) for value in clear)
+    reach = 10 if has_fractions else 2
+    low = min(clear) / reach
+    high = max(clear) * reach
+    found = set()
+    for text in doubtful:
+        small, large = sorted(readings(text).values())
+        if low < small < high or (has_fractions and not low < large < high):
+            found.add(text)
+    return found
+
+
 def read_number(text: str, mark: str | None = None, *, strict: bool = False) -> Decimal:
     """`mark` settles a text that could be read two ways; with `strict`, no other mark is accepted at all."""
     found = readings(text)

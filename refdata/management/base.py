@@ -67,7 +67,8 @@ class FileCommand(StrikebookCommand):
             action="append",
             type=argument(_match),
             metavar="THEIRS=OURS",
-            help="read the file's heading THEIRS as our column OURS, or ignore it if OURS is empty; can be repeated",
+            help="read the file's heading THEIRS as our column OURS, or ignore it if OURS is empty; can be repeated. "
+            "THEIRS is empty for the first column without a heading, and #3 for the third column",
         )
 
     def read_file(self, options: dict[str, Any]) -> tuple[bytes, ReadOptions]:
@@ -82,12 +83,14 @@ class FileCommand(StrikebookCommand):
             encoding=options["encoding"],
             sheet=options["sheet"],
             columns=tuple(options.get("column") or ()),
+            day=options.get("date"),
+            product=options.get("product"),
         )
 
 
 def _match(text: str) -> tuple[str, str]:
     theirs, equals, ours = text.rpartition("=")
-    if not equals or not theirs.strip():
+    if not equals or not (theirs + ours).strip():
         raise ValueError("Give the file's heading, then =, then our column, such as MIC=cash_market.")
     return theirs.strip(), ours.strip()
 

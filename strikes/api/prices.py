@@ -1,7 +1,10 @@
 """Settlement prices, in and out."""
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import date
+from decimal import Decimal
+from functools import partial
 from typing import Any, NotRequired, TypedDict
 
 from django.http import HttpResponseBase
@@ -17,7 +20,8 @@ from refdata.api.paging import link, page_size
 from refdata.api.params import Params
 from refdata.db.batches import in_batches
 from refdata.files.dates import read_month
-from refdata.notation import DecimalText, MonthText, plain
+from refdata.files.reading import noise
+from refdata.notation import DecimalText, MonthText, name_some, plain
 from strikes import answers
 from strikes.api.base import ONE_PRODUCT, RulesView
 from strikes.api.series import VERSIONS
@@ -55,6 +59,7 @@ _FILTERS: dict[str, tuple[str, Callable[[str], object]]] = {
     "status": ("status", read.one_of(*SettlementPrice.Status.values)),
 }
 _LIST = s.shape(list[_NewPrice]) | {"minItems": 1, "maxItems": MAX_PRICES}
+_LONG_NUMBER = re.compile(r"[0-9]{1,9}\.[0-9]{9,18}")
 _EXAMPLE = [
     {"date": "2015-06-02", "product": "AXA", "price": "23.10"},
     {"date": "2015-06-02", "product": "OGBL", "underlying_month": "2015-09", "price": "150.52"},
@@ -83,7 +88,7 @@ class Prices(RulesView):
             s.query("underlying_month", s.MONTH, "Only this future's."),
             s.query("versions", VERSIONS, "With `all`, also held, discarded and corrected ones."),
             s.query("status", _STATUS, "Only versions with this status, even if one came after them."),
-            s.query("cursor", s.INTEGER | {"minimum": 0}, "Taken from `next`."),
+            s.CURSOR,
             s.PAGE_SIZE,
             s.FORMAT,
         ],
@@ -140,7 +145,11 @@ class Prices(RulesView):
                 {"prices": [f"Give a list of 1 to {MAX_PRICES} objects with date, product and price."]}
             )
         errors: dict[int, dict[str, list[str]]] = {}
-        given = {index: price for index, row in enumerate(rows) if (price := _price(index, row, errors))}
+        rounded: list[str] = []
+        given = {}
+        for index, row in enumerate(rows):
+            if price := _price(index, row, errors, rounded):
+                given[index] = price
         positions = list(given)
         for index, name, message in storing.faults(snapshot.current(), list(given.values())):
             errors.setdefault(positions[index], {}).setdefault(name, []).append(message)
@@ -151,24 +160,37 @@ class Prices(RulesView):
             _NewPrice(date=day, product=product, underlying_month=month or None, price=plain(price))
             for day, (product, month), price in loaded.held
         ]
+        remarks = storing.remarks(list(given.values()))
+        if rounded:
+            remarks.append(f"Prices with the digits of a 32-bit float were rounded: {name_some(rounded, 3)}.")
         answer = _LoadedPrices(
             added=loaded.counts["added"],
             corrected=loaded.counts["corrected"],
             unchanged=loaded.counts["unchanged"],
             held=loaded.counts["held"],
             held_prices=held,
-            remarks=storing.remarks(list(given.values())),
+            remarks=remarks,
         )
         return self.answer(answer)
 
 
-def _price(index: int, row: dict[str, Any], errors: dict[int, dict[str, list[str]]]) -> storing.NewPrice | None:
+def _read_price(rounded: list[str], text: str) -> Decimal:
+    """As in a file, a price may have passed through a 32-bit float."""
+    if not _LONG_NUMBER.fullmatch(text):
+        return read.price(text)
+    price = read.price(plain(noise.before_float32(Decimal(text))))
+    if price != Decimal(text):
+        rounded.append(f"{text} → {plain(price)}")
+    return price
+
+
+def _price(
+    index: int, row: dict[str, Any], errors: dict[int, dict[str, list[str]]], rounded: list[str]
+) -> storing.NewPrice | None:
     params = Params(row)
     day, product = params.get("date", read.day, required=True), params.get("product", str.upper, required=True)
-    price, month = (
-        params.get("price", read.price, required=True),
-        params.get("underlying_month", lambda t: t and read_month(t)),
-    )
+    price = params.get("price", partial(_read_price, rounded), required=True)
+    month = params.get("underlying_month", lambda text: text and read_month(text))
     if params.errors:
         errors[index] = params.errors
         return None

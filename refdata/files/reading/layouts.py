@@ -1,16 +1,25 @@
 """The columns that a kind of file has, and finding them in a file's first rows."""
 
 import re
-from collections.abc import Sequence
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from refdata.files.errors import BadFile
 from refdata.files.reading.cells import Type, trimmed
+from refdata.files.reading.options import ReadOptions
+from refdata.files.reading.unused_rows import column_letters
 from refdata.notation import name_some, shorten
+
+#: How a user names a column that has no heading: `#3` for the third, or nothing for the first such.
+_PLACE = re.compile(r"(?:#([1-9][0-9]{0,2}))?")
+#: So many rows below a header show which of its gaps are columns.
+_SAMPLE = 50
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,12 @@ class Layout:
     matches: tuple[tuple[str, str], ...] = ()
     #: For a file in which an empty value means "all", so that a heading that is passed over would widen each row.
     refuses_unknown: bool = False
+    #: The columns whose value the user can give instead, for all rows.
+    givable: tuple[str, ...] = ()
+
+    def with_options(self, options: ReadOptions) -> "Layout":
+        required = tuple(entry for entry in self.required if entry not in options.given)
+        return replace(self.with_matches(options.columns), required=required)
 
     def with_matches(self, matches: tuple[tuple[str, str], ...]) -> "Layout":
         return replace(self, matches=tuple((theirs, self.column(ours) or "") for theirs, ours in matches))
@@ -40,9 +55,10 @@ class Layout:
     @cached_property
     def _by_heading(self) -> dict[str, str]:
         """A column that the user has matched answers to that heading alone."""
-        matched = {fold(heading): name for heading, name in self.matches}
+        matched = {fold(heading): name for heading, name in self.matches if not _PLACE.fullmatch(heading)}
         headings = {name: name for name in self.columns} | self.aliases
-        usual = {fold(heading): name for heading, name in headings.items() if name not in matched.values()}
+        taken = {name for _heading, name in self.matches}
+        usual = {fold(heading): name for heading, name in headings.items() if name not in taken}
         return usual | matched
 
     @cached_property
@@ -50,7 +66,7 @@ class Layout:
         return {heading[:2] for heading in self._by_heading}
 
     def column(self, heading: str) -> str | None:
-        return self._by_heading.get(fold(heading)) or None
+        return (heading and self._by_heading.get(fold(heading))) or None
 
     def is_ignored(self, heading: str) -> bool:
         return self._by_heading.get(fold(heading)) == ""
@@ -77,6 +93,8 @@ class Header:
     layout: Layout
     number: int
     headings: list[str]
+    #: The columns, counted from 0, that have values but no heading.
+    unheaded: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, layout: Layout, number: int, cells: Sequence[Any]) -> "Header":
@@ -85,9 +103,34 @@ class Header:
             headings.pop()
         return cls(layout, number, headings)
 
+    def above(self, rows: Iterable[tuple[int, Sequence[Any]]]) -> "Header":
+        """The header, once it is known which of its gaps are columns. Those that the user has matched get a heading."""
+        unheaded = set(self.unheaded)
+        for _number, cells in islice((row for row in rows if row[0] > self.number), _SAMPLE):
+            in_reach = enumerate(cells[: len(self.headings) + 1])
+            unheaded.update(index for index, cell in in_reach if trimmed(cell) and not self.has_heading(index))
+        header = replace(self, unheaded=tuple(sorted(unheaded)))
+        width = max(header._placed, default=-1) + 1
+        return replace(header, headings=self.headings + [""] * (width - len(self.headings)))
+
+    @cached_property
+    def _placed(self) -> dict[int, str]:
+        """What the user has matched by place."""
+        found = {}
+        for heading, name in self.layout.matches:
+            index = self._place_of(heading)
+            if index is not None and name:
+                found[index] = name
+        return found
+
+    def _place_of(self, heading: str) -> int | None:
+        if match := _PLACE.fullmatch(heading):
+            return int(match[1]) - 1 if match[1] else min(self.unheaded, default=None)
+        return None
+
     @cached_property
     def names(self) -> list[str | None]:
-        return [self.layout.column(heading) for heading in self.headings]
+        return [self._placed.get(index) or self.layout.column(heading) for index, heading in enumerate(self.headings)]
 
     @cached_property
     def columns(self) -> dict[str, int]:
@@ -99,10 +142,10 @@ class Header:
         return not all(self.headings)
 
     def has_heading(self, index: int) -> bool:
-        return index < len(self.headings) and bool(self.headings[index])
+        return index < len(self.headings) and bool(self.headings[index] or self.names[index])
 
     def heading_of(self, column: str) -> str:
-        return self.headings[self.columns[column]] if column in self.columns else column
+        return (column in self.columns and self.headings[self.columns[column]]) or column
 
     @property
     def unknown(self) -> list[str]:
@@ -112,7 +155,22 @@ class Header:
     @property
     def absent_matches(self) -> list[str]:
         present = set(map(fold, self.headings))
-        return [shorten(heading) for heading, _name in self.layout.matches if fold(heading) not in present]
+        absent = []
+        for heading, _name in self.layout.matches:
+            place = self._place_of(heading)
+            if place is None and (not heading or fold(heading) not in present):
+                absent.append(shorten(heading) or '""')
+        return absent
+
+    @property
+    def _not_ignored(self) -> list[str]:
+        """The unknown headings that the user has said nothing about."""
+        pairs = zip(self.headings, self.names, strict=True)
+        return [heading for heading, name in pairs if heading and not name and not self.layout.is_ignored(heading)]
+
+    @property
+    def _lacking(self) -> list[str]:
+        return [entry for entry in self.layout.required if not self.columns.keys() & entry.split("|")]
 
     @property
     def found(self) -> str:
@@ -121,9 +179,9 @@ class Header:
     @property
     def fits(self) -> bool:
         present, layout = set(filter(None, self.names)), self.layout
-        if layout.refuses_unknown and not all(map(layout.is_ignored, self.unknown)):
+        if layout.refuses_unknown and self._not_ignored:
             return False
-        if all(present.intersection(entry.split("|")) for entry in layout.required):
+        if not self._lacking:
             return True
         # An unknown heading suggests another kind of file, unless the user has said what the headings are.
         return bool(layout.keys) and present > set(layout.keys) and (bool(layout.matches) or not self.unknown)
@@ -135,11 +193,34 @@ class Header:
         return self.fits, known, sum(map(bool, self.headings))
 
     def mismatch(self, layout: Layout) -> str:
+        if self._not_ignored and not self._lacking:
+            message = _(
+                "A %(kind)s file has no column %(names)s. It is not passed over, as a missing column means all."
+            )
+            return message % {"kind": layout.name, "names": name_some([*map(shorten, self._not_ignored)])}
         return _("This is not a %(kind)s file. Expected the columns %(expected)s. Found %(found)s.") % {
             "kind": layout.name,
             "expected": layout.expected(),
             "found": self.found,
         }
+
+    def remedies(self) -> Iterator[str]:
+        """For a header that does not fit."""
+        yield _("Rename the headings, or match them to the columns (--column theirs=ours).")
+        could_update = self.layout.keys and self.columns.keys() > set(self.layout.keys)
+        if self._not_ignored and (could_update or not self._lacking):
+            option = shlex.quote(f"{shorten(self._not_ignored[0], 200)}=")
+            yield _("To ignore one, match it to nothing (--column %(option)s).") % {"option": option}
+        for index in self.unheaded[:3] if self._lacking else ():
+            if index not in self._placed:
+                ours = self._lacking[0].partition("|")[0]
+                option = f"={ours}" if index == self.unheaded[0] else f"'#{index + 1}={ours}'"
+                message = _("Column %(letter)s has values but no heading. It can be matched too (--column %(option)s).")
+                yield message % {"letter": column_letters(index), "option": option}
+        for column in self._lacking:
+            if column in self.layout.givable:
+                message = _("If the %(column)s is only in the file's name, give it (--%(column)s).")
+                yield message % {"column": column}
 
 
 class UnknownHeadings(BadFile):

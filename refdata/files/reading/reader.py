@@ -1,25 +1,31 @@
 """The one reader for every file that the product takes: text or a workbook in, typed rows and located faults out."""
 
-from collections.abc import Container, Iterator, Sequence
+import re
+from collections.abc import Container, Sequence
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from refdata.files import dates, numbers
 from refdata.files.errors import BadFile
-from refdata.files.reading import spreadsheet_damage
-from refdata.files.reading.cells import CellReader, Type, split_numbers, trimmed
+from refdata.files.reading import noise, spreadsheet_damage
+from refdata.files.reading.cells import CellReader, trimmed
 from refdata.files.reading.layouts import Header, Layout, UnknownHeadings
 from refdata.files.reading.options import ReadOptions
 from refdata.files.reading.row_sorting import Body, Filter, check_header
+from refdata.files.reading.spellings import DECIMAL_MARKS, cell_reader
 from refdata.files.reading.table import FileRow, Table
 from refdata.files.reading.table_finding import HEADER_WITHIN, RawRows, Source, find_table
 from refdata.files.reading.unused_rows import Skip
-from refdata.notation import name_some
+from refdata.notation import name_some, plain, shorten
 from refdata.progress import track
 
 __all__ = ["DECIMAL_MARKS", "HEADER_WITHIN", "FileRow", "RawRows", "ReadOptions", "Table", "read"]
 
-DECIMAL_MARKS = {"point": numbers.POINT, "comma": numbers.COMMA}
+#: Columns in which people write sentences. They are stored as one line.
+_PROSE = ("reason", "source")
+_LINE_BREAK = re.compile(r"(?<!\s)\s*?[\r\n]\s*")
+#: The rules themselves round these to eight decimals.
+_ROUNDED = ("r_factor",)
 
 
 def read(
@@ -38,7 +44,7 @@ def read(
     remarks: list[str] = []
     layouts = _as_matched(layouts, options)
     source, header = find_table(content, layouts, options, remarks)
-    header = _unless_taken_for_foreign(header, source, layouts[0])
+    header = _unless_taken_for_foreign(header, source, layouts[0]).above(source.rows())
     _check_first_header(header, layouts[0])
 
     filters = []
@@ -48,9 +54,11 @@ def read(
         filters.append(Filter("product", lambda code: code in known or _is_at_fault(code), Skip.UNKNOWN_PRODUCT))
     table = Table(header, remarks)
     table.rows = Body(table, source, filters, known).rows()
-    reader = _cell_reader(table, source, options, known)
+    reader = cell_reader(table, source, options, known)
     for row in track(table.rows, "Reading"):
         _convert(table, row, reader)
+    for column, value in options.given.items():
+        _fill_in(table, column, value)
 
     table.skipped = table.account.skipped_count
     table.remarks.extend(table.account.remarks())
@@ -70,7 +78,7 @@ def _as_matched(layouts: Sequence[Layout], options: ReadOptions) -> list[Layout]
         if column and not any(layout.column(column) for layout in layouts):
             message = _("There is no column %(column)s to match a heading to. The columns are: %(names)s.")
             raise BadFile(message % {"column": column, "names": name_some(sorted(ours), 50)})
-    return [layout.with_matches(options.columns) for layout in layouts]
+    return [layout.with_options(options) for layout in layouts]
 
 
 def _unless_taken_for_foreign(header: Header, source: Source, main: Layout) -> Header:
@@ -93,48 +101,46 @@ def _check_first_header(header: Header, main: Layout) -> None:
         message = _("The file has no heading %(names)s. It has: %(found)s.")
         raise UnknownHeadings(message % {"names": name_some(absent), "found": header.found}, header)
     if not header.fits:
-        hint = _("Rename the headings, or match them to the columns (--column theirs=ours).")
-        raise UnknownHeadings(f"{header.mismatch(main)} {hint}", header)
-
-
-def _cell_reader(table: Table, source: Source, options: ReadOptions, known: Container[str]) -> CellReader:
-    """How this file spells its values: as the user says, or else as its clear values show."""
-    layout = table.header.layout
-    spelled_numbers = list(_texts(layout, table.rows, Type.DECIMAL))
-    for text in _texts(layout, table.rows, Type.DECIMALS):
-        spelled_numbers += split_numbers(text)
-    # Where commas separate the cells, the decimal mark is a point. But a quoted "1,000" may as well have a comma.
-    has_commas = any("," in text for text in spelled_numbers)
-    usual = numbers.POINT if source.delimiter == "," and not has_commas else None
-    mark = DECIMAL_MARKS.get(options.decimal or "") or numbers.decimal_mark(spelled_numbers, usual)
-    return CellReader(
-        decimal_mark=mark,
-        strict=bool(options.decimal),
-        unsettled=() if options.decimal else numbers.unproven(spelled_numbers, mark),
-        date_order=options.date_order or dates.date_order(_texts(layout, table.rows, Type.DATE)),
-        order_given=bool(options.date_order),
-        guarded=source.delimiter is not None,
-        epoch=source.epoch,
-        known=known,
-    )
-
-
-def _texts(layout: Layout, rows: Sequence[FileRow], kind: Type) -> Iterator[str]:
-    cells = set()
-    for name in (name for name in layout.columns if layout.columns[name] is kind):
-        cells |= {row.values.get(name) for row in rows}
-    return (trimmed(cell) for cell in cells if isinstance(cell, str))
+        raise UnknownHeadings(" ".join([header.mismatch(main), *header.remedies()]), header)
 
 
 def _convert(table: Table, row: FileRow, reader: CellReader) -> None:
     columns = table.header.layout.columns
     cells = dict(row.values)
     for name, cell in cells.items():
+        if name in _PROSE and isinstance(cell, str) and _LINE_BREAK.search(cell.strip()):
+            cell = type(cell)(_LINE_BREAK.sub(" ", cell))
+            table.account.joined.append(row.number)
         try:
-            row.values[name] = reader.read(cell, columns[name], name)
+            value = reader.read(cell, columns[name], name)
         except ValueError as error:
             if name == "name" and cell == cells.get("product") == "NA":  # Many products are named by their code.
                 continue
             table.fault(row, name, str(error))
             del row.values[name]
             row.unread += (name,)
+            continue
+        if isinstance(value, Decimal):
+            value = _without_noise(table, row, name, value)
+        elif isinstance(value, list):
+            value = sorted({_without_noise(table, row, name, each) for each in value})
+        row.values[name] = value
+
+
+def _without_noise(table: Table, row: FileRow, column: str, number: Decimal) -> Decimal:
+    if not noise.is_overlong(number):
+        return number
+    meant = noise.rounded(number) if column in _ROUNDED else noise.before_float32(number)
+    if meant != number:
+        table.account.rounded[row.number] = f"{plain(number)} → {plain(meant)}"
+    return meant
+
+
+def _fill_in(table: Table, column: str, value: object) -> None:
+    """A file that has the column after all must agree, since either of the two may be the mistake."""
+    for row in table.rows:
+        if row.values.get(column) not in (None, value):
+            values = {"found": shorten(str(row.values[column])), "given": value}
+            table.fault(row, column, _("The file has %(found)s here, but %(given)s was given.") % values)
+        elif column not in row.unread:
+            row.values[column] = value

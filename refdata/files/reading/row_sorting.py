@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Container, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -30,6 +30,8 @@ _TOTALS = re.compile(
 _FIGURE = re.compile(r"[-+(]?[0-9][0-9.,'\s]*\)?(\s[^\W\d]+)?")
 #: With this many cells beside the table and none in it, a row is more likely to have slipped than to be a note.
 SLIPPED_CELLS = 3
+#: For asking whether a text is a value at all.
+_LENIENT = CellReader(decimal_mark=".", date_order="dmy")
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ class Body:
 
     def _further_header(self, line: Line, current: Header) -> Header | None:
         """Where files were joined. One that lacks a column is a fault, as it would be at the top."""
-        header = Header.of(current.layout, line.number, line.cells)
+        header = replace(Header.of(current.layout, line.number, line.cells), unheaded=current.unheaded).above([])
         if header.fits or header.headings == current.headings:
             check_header(header)
             self.account.skip(line.number, Skip.HEADER)
@@ -147,15 +149,37 @@ class Body:
 
     def _quotes_are_sound(self, header: Header, line: Line) -> bool:
         """A stray quotation mark that a later one closes swallows the rows in between."""
-        delimiter = self.source.delimiter or ""
         for text in line.cells:
             if "\n" not in text:
                 continue
-            swallowed = text.partition("\n")[2]
-            if text.count(delimiter) >= len(header.headings) - 1 and re.search(r"[0-9]|\b[A-Z]{2}", swallowed):
+            if self._has_swallowed_rows(header, text):
                 self._fault(line.number, delimited.open_quote())
                 return False
             self.account.several_lines.append(line.number)
+        return True
+
+    def _has_swallowed_rows(self, header: Header, text: str) -> bool:
+        """Whether a further line begins as a row does. Where a whole row's separators are there, less will do."""
+        delimiter = self.source.delimiter or ""
+        is_long = text.count(delimiter) >= len(header.headings) - 1
+        for further in text.split("\n")[1:]:
+            cells = further.split(delimiter)
+            fitting = []
+            for name, index in header.columns.items():
+                kind = header.layout.columns[name]
+                if kind not in (Type.TEXT, Type.WORD) and index < len(cells) and cells[index].strip():
+                    fitting.append(self._is_value(cells[index].strip(), kind))
+            if any(fitting) and (is_long or (all(fitting) and delimiter in text)):
+                return True
+        return False
+
+    def _is_value(self, text: str, kind: Type) -> bool:
+        if kind is Type.CODE:
+            return text.upper() in self.known or (text.isupper() and " " not in text)
+        try:
+            _LENIENT.read(text, kind)
+        except ValueError:
+            return False
         return True
 
     def _totals_label(self, line: Line, in_table: list[str]) -> str | None:
@@ -208,10 +232,9 @@ def _reads_as_record(header: Header, line: Line) -> bool:
     codes = [line.text_at(index) for kind, index in zip(kinds, needed.values(), strict=True) if kind is Type.CODE]
     if set(kinds) <= {Type.TEXT, Type.CODE, Type.WORD} and not (codes and all(map(str.isupper, codes))):
         return False
-    reader = CellReader(decimal_mark=".", date_order="dmy")
     try:
         for kind, index in zip(kinds, needed.values(), strict=True):
-            if not line.text_at(index) or reader.read(line.cells[index], kind) is None:
+            if not line.text_at(index) or _LENIENT.read(line.cells[index], kind) is None:
                 return False
             if kind is Type.CODE and not spreadsheet_damage.PLAIN_CODE.fullmatch(line.texts[index]):
                 return False

@@ -49,11 +49,14 @@ class Table:
 
     def skip_unknown_products(self, products_by_row: Mapping[int, str]) -> None:
         """For a caller that has checked these rows like the others, and then has no use for them."""
-        for number, product in products_by_row.items():
-            self.account.skip(number, Skip.UNKNOWN_PRODUCT, product)
-        self.rows = [row for row in self.rows if row.number not in products_by_row]
+        self.skip_rows(Skip.UNKNOWN_PRODUCT, products_by_row)
+
+    def skip_rows(self, why: Skip, values_by_row: Mapping[int, str]) -> None:
+        for number, value in values_by_row.items():
+            self.account.skip(number, why, value)
+        self.rows = [row for row in self.rows if row.number not in values_by_row]
         self.skipped = self.account.skipped_count
-        self.remarks.append(self.account.why_skipped(Skip.UNKNOWN_PRODUCT))
+        self.remarks.append(self.account.why_skipped(why))
 
     def require_rows(self) -> None:
         """For market data, where a file with nothing in it means that its delivery went wrong."""

@@ -18,6 +18,7 @@ class Skip(Enum):
     NOTE = auto()
     OTHER_TYPE = auto()
     UNKNOWN_PRODUCT = auto()
+    OTHER_SIZE = auto()
 
 
 def spans(numbers: Iterable[int], most: int = 20) -> str:
@@ -46,11 +47,14 @@ class Account:
     hidden: list[int] = field(default_factory=list)
     short: list[int] = field(default_factory=list)
     several_lines: list[int] = field(default_factory=list)
+    joined: list[int] = field(default_factory=list)
+    #: For each row, a number that had too many decimals, and what it became.
+    rounded: dict[int, str] = field(default_factory=dict)
 
     def skip(self, number: int, why: Skip, value: str | None = None) -> None:
         self.skipped[why].append(number)
         if value is not None:
-            self.skipped_for[why][shorten(value, 20) or "?"] += 1
+            self.skipped_for[why][shorten(value, 50) or "?"] += 1
 
     @property
     def skipped_count(self) -> int:
@@ -66,15 +70,19 @@ class Account:
             yield _("These columns were ignored: %(names)s.") % {"names": name_some(list(self.unused_headings), 200)}
         for index, rows in sorted(self.unheaded.items()):
             message = _("Column %(column)s has no heading, so its cells were ignored. Rows: %(rows)s.")
-            yield message % {"column": _column_letters(index), "rows": spans(rows)}
+            yield message % {"column": column_letters(index), "rows": spans(rows)}
         doubts = (
             (self.hidden, _("Hidden rows were read like the others: %(count)s. Rows: %(rows)s.")),
             (self.short, _("Rows shorter than the others were read as lacking their last cells: %(rows)s.")),
             (self.several_lines, _("A quoted cell runs over several lines in these rows: %(rows)s.")),
+            (self.joined, _("Line breaks were read as spaces in these rows: %(rows)s.")),
         )
         for rows, message in doubts:
             if rows:
                 yield message % {"count": len(rows), "rows": spans(rows)}
+        if self.rounded:
+            message = _("Computed numbers had more than eight decimals, and were rounded: %(numbers)s. Rows: %(rows)s.")
+            yield message % {"numbers": name_some(list(self.rounded.values()), 3), "rows": spans(self.rounded)}
 
     def why_skipped(self, why: Skip) -> str:
         counted = self.skipped_for.get(why, Counter())
@@ -88,11 +96,18 @@ class Account:
         if why is Skip.OTHER_TYPE:
             values["counts"] = name_some([f"{value} ({count})" for value, count in counted.most_common()])
             return _("Rows of other types were skipped: %(counts)s. Rows: %(rows)s.") % values
+        if why is Skip.OTHER_SIZE:
+            values["sizes"] = name_some(sorted(counted))
+            message = _(
+                "Rows of another contract size than the product's were skipped: %(sizes)s. Rows: %(rows)s. "
+                "An adjusted series needs its version."
+            )
+            return message % values
         values["codes"] = name_some(sorted(counted), 2000)
         return _("%(count)s unknown products were skipped: %(codes)s. Rows: %(rows)s.") % values
 
 
-def _column_letters(index: int) -> str:
+def column_letters(index: int) -> str:
     """A for 0, and AA for 26."""
     before, last = divmod(index, 26)
-    return (_column_letters(before - 1) if before else "") + chr(ord("A") + last)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
