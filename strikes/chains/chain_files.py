@@ -16,6 +16,8 @@ from refdata.files.reading.reader import FileRow, ReadOptions, Table, read
 from refdata.models.base import plain_code
 from refdata.models.strike_models import MAX_PRICE, MAX_STRIKE_DECIMALS
 from refdata.notation import places, plain
+from strikes.chains import other_contracts
+from strikes.rules.rulebook import Rulebook
 
 LAYOUT = Layout(
     "chains",
@@ -34,6 +36,7 @@ LAYOUT = Layout(
     },
     ("date", "product", "expiry", "strike|strikes"),
     {"product_id": "product"},
+    givable=("date", "product"),
 )
 
 
@@ -63,11 +66,13 @@ class FileChain:
 
 
 def read_chains(
-    content: bytes, options: ReadOptions | None = None, *, known: Container[str] = ()
+    content: bytes, options: ReadOptions | None = None, *, known: Container[str] = (), book: Rulebook | None = None
 ) -> tuple[list[FileChain], Table]:
-    """The chains, and the table with the faults found so far."""
+    """The chains, and the table with the faults found so far. With a `book`, only its products' own contracts count."""
     table = read(content, [LAYOUT], options, known=known)
     table.require_rows()
+    if book:
+        other_contracts.set_aside(book, table)
     chains: dict[tuple[date, str, date], FileChain] = {}
     for row in table.rows:
         values = row.values

@@ -97,7 +97,7 @@ def load_series(
     snapshot: Snapshot, content: bytes, options: ReadOptions | None = None, *, by: str, skip_unexplained: bool = False
 ) -> Imported:
     """Store a file's strikes, all or none. Products that are unknown, or may take none, are skipped and named."""
-    chains, table = read_chains(content, options, known=snapshot.products)
+    chains, table = read_chains(content, options, known=snapshot.products, book=snapshot)
     by_day = _match_expiries(snapshot, chains, table, skip_unexplained)
     table.raise_faults()
     with exclusive(Lock.SERIES), recording(Type.IMPORT, by, *tables.OF_RUNS) as entry:

@@ -71,7 +71,7 @@ class Report:
 
 
 def reconcile(snapshot: Snapshot, content: bytes, options: ReadOptions | None = None) -> Report:
-    chains, table = read_chains(content, options, known=snapshot.products)
+    chains, table = read_chains(content, options, known=snapshot.products, book=snapshot)
     report = Report(snapshot.revision, [*table.remarks, table.summary], len(chains))
     report.unknown_products = sorted({chain.product for chain in chains} - snapshot.products.keys())
     by_product: dict[tuple[date, str], dict[date, FileChain]] = defaultdict(dict)
