@@ -39,6 +39,8 @@ class ReadOptionsForm(forms.Form):
             encoding=self.cleaned_data["encoding"] or None,
             sheet=self.cleaned_data["sheet"] or None,
             columns=self.matches,
+            day=self.cleaned_data.get("date"),
+            product=self.cleaned_data.get("product"),
         )
 
     @property

@@ -21,6 +21,7 @@ from refdata.files.errors import BadFile
 from refdata.files.reading.layouts import Layout, UnknownHeadings
 from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
+from strikes.admin.file_forms import MarketUploadForm
 from strikes.proposing.withdrawals import Mistake, draft_withdrawals
 
 
@@ -56,7 +57,7 @@ class MarketAdmin(ViewOnlyAdmin):
         **context: Any,
     ) -> HttpResponse:
         """Show an upload form, and hand its file to `use`. One whose headings need matching is kept for that."""
-        form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+        form = MarketUploadForm(request.POST, request.FILES) if request.method == "POST" else MarketUploadForm()
         try:
             if form.is_valid():
                 return use(form.content(), form.read_options())
@@ -86,12 +87,14 @@ class MarketAdmin(ViewOnlyAdmin):
     ) -> HttpResponse:
         """The file is stored every time, but that is taken back unless the operator has confirmed this very outcome."""
         upload = Upload.objects.filter(pk=upload_id, owner=signed_in(request)).first()
-        if upload is None or not form.is_valid():
+        if upload is None:
             messages.warning(request, _("This upload has been stored already, or has expired."))
             return redirect(self.url("changelist"))
         title = _("Preview of %(file)s") % {"file": upload.name}
         template = f"admin/strikes/{layout.name}_preview.html"
         context: dict[str, Any] = {"form": form}
+        if not form.is_valid():
+            return self.render(request, template, title, **context)
         content = bytes(upload.content)
         options = form.read_options()
         try:

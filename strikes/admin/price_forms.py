@@ -6,16 +6,16 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from refdata.admin.fields import CodeField, DayField
-from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.files.dates import read_month
 from refdata.models.base import one_line
+from strikes.admin.file_forms import MarketOptionsForm, MarketUploadForm
 from strikes.prices import storing
 from strikes.prices.stored_prices import Underlying
 from strikes.rules import snapshot
 from strikes.typed_input import typed_price
 
 
-class PriceOptionsForm(ReadOptionsForm):
+class PriceOptionsForm(MarketOptionsForm):
     skip_unknown = forms.BooleanField(
         label=_("Skip unknown products"),
         required=False,
@@ -23,7 +23,7 @@ class PriceOptionsForm(ReadOptionsForm):
     )
 
 
-class PriceUploadForm(PriceOptionsForm, UploadForm):
+class PriceUploadForm(PriceOptionsForm, MarketUploadForm):
     """The file, with the options that its preview starts from."""
 
 

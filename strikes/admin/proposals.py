@@ -12,11 +12,11 @@ from django.utils.translation import gettext as _
 from refdata.access.roles import Role, signed_in
 from refdata.admin.base import BOTH, report
 from refdata.admin.column_matching import find_matching
-from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.errors import Refused
 from refdata.files.errors import BadFile
 from refdata.models import Product, Upload
 from strikes.admin.base import MarketAdmin
+from strikes.admin.file_forms import MarketOptionsForm, MarketUploadForm
 from strikes.chains.chain_files import LAYOUT
 from strikes.proposing.products import propose, stage_proposal
 from strikes.proposing.updates import UPDATES, stage_update
@@ -38,7 +38,7 @@ class ProposalPages(MarketAdmin):
         ]
 
     def propose(self, request: HttpRequest) -> HttpResponse:
-        form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+        form = MarketUploadForm(request.POST, request.FILES) if request.method == "POST" else MarketUploadForm()
         if form.is_valid():
             upload = form.keep_for_preview(signed_in(request))
             return redirect(f"{self.url('proposal', upload.pk)}?{form.chosen_options}")
@@ -48,11 +48,14 @@ class ProposalPages(MarketAdmin):
 
     def proposal(self, request: HttpRequest, upload_id: int) -> HttpResponse:
         user = signed_in(request)
-        form = ReadOptionsForm(request.GET)
+        form = MarketOptionsForm(request.GET)
         upload = Upload.objects.filter(pk=upload_id, owner=user).first()
-        if upload is None or not form.is_valid():
+        if upload is None:
             messages.warning(request, _("This upload has been stored already, or has expired."))
             return redirect(self.url("propose"))
+        title = _("Preview of %(file)s") % {"file": upload.name}
+        if not form.is_valid():
+            return self.render(request, "admin/strikes/proposal.html", title, form=form, **_among_products())
         content = bytes(upload.content)
         context = {"form": form, "matching": find_matching(content, [LAYOUT], form.read_options()), **_among_products()}
         try:
@@ -65,7 +68,6 @@ class ProposalPages(MarketAdmin):
                     return redirect(stage_proposal(user=user, proposal=proposal, filename=upload.name))
             if request.method == "POST":
                 messages.warning(request, _("The data changed after the preview. Please check it again."))
-        title = _("Preview of %(file)s") % {"file": upload.name}
         return self.render(request, "admin/strikes/proposal.html", title, **context)
 
     def updates(self, request: HttpRequest) -> HttpResponse:

@@ -4,7 +4,6 @@ from functools import partial
 
 from django import forms
 from django.contrib import admin
-from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
@@ -14,12 +13,12 @@ from django.utils.translation import gettext_lazy
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH
 from refdata.admin.column_matching import find_matching
-from refdata.admin.uploads import ReadOptionsForm, UploadForm
 from refdata.files.errors import BadFile
 from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
 from refdata.notation import show_date, show_number
 from strikes.admin.base import Outcome
+from strikes.admin.file_forms import MarketOptionsForm, MarketUploadForm
 from strikes.admin.proposals import ProposalPages
 from strikes.chains.chain_files import LAYOUT
 from strikes.chains.loading import load_series
@@ -30,11 +29,11 @@ from strikes.rules import snapshot
 SHOWN_FINDINGS = 2000
 
 
-class ChainOptionsForm(ReadOptionsForm):
+class ChainOptionsForm(MarketOptionsForm):
     skip_unexplained = forms.BooleanField(label=gettext_lazy("Skip chains that no rule explains"), required=False)
 
 
-class ChainUploadForm(ChainOptionsForm, UploadForm):
+class ChainUploadForm(ChainOptionsForm, MarketUploadForm):
     pass
 
 
@@ -102,9 +101,9 @@ class SeriesAdmin(ProposalPages):
     def reconcile_kept(self, request: HttpRequest, upload_id: int) -> HttpResponse:
         """For a file whose headings have to be matched first."""
         content = bytes(get_object_or_404(Upload, pk=upload_id, owner=request.user).content)
-        form = ReadOptionsForm(request.GET)
+        form = MarketOptionsForm(request.GET)
         if not form.is_valid():
-            raise BadRequest
+            return self.render(request, "admin/strikes/file_preview.html", _("Reconcile chains"), form=form)
         try:
             return self._reconciled(request, content, form.read_options())
         except BadFile as error:

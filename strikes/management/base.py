@@ -1,8 +1,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.core.management.base import CommandParser
+
+from refdata.api import params
 from refdata.db.locks import rehearsal
-from refdata.management.base import StrikebookCommand
+from refdata.management.base import FileCommand, StrikebookCommand, argument
 from strikes.answers import UnknownProduct
 from strikes.engine.errors import RuleError
 
@@ -28,3 +31,12 @@ class RulesCommand(StrikebookCommand):
         widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
         for row in (header, *rows):
             self.stdout.write("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+class MarketFileCommand(FileCommand, RulesCommand):
+    """A command that reads an exchange's prices or chains."""
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--date", type=argument(params.day), help="every row's, if the file has no such column")
+        parser.add_argument("--product", metavar="ID", help="every row's, if the file has no such column")

@@ -43,6 +43,7 @@ LAYOUT = Layout(
     {"date": Type.DATE, "product": Type.CODE, "price": Type.DECIMAL, "underlying_month": Type.MONTH},
     ("date", "product", "price"),
     {"product_id": "product", "settlement_price": "price"},
+    givable=("date", "product"),
 )
 _LONGEST_CLOSURE = timedelta(days=14)
 _COLUMNS = ("product_id", "underlying_month", "date", "price", "status", "previous_price")

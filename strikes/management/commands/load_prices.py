@@ -2,14 +2,13 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from refdata.management.base import FileCommand
 from refdata.notation import plain
-from strikes.management.base import BY, RulesCommand
+from strikes.management.base import BY, MarketFileCommand
 from strikes.prices import storing
 from strikes.rules import snapshot
 
 
-class Command(FileCommand, RulesCommand):
+class Command(MarketFileCommand):
     help = "Load settlement prices, all or none. A large move is held until an operator confirms it in the admin."
 
     def add_arguments(self, parser: CommandParser) -> None:

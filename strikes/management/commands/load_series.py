@@ -2,13 +2,12 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from refdata.management.base import FileCommand
 from strikes.chains.loading import load_series
-from strikes.management.base import BY, RulesCommand
+from strikes.management.base import BY, MarketFileCommand
 from strikes.rules import snapshot
 
 
-class Command(FileCommand, RulesCommand):
+class Command(MarketFileCommand):
     help = "Take over chains that are listed already, so that the daily run carries on from them."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -3,15 +3,15 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from refdata.changes import drafts
-from refdata.management.base import FileCommand, active_user
-from strikes.management.base import RulesCommand
+from refdata.management.base import active_user
+from strikes.management.base import MarketFileCommand
 from strikes.proposing.products import Proposed, propose, stage_proposal
 from strikes.rules import snapshot
 
 _HEADER = ["product", "cycle", "model", "weeklies", "overrides", "ladders inside", "left out", "unsure because"]
 
 
-class Command(FileCommand, RulesCommand):
+class Command(MarketFileCommand):
     help = "Stage a draft with rules for a chains file's unknown products, and print the request's id last."
 
     def add_arguments(self, parser: CommandParser) -> None:

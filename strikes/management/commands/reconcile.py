@@ -3,13 +3,12 @@ from typing import Any
 import orjson
 from django.core.management.base import CommandError, CommandParser
 
-from refdata.management.base import FileCommand
 from strikes.chains.reconciliation import Kind, reconcile
-from strikes.management.base import RulesCommand
+from strikes.management.base import MarketFileCommand
 from strikes.rules import snapshot
 
 
-class Command(FileCommand, RulesCommand):
+class Command(MarketFileCommand):
     help = "Hold an exchange's chains against the rules. Nothing is stored."
     only_reads = True
 
