@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
-from itertools import chain
 from typing import Any
 
 from django.contrib import admin, messages
@@ -105,8 +104,8 @@ def download(layout: Layout, rows: writer.Rows, name: str, file_format: str) -> 
 
 
 def csv_download(columns: Sequence[str], rows: writer.Rows, name: str) -> FileResponse:
-    """For any number of rows. The byte-order mark tells Excel that the file is UTF-8."""
-    chunks = chain("\ufeff", writer.csv_chunks(columns, rows))
+    """For any number of rows."""
+    chunks = writer.csv_chunks(columns, rows, for_excel=True)
     return spooled(chunks, writer.CONTENT_TYPES["csv"], f"{name}.csv")
 
 

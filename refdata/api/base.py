@@ -78,6 +78,8 @@ class ApiView(APIView):
     formats: tuple[str, ...] = ("json", "csv")
     #: Whether an unknown parameter is always refused. Routes of version 0.1.0 only name it, unless asked to be strict.
     is_strict = False
+    #: Whether CSV is asked for as a file for a person.
+    is_download = False
 
     def setup(self, request: Any, *args: Any, **kwargs: Any) -> None:
         super().setup(request, *args, **kwargs)
@@ -121,6 +123,8 @@ class ApiView(APIView):
     def query(self) -> Params:
         params = self.params(self.request._request.GET)
         self.format = params.get("format", one_of(*self.formats)) or self._accepted_format()
+        if self.format == "csv" and "download" in params.values:
+            self.is_download = params.get("download", one_of("true", "false")) == "true"
         return params
 
     def _accepted_format(self) -> str:
@@ -137,12 +141,21 @@ class ApiView(APIView):
 
     def answer(self, data: Any, table: Callable[[], CsvTable] | None = None) -> HttpResponseBase:
         if table and self.format == "csv":
-            return self.tagged(writer.csv_text(*table()).encode(), writer.CONTENT_TYPES["csv"])
+            text = "".join(writer.csv_chunks(*table(), for_excel=self.is_download))
+            return self._named(self.tagged(text.encode(), writer.CONTENT_TYPES["csv"]))
         return self.tagged(orjson.dumps(data), JSON)
 
     def large_csv(self, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> HttpResponseBase:
-        response = spooled(writer.csv_chunks(columns, rows), writer.CONTENT_TYPES["csv"])
+        response = spooled(writer.csv_chunks(columns, rows, for_excel=self.is_download), writer.CONTENT_TYPES["csv"])
         _say_how_to_cache(response)
+        return self._named(response)
+
+    def _named(self, response: HttpResponseBase) -> HttpResponseBase:
+        """After the route and the day, such as `products-AXA-ladders-2015-06-03.csv`."""
+        if self.is_download:
+            days = [self.request._request.GET.get(name, "") for name in ("date", "listed_on", "year")]
+            words = re.findall(r"\w+", " ".join([self.request._request.path_info, *days]), re.ASCII)
+            response["Content-Disposition"] = f'attachment; filename="{"-".join(words[2:])[:100]}.csv"'
         return response
 
     def tagged(self, content: bytes, content_type: str) -> HttpResponseBase:

@@ -184,14 +184,20 @@ class RequestList(StaffView):
         operation_id="change-requests-list",
         summary="Change requests, newest first",
         tags=["Changes"],
-        parameters=[s.query("status", s.shape(ChangeRequest.Status), "Only requests with this status."), *s.PAGING],
+        parameters=[
+            s.query("status", s.shape(ChangeRequest.Status), "Only requests with this status."),
+            *s.PAGING,
+            s.CURSOR,
+        ],
         responses=s.responses(s.named("ChangeRequestPage", s.page(s.shape(_ListedChangeRequest))), 403),
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
         pager, status = Pager(request, params, 20), params.get("status", one_of(*ChangeRequest.Status.values))
+        cursor = params.get("cursor", whole_number(0))
         params.check()
-        return self.answer(pager.page(_REQUESTS.filter(status=status) if status else _REQUESTS.all(), _present))
+        found = _REQUESTS.filter(status=status) if status else _REQUESTS.all()
+        return self.answer(pager.page_below(found, cursor, _present))
 
     @extend_schema(
         operation_id="change-requests-create",

@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from refdata.api import params as read
 from refdata.api import schema as s
 from refdata.api.base import ApiView, CsvTable
-from refdata.api.paging import Pager
+from refdata.api.paging import Pager, same_revision
 from refdata.api.params import Params
 from refdata.files.kinds.catalogue import FILE_OF_KIND
 from refdata.models.base import Document
@@ -76,7 +76,7 @@ class RecordList(RecordView):
         for name, value in filters.items():
             if value:
                 records = [record for record in records if str(self.present(data, record)[name]).casefold() == value]
-        pinned: dict[str, object] = {} if known_at else {"revision": version.number}
+        pinned = same_revision(version.number, known_at)
         if day and data[kinds.AMENDMENTS]:
             pinned["date"] = day
         page = pager.page(records, lambda found: [self.present(data, record) for record in found], **pinned)

@@ -1,8 +1,9 @@
 """The public change feed. It names records, never people."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, Any, Literal, TypedDict
 
 from django.db.models import Q
 from django.http import HttpResponseBase
@@ -37,6 +38,8 @@ class _Revision(_RevisionColumns):
 
 ACTION = s.shape(_Action)
 _FIELDS = tuple(_RevisionColumns.__annotations__)
+_CSV_COLUMNS = (*_FIELDS, *ChangedRecord.__annotations__)
+_AT_ONCE = 500
 
 
 class RevisionFeed(ApiView):
@@ -46,6 +49,7 @@ class RevisionFeed(ApiView):
         tags=["Changes"],
         parameters=[
             s.query("after", s.INTEGER | {"minimum": 0}, "Only revisions with a higher number.", 2),
+            s.query("through", s.INTEGER | {"minimum": 0}, "Only revisions up to this number."),
             *s.PAGING,
             s.FORMAT,
         ],
@@ -54,11 +58,20 @@ class RevisionFeed(ApiView):
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
         pager, after = Pager(request, params), params.get("after", whole_number(0)) or 0
+        through = params.get("through", whole_number(0))
         params.check()
         revisions = Revision.objects.filter(number__gt=after).order_by("number")
-        page = pager.page(revisions.values(*_FIELDS), _present)
-        rows = (revision | change for revision in page["results"] for change in revision["changes"])
-        return self.answer(page, lambda: ([*_FIELDS, *ChangedRecord.__annotations__], rows))
+        if through is not None:
+            revisions = revisions.filter(number__lte=through)
+        found = revisions.values(*_FIELDS)
+        return self.answer(pager.page(found, _present), lambda: (_CSV_COLUMNS, _csv_rows(list(found))))
+
+
+def _csv_rows(revisions: list[Any]) -> Iterator[dict[str, object]]:
+    for start in range(0, len(revisions), _AT_ONCE):
+        for revision in _present(revisions[start : start + _AT_ONCE]):
+            for change in revision["changes"]:
+                yield {**revision, **change}
 
 
 def _present(revisions: list[_RevisionColumns]) -> list[_Revision]:

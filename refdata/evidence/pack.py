@@ -64,8 +64,8 @@ class _Pack:
     def write(self, by: str, key: Ed25519PrivateKey) -> Manifest:
         period = self.period
         for table in chain(readable.tables_of(period), hooks.reviewer().evidence(period)):
-            chunks = writer.csv_chunks(table.columns, self._counted(table))
-            self.add(table.name, (chunk.encode() for chunk in chain("\ufeff", chunks)))
+            chunks = writer.csv_chunks(table.columns, self._counted(table), for_excel=True)
+            self.add(table.name, (chunk.encode() for chunk in chunks))
         for attachment in readable.attachments_of(period):
             self.add(readable.path_of(attachment), [bytes(attachment.content)])
         self.add("requests.html", (chunk.encode() for chunk in readable.requests_page(period)))

@@ -17,9 +17,14 @@ CONTENT_TYPES = {
 Rows = Iterable[Mapping[str, Any]]
 
 
-def csv_chunks(columns: Sequence[str], rows: Rows) -> Iterator[str]:
-    """The header and the rows, a thousand at a time."""
+def csv_chunks(columns: Sequence[str], rows: Rows, *, for_excel: bool = False) -> Iterator[str]:
+    """The header and the rows, a thousand at a time.
+
+    Excel takes a CSV file for UTF-8 only if it has a byte-order mark, which scripts would rather not see.
+    """
     remaining = iter(rows)
+    if for_excel:
+        yield "\ufeff"
     yield _csv_lines([columns])
     while batch := list(islice(remaining, 1000)):
         by_column = [_csv_cells([row.get(name) for row in batch]) for name in columns]
@@ -55,10 +60,9 @@ def _csv_cell(value: Any) -> Any:
 
 
 def write(layout: Layout, rows: Rows, file_format: str, *, for_excel: bool = False) -> bytes:
-    """Excel takes a CSV file for UTF-8 only if it has a byte-order mark, which scripts would rather not see."""
     if file_format == "csv":
         guarded = (_with_placeholders_guarded(layout, row) for row in rows)
-        return csv_text(list(layout.columns), guarded).encode("utf-8-sig" if for_excel else "utf-8")
+        return "".join(csv_chunks(list(layout.columns), guarded, for_excel=for_excel)).encode()
     from refdata.files import xlsx_writer  # Loading openpyxl would add a tenth of a second to every command.
 
     return xlsx_writer.workbook(layout, rows)

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from django.db.models import Min, QuerySet
 
+from refdata.ledger.bookmarks import ReplacedHistory
 from refdata.ledger.tables import Table
 from refdata.models import LedgerEntry
 
@@ -25,6 +26,13 @@ def last_key_known(table: Table, instant: datetime) -> int:
     if found is None:
         found = reached.filter(number=1, type=LedgerEntry.Type.SEAL).first() or {}
     return int(found.get(table.name, 0))
+
+
+def time_of_entry(number: int) -> datetime:
+    found = LedgerEntry.objects.filter(number=number).values_list("at", flat=True).first()
+    if found is None:
+        raise ReplacedHistory
+    return found
 
 
 def signing_keys() -> dict[str, int]:

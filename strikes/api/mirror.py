@@ -42,7 +42,7 @@ class LiveSeries(RulesView):
         day = params.get("date", read.day)
         product = params.get("product", str)
         size = page_size(params, MAX_PAGE_SIZE)
-        cursor = params.get("cursor", read_cursor)
+        cursor = params.get("cursor", _read_page_cursor)
         params.check()
         cursor = cursor or Cursor(_new_copy(day, product))
         copy = cursor.copy
@@ -57,6 +57,16 @@ class LiveSeries(RulesView):
             following = link(request, cursor=Cursor(copy, copy.moment, found[size - 1][0]))
         results = [row for _place, row in found[:size]]
         return self.answer({"date": copy.day, "cursor": str(Cursor(copy)), "next": following, "results": results})
+
+
+def _read_page_cursor(text: str) -> Cursor:
+    """With the answer's own `cursor`, a consumer would get the first page of an old moment again and again."""
+    cursor = read_cursor(text)
+    if cursor.until != cursor.copy.moment or not cursor.copy.lacks_later_days:
+        raise ValueError(
+            "This is a mirror's cursor: give it to `series/changes/` as `after`. For pages, follow `next`."
+        )
+    return cursor
 
 
 def _new_copy(day: date | None, product: str | None) -> Copy:

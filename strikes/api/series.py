@@ -10,9 +10,12 @@ from rest_framework.request import Request
 
 from refdata.api import params as read
 from refdata.api import schema as s
-from refdata.api.paging import MAX_PAGE_SIZE, Pager, link, page_size
+from refdata.api.paging import MAX_PAGE_SIZE, Pager, link, page_size, same_revision
 from refdata.api.params import Params
 from refdata.db.batches import in_batches
+from refdata.db.locks import consistent_read
+from refdata.ledger import bookmarks
+from refdata.ledger.reading import time_of_entry
 from strikes import answers
 from strikes.api.base import DAY, EXPIRY, ONE_PRODUCT, PRODUCT, RulesView
 from strikes.api.expiries import ABOUT
@@ -46,21 +49,28 @@ class ProductSeries(RulesView):
         operation_id="product-series",
         summary="The strikes that are listed on a day",
         tags=["Series"],
-        parameters=[PRODUCT, DAY, EXPIRY, _VERSIONS, *s.PAGING, *s.VERSION, s.FORMAT],
-        responses=s.responses(s.named("ProductSeries", s.page(SERIES, **ABOUT)), csv=True),
+        parameters=[PRODUCT, DAY, EXPIRY, _VERSIONS, *s.PAGING, s.CURSOR, *s.VERSION, s.FORMAT],
+        responses=s.responses(s.named("ProductSeries", s.page(SERIES, **ABOUT)), 410, csv=True),
     )
     def get(self, request: Request, code: str) -> HttpResponseBase:
         params = self.query()
         all_versions = _wants_all_versions(params)
         pager = Pager(request, params, MAX_PAGE_SIZE)
+        cursor = params.get("cursor", read.whole_number(0, 10**10 - 1))
         day, expiry, snapshot = params.get("date", read.day), params.get("expiry", read.day), self.snapshot(params)
         product = answers.product_code(snapshot, code)
-        found = reading.of_product(snapshot, product, day, expiry, self.known_at)
+        pinned = same_revision(snapshot.revision, self.known_at)
+        # A run between two pages would shift the rows, so the cursor names the ledger's entry that the first page saw.
+        with consistent_read():
+            known_at = self.known_at if cursor is None else time_of_entry(cursor)
+            found = reading.of_product(snapshot, product, day, expiry, known_at)
+            if pinned and cursor is None:
+                pinned["cursor"] = bookmarks.now().number
         day = found.day
         series = [each for each in found.series if all_versions or each.version == 0]
         rows = list(reading.rows(snapshot, series, day))
         about = {"product": product, "date": day.isoformat(), "revision": snapshot.revision}
-        return self.answer(about | pager.page(rows, list, date=day), lambda: (reading.COLUMNS, rows))
+        return self.answer(about | pager.page(rows, list, date=day, **pinned), lambda: (reading.COLUMNS, rows))
 
 
 class NewSeries(RulesView):
@@ -71,7 +81,7 @@ class NewSeries(RulesView):
         tags=["Series"],
         parameters=[
             s.query("listed_on", s.DATE, "Default: today's exchange day."),
-            s.query("cursor", s.INTEGER | {"minimum": 0}, "Taken from `next`."),
+            s.CURSOR,
             ONE_PRODUCT,
             _VERSIONS,
             s.PAGE_SIZE,

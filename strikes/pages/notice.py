@@ -44,7 +44,7 @@ def notices(view: Viewpoint) -> HttpResponse:
 @require_safe
 def published(request: HttpRequest, number: int) -> HttpResponse:
     notice = _notice(Review(get_object_or_404(Revision, pk=number).request))
-    api = f"{reverse('api:revisions')}?after={number - 1}&page_size=1&"
+    api = f"{reverse('api:revisions')}?after={number - 1}&through={number}&"
     return render(request, "pages/notice.html", notice | {"api": api})
 
 

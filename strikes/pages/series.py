@@ -30,4 +30,6 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
             step["reversal"] = view.book.state[kinds.REVERSALS].get(version.ended_by or "")
         steps.append(step)
     first = versions[0].row
-    return view.render("series", pk=pk, first=first, steps=steps, api=view.api_url("series-detail", str(pk)))
+    return view.render(
+        "series", pk=pk, first=first, steps=steps, is_json_only=True, api=view.api_url("series-detail", str(pk))
+    )

@@ -10,6 +10,8 @@ from refdata.management.base import StrikebookCommand
 from refdata.paths import replacing
 from refdata.records import state
 
+_ONLY_READ = (".ods", ".xls", ".xlsm", ".zip", ".gz")
+
 
 class Command(StrikebookCommand):
     help = "Write reference data as the file that import_data reads."
@@ -23,6 +25,8 @@ class Command(StrikebookCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         file, output = FILES[options["kind"]], options["output"]
+        if output and output.suffix.lower() in _ONLY_READ:
+            raise CommandError(f"Strikebook reads {output.suffix} files, but writes only .csv and .xlsx.")
         file_format = options["format"] or ("xlsx" if output and output.suffix.lower() == ".xlsx" else "csv")
         data = state.load(state.resolve(options["revision"]))
         content = writer.write(file.layout, file.rows(data, data[file.kind].values()), file_format)
