@@ -8,14 +8,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-_STANDARD_OUTPUT = 1
+STANDARD_OUTPUT = 1
+STANDARD_ERROR = 2
 #: A folder that may not be read, or whose file system knows no syncing.
 _CANNOT_SYNC = (errno.EACCES, errno.EINVAL, errno.ENOTSUP)
 
 
-def is_standard_output(path: Path) -> bool:
+def is_open_as(path: Path, descriptor: int) -> bool:
     try:
-        return os.path.samestat(path.stat(), os.fstat(_STANDARD_OUTPUT))
+        return os.path.samestat(path.stat(), os.fstat(descriptor))
     except OSError:
         return False
 
@@ -23,8 +24,8 @@ def is_standard_output(path: Path) -> bool:
 @contextmanager
 def replacing(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
     """Write beside the file, and take its place only when all is written."""
-    if is_standard_output(path):
-        with open(_STANDARD_OUTPUT, "wb", closefd=False) as file:
+    if is_open_as(path, STANDARD_OUTPUT):
+        with open(STANDARD_OUTPUT, "wb", closefd=False) as file:
             yield file
     elif path.exists() and not path.is_file():  # A pipe or device cannot be replaced.
         with path.open("wb") as file:

@@ -1,14 +1,17 @@
 """What all commands share: a failure is one clear message and a non-zero exit."""
 
+import os
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import connection
 
-from refdata import progress
+from refdata import paths, progress
 from refdata.db.migration_state import is_migrated, refuse_to_migrate_newer_database
 from refdata.errors import Refused
 from refdata.files import limits
@@ -16,7 +19,6 @@ from refdata.files.dates import DAY_FIRST, MONTH_FIRST
 from refdata.files.errors import BadFile
 from refdata.files.reading.reader import DECIMAL_MARKS, ReadOptions
 from refdata.ledger import keys
-from refdata.paths import is_standard_output
 from refdata.records.state import NoSuchRevision
 
 T = TypeVar("T")
@@ -47,10 +49,10 @@ class StrikebookCommand(BaseCommand):
 
     def say_written(self, path: Path, message: str) -> None:
         """Where the file is standard output, the message would ruin it."""
-        if is_standard_output(path):
-            self.remark(message)
-        else:
+        if not paths.is_open_as(path, paths.STANDARD_OUTPUT):
             self.stdout.write(message)
+        elif not paths.is_open_as(path, paths.STANDARD_ERROR):
+            self.remark(message)
 
 
 class FileCommand(StrikebookCommand):
@@ -105,6 +107,18 @@ def argument(read: Callable[[str], T]) -> Callable[[str], T]:
             raise ArgumentTypeError(str(error)) from None
 
     return convert
+
+
+def require_free(output: Path) -> Path:
+    """Whoever takes the argument for what is to be read must not lose the database or a key by it."""
+    own = [keys.generated_key_path(), Path(settings.STRIKEBOOK_DATA_DIR, "secret-key")]
+    if settings.STRIKEBOOK_SIGNING_KEY:
+        own.append(Path(settings.STRIKEBOOK_SIGNING_KEY))
+    if connection.vendor == "sqlite":
+        own += [Path(f"{connection.settings_dict['NAME']}{ending}") for ending in ("", "-wal", "-shm")]
+    if os.path.realpath(output) in map(os.path.realpath, own):
+        raise CommandError(f"{output} is this installation's own database or key. Name another file to write.")
+    return output
 
 
 def active_user(name: str) -> User:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.contrib import messages
 from django.contrib.admin import AdminSite
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -53,8 +54,12 @@ class Site(AdminSite):
                 if request.method == "POST" and view != self.logout:
                     refuse_newer_database()
                 return view(request, *args, **kwargs)
-            except Refused as refusal:
-                return render(request, "409.html", {"message": refusal.message}, status=409)
+            except Exception as error:
+                # Django's pages announce their success before the commit. Reading a message takes it away.
+                list(messages.get_messages(request))
+                if isinstance(error, Refused):
+                    return render(request, "409.html", {"message": error.message}, status=409)
+                raise
 
         return super().admin_view(guarded, cacheable)
 

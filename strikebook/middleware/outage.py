@@ -12,7 +12,7 @@ PAUSE_SECONDS = 0.5
 
 
 class Outage:
-    """After a 503, the requests of the next moment get theirs at once, which empties the queue."""
+    """Once the database is found away, the next moment's requests get their 503 at once, which empties the queue."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -22,6 +22,6 @@ class Outage:
         if time.monotonic() < self.paused_until and not request.path_info.startswith(settings.STATIC_URL):
             return unavailable(request)
         response = self.get_response(request)
-        if response.status_code == 503:
+        if response.status_code == 503 and "Retry-After" in response:
             self.paused_until = time.monotonic() + PAUSE_SECONDS
         return response

@@ -8,6 +8,7 @@ import gzip
 import zlib
 from base64 import b64encode
 from collections.abc import Iterator
+from contextlib import closing
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -64,9 +65,9 @@ def write(path: Path) -> None:
         for table, model in track(_models(apps).items(), "Backing up"):
             names = [field.attname for field in model._meta.fields]
             size = _LARGE_ROWS.get(table, BATCH)
-            rows = model._base_manager.order_by("pk").values_list(*names).iterator(size)
-            while batch := list(islice(rows, size)):
-                line({"table": table, "fields": names, "rows": batch})
+            with closing(model._base_manager.order_by("pk").values_list(*names).iterator(size)) as rows:
+                while batch := list(islice(rows, size)):
+                    line({"table": table, "fields": names, "rows": batch})
         line(END)
 
 

@@ -40,6 +40,9 @@ def _readiness() -> str:
         return "a later version has upgraded the database"
     if _is_read_only():
         return "the database is read-only"
+    if not keys.has_key():  # A probe makes none, so that the right one can still be put back.
+        logger.warning("The signing key %s is gone. The next write will make a new one.", keys.generated_key_path())
+        return "ready"
     try:
         keys.usable_key()
     except keys.BadKey as error:
@@ -49,12 +52,15 @@ def _readiness() -> str:
 
 
 def _is_read_only() -> bool:
-    """The setting is on for a standby, and also under `default_transaction_read_only`."""
+    """The setting is on for a standby, and also under `default_transaction_read_only`. Or our role may not write."""
     if connection.vendor != "postgresql":
         return False
     with connection.cursor() as cursor:
-        cursor.execute("SHOW transaction_read_only")
-        return bool(cursor.fetchone()[0] == "on")
+        cursor.execute(
+            "SELECT current_setting('transaction_read_only') = 'on' "
+            "OR NOT has_table_privilege('refdata_ledgerentry', 'INSERT')"
+        )
+        return bool(cursor.fetchone()[0])
 
 
 PROBES: dict[str, Callable[[HttpRequest], HttpResponse]] = {"/healthz": alive, "/readyz": ready, "/metrics": metrics}

@@ -48,7 +48,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         return super().cursor()
 
     @property
-    def pg_version(self) -> int:  # type: ignore[override]
+    def pg_version(self) -> int:
         """Django's opens a cursor, in the middle of connecting."""
         self.ensure_connection()
         return int(self.connection.info.server_version)

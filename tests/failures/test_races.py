@@ -36,11 +36,14 @@ def test_the_locks_hold_whatever_isolation_the_database_has_by_default(installat
     assert last_line(installation, script, PGOPTIONS="-c default_transaction_isolation=serializable") == ["done"] * 2
 
 
-def test_a_step_that_the_database_gives_up_is_not_called_an_outage(installation):
-    server = installation.serve(PGOPTIONS="-c lock_timeout=200").wait()
+@pytest.mark.parametrize(
+    ("limit", "status", "cause"), [("lock_timeout=200", 409, "collided"), ("statement_timeout=3000", 503, "too long")]
+)
+def test_a_step_that_the_database_gives_up_is_not_called_an_outage(installation, limit, status, cause):
+    server = installation.serve(PGOPTIONS=f"-c {limit}").wait()
     prices = [{"date": "2015-06-02", "product": "AXA", "price": "23"}]
     with psycopg.connect(installation.database_url) as holder:
         holder.execute("LOCK TABLE strikes_settlementprice")
-        status, answer = server.call("/api/v1/prices/", prices, installation.tokens["operator"])
-    assert (status, "collided" in answer["detail"]) == (409, True)
+        answer = server.call("/api/v1/prices/", prices, installation.tokens["operator"])
+    assert (answer[0], cause in answer[1]["detail"]) == (status, True)
     assert server.call("/api/v1/prices/", prices, installation.tokens["operator"])[0] == 200

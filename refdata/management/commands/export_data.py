@@ -6,7 +6,7 @@ from django.core.management.base import CommandError, CommandParser
 
 from refdata.files import writer
 from refdata.files.kinds.catalogue import FILES
-from refdata.management.base import StrikebookCommand
+from refdata.management.base import StrikebookCommand, require_free
 from refdata.paths import replacing
 from refdata.records import state
 
@@ -31,7 +31,7 @@ class Command(StrikebookCommand):
         data = state.load(state.resolve(options["revision"]))
         content = writer.write(file.layout, file.rows(data, data[file.kind].values()), file_format)
         if output:
-            with replacing(output) as target:
+            with replacing(require_free(output)) as target:
                 target.write(content)
         elif file_format == "csv" and (
             options.get("stdout") or sys.stdout.isatty() or not hasattr(sys.stdout, "buffer")

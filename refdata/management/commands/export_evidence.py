@@ -8,7 +8,7 @@ from refdata.api import params
 from refdata.downloads import spool
 from refdata.evidence.pack import write_pack
 from refdata.ledger.period import Period
-from refdata.management.base import StrikebookCommand, argument
+from refdata.management.base import StrikebookCommand, argument, require_free
 from refdata.paths import replacing
 
 
@@ -24,7 +24,7 @@ class Command(StrikebookCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         if options["last"] < options["first"]:
             raise CommandError("--to lies before --from.")
-        with replacing(options["output"], 0o600) as output, spool() as pack:
+        with replacing(require_free(options["output"]), 0o600) as output, spool() as pack:
             manifest = write_pack(pack, Period(options["first"], options["last"]), by="(command)")
             pack.seek(0)
             shutil.copyfileobj(pack, output)

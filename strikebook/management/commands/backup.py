@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from refdata.management.base import StrikebookCommand
+from refdata.management.base import StrikebookCommand, require_free
 from strikebook.operations import backups
 
 
@@ -16,5 +16,5 @@ class Command(StrikebookCommand):
         parser.add_argument("file", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        backups.write(options["file"])
+        backups.write(require_free(options["file"]))
         self.say_written(options["file"], f"Wrote {options['file']}. It holds password hashes, so keep it safe.")

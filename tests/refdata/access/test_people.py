@@ -1,16 +1,22 @@
 """People's names and roles, and the record of each change to them."""
 
+import math
 import re
 from contextvars import Context
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 from django.contrib.auth.models import Group, User
+from django.db import OperationalError
 from django.db.models import ProtectedError
 from django.utils import timezone
 from knox.models import AuthToken
 
+from refdata.access import tokens
+from refdata.admin.access import PeopleAdmin
 from refdata.models import AuditEntry
+from strikebook.middleware import outage
 from tests.refdata.admin.forms import form_data
 from tests.refdata.admin.reading import trail
 from tests.staff import publish, rename, user
@@ -112,3 +118,16 @@ def test_a_page_says_that_the_key_cannot_sign(signed_in, settings):
     settings.STRIKEBOOK_SIGNING_KEY = "none"
     page = client.post("/admin/knox/authtoken/add/", {"days": 1})
     assert (page.status_code, "STRIKEBOOK_SIGNING_KEY" in page.text, AuthToken.objects.count()) == (409, True, 0)
+
+
+def test_a_step_that_was_taken_back_is_not_announced_on_the_next_page(signed_in, monkeypatch):
+    client = signed_in("admin")
+    url = f"/admin/auth/user/{user('maker').pk}/change/"
+    tokens.issue(user=user("maker"))
+    form = form_data(client.get(url)) | {"revoke_tokens": "on"}
+    monkeypatch.setattr(PeopleAdmin, "log_change", Mock(side_effect=OperationalError))
+    client.raise_request_exception = False
+    assert client.post(url, form).status_code == 503
+    monkeypatch.setattr(outage, "time", Mock(monotonic=lambda: math.inf))
+    page = client.get("/admin/auth/user/")
+    assert (page.status_code, "revoked" in page.text, AuthToken.objects.count()) == (200, False, 1)

@@ -59,7 +59,9 @@ def test_a_backup_goes_through_a_pipe_and_keeps_the_sign_in_log(installation, in
     sign_ins = "from axes.models import *\nfor log in (AccessLog, AccessFailureLog): "
     installation.run("shell", "-c", f"{sign_ins}log.objects.create(username='anna', ip_address='::1')")
     show = ("shell", "-v0", "-c", f"{sign_ins}print(list(log.objects.values_list('username', 'attempt_time')))")
-    piped = installation.start("-m", "strikebook", "backup", "/dev/stdout", stdout=subprocess.PIPE)
+    piped = installation.start(
+        "-m", "strikebook", "backup", "/dev/stdout", stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
     with installations.empty() as new:
         assert new.start("-m", "strikebook", "restore", "/dev/stdin", stdin=piped.stdout).wait(120) == 0
         assert new.run(*show).stdout == installation.run(*show).stdout
@@ -82,3 +84,12 @@ def test_the_sign_in_log_of_another_version_of_its_library_is_restored():
     row = [7, "anna", "2026-01-05T09:00:00+00:00", "of a later version"]
     backups._insert(AccessLog, ["id", "username", "attempt_time", "new_column"], [row])
     assert list(AccessLog.objects.values_list("id", "username", "session_hash")) == [(7, "anna", "")]
+
+
+@pytest.mark.parametrize("name", ["signing-key.pem", "secret-key"])
+def test_a_backup_does_not_take_a_keys_place(command, settings, name):
+    path = settings.STRIKEBOOK_DATA_DIR / name
+    before = path.read_bytes()
+    with pytest.raises(CommandError, match="own database or key"):
+        command("backup", path)
+    assert path.read_bytes() == before

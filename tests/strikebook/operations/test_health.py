@@ -42,3 +42,9 @@ def test_a_replaced_key(readiness, settings, file, caplog):
     assert "has been replaced" in caplog.text
     settings.STRIKEBOOK_SIGNING_KEY = str(file(keys.private_pem(successor), "new.pem"))
     assert readiness()[0] == 200
+
+
+def test_the_probe_makes_no_key_where_one_has_gone(client, db, settings, tmp_path, caplog):
+    settings.STRIKEBOOK_DATA_DIR = tmp_path
+    assert client.get("/readyz").status_code == 200
+    assert (list(tmp_path.iterdir()), "is gone" in caplog.text) == ([], True)
