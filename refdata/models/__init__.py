@@ -5,6 +5,7 @@ from refdata.models.auditing.identities import ExternalIdentity
 from refdata.models.auditing.ledger import LedgerEntry, Verification
 from refdata.models.auditing.requests import Attachment, ChangeItem, ChangeRequest, IdempotencyKey, Upload
 from refdata.models.auditing.revisions import AuditEntry, Impact, Revision
+from refdata.models.auditing.sent_forms import SentForm
 from refdata.models.base import Part, Record, Row
 from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
 from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
@@ -62,6 +63,7 @@ __all__ = [
     "Reversal",
     "Revision",
     "Row",
+    "SentForm",
     "StrikeModel",
     "Subscription",
     "Term",

@@ -6,8 +6,10 @@ from typing import Any
 from django import template
 from django.contrib.admin.utils import quote
 from django.contrib.auth.models import User
+from django.templatetags.static import static
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from refdata import notation
@@ -60,6 +62,13 @@ def localized(text: str) -> str:
 @register.filter
 def may_act_as(user: User, role: str) -> bool:
     return has_role(user, Role(role))
+
+
+@register.simple_tag
+def icon(name: str, tone: str = "") -> str:
+    """One of those in `icons.svg`. The tone is good, warn, bad or info. It is never the only sign of its meaning."""
+    template = '<svg class="icon {}" aria-hidden="true"><use href="{}#{}"/></svg>'
+    return format_html(template, tone, static("icons.svg"), name)
 
 
 @register.simple_tag

@@ -63,6 +63,12 @@ class Site(AdminSite):
 
         return super().admin_view(guarded, cacheable)
 
+    def get_urls(self) -> list[Any]:
+        # The admin site is made while the apps load, before their models can be imported.
+        from strikebook.desk.routes import desk_routes
+
+        return [*desk_routes(self), *super().get_urls()]
+
     def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
         # The admin site is made while the apps load, before their models can be imported.
         from refdata.access.log import changing_password

@@ -31,6 +31,7 @@ OUTSIDE = {
     "refdata_changeitem": "an open request is work in progress",
     "refdata_subscription": "how far a webhook has got",
     "refdata_idempotencykey": "belongs to a draft",
+    "refdata_sentform": "what tells a double click",
     "refdata_upload": "a file that waits for its preview",
     "refdata_verification": "the page's last result",
     **dict.fromkeys(("auth_permission", "auth_group_permissions", "auth_user_user_permissions"), "roles use none"),

@@ -1,0 +1,1 @@
+"""All about one product on one page, with the changes that start from it."""
