@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q
 
-from refdata.models import AuditEntry, ChangeItem
+from refdata.models import AuditEntry, ChangeItem, ChangeRequest
 from refdata.models.base import Document
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
-from refdata.records.state import State, overlay
+from refdata.records.state import State, current, overlay
 
 #: The kinds whose records name one product, with the field that has their effective date.
 DATED_KINDS = {
@@ -60,8 +60,7 @@ def history_of(product: str) -> History:
 
 def _requests(product: str) -> Iterator[_Request]:
     """Oldest first, with those of their changes that could bear on the product."""
-    candidates = Q(kind=kinds.PRODUCTS, code=product) | Q(kind__in=_SHARED_KINDS)
-    candidates |= Q(kind__in=DATED_KINDS) & (Q(before__product=product) | Q(after__product=product))
+    candidates = _candidates(product)
     closed = AuditEntry.objects.filter(candidates).order_by("recorded_at", "request", "id")
     still_open = ChangeItem.objects.filter(candidates).order_by("request")
     state: State = {kind: {} for kind in kinds.MODELS}
@@ -75,6 +74,54 @@ def _requests(product: str) -> Iterator[_Request]:
         yield _Request(pk, [entry.pk for entry in entries], changes, is_approved, used)
         if is_approved:
             state = after
+
+
+@dataclass(frozen=True)
+class OpenChange:
+    """A change that bears on a product, in a request that is not decided."""
+
+    request: ChangeRequest
+    change: Change
+    #: The days on which it would take effect. None at all means that it would hold for every day.
+    days: list[date]
+
+
+def open_changes_reaching(product: str) -> list[OpenChange]:
+    """Oldest request first. A shared record counts if the product uses it at any time, or would by the request."""
+    items = ChangeItem.objects.filter(_candidates(product)).select_related("request__owner").order_by("request", "id")
+    approved = _narrowed(current(), product)
+    used = _records_used(product, approved)
+    found = []
+    for request, group in groupby(items, attrgetter("request")):
+        changes = _changes(group)
+        used_after = _records_used(product, overlay(approved, changes))
+        for index, days in _bearing(product, changes, used | used_after):
+            found.append(OpenChange(request, changes[index], days))
+    return found
+
+
+def open_requests_reaching(product: str) -> list[ChangeRequest]:
+    """The drafts and submitted requests that would change anything for the product, oldest first."""
+    return list(dict.fromkeys(each.request for each in open_changes_reaching(product)))
+
+
+def _candidates(product: str) -> Q:
+    own = Q(kind=kinds.PRODUCTS, code=product)
+    # The code of a dated record begins with its product's, which spares reading the documents of all others.
+    dated = Q(kind__in=DATED_KINDS, code__startswith=f"{product}-")
+    dated &= Q(before__product=product) | Q(after__product=product)
+    return own | dated | Q(kind__in=_SHARED_KINDS)
+
+
+def _narrowed(state: State, product: str) -> State:
+    """The shared records, the product and its amendments."""
+    narrowed: State = {kind: state[kind] if kind in _SHARED_KINDS else {} for kind in kinds.MODELS}
+    if product in state[kinds.PRODUCTS]:
+        narrowed[kinds.PRODUCTS][product] = state[kinds.PRODUCTS][product]
+    for code, amendment in state[kinds.AMENDMENTS].items():
+        if amendment["product"] == product:
+            narrowed[kinds.AMENDMENTS][code] = amendment
+    return narrowed
 
 
 def history_if_product(text: str) -> History:
