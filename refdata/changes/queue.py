@@ -1,0 +1,70 @@
+"""The order in which open requests need a decision."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils import timezone
+
+from refdata import hooks
+from refdata.changes.outlines import Outline, outlines
+from refdata.models import ChangeRequest
+from refdata.records import kinds, state
+
+
+@dataclass(frozen=True)
+class Waiting:
+    request: ChangeRequest
+    outline: Outline
+    #: The exchange day before whose run a decision is needed. None for a correction of the past, which can wait, and
+    #: for a request that no run depends on.
+    day: date | None
+    #: Its first date that had not passed when it was submitted, or else its last. None if it has no date.
+    takes_effect: date | None
+    #: Whether that date has come while it waited, so that it has become a correction.
+    is_overdue: bool
+    #: Whether `day` is that of the next run.
+    is_urgent: bool
+
+    @property
+    def summary(self) -> str:
+        return self.outline.summary
+
+
+def waiting(requests: Iterable[ChangeRequest]) -> list[Waiting]:
+    """The most urgent first."""
+    listed = list(requests)
+    if not listed:
+        return []
+    outlined = outlines(listed)
+    next_run = hooks.reviewer().next_exchange_day(state.current())
+    return sorted((_waiting(request, outlined[request.pk], next_run) for request in listed), key=_urgency)
+
+
+def _waiting(request: ChangeRequest, outline: Outline, next_run: date) -> Waiting:
+    today = timezone.localdate()
+    submitted_on = timezone.localdate(request.submitted_at)
+    ahead = [day for day in outline.days if day >= submitted_on]
+    takes_effect = min(ahead) if ahead else max(outline.days, default=None)
+    has_come = takes_effect is not None and submitted_on < takes_effect <= today
+    day = None
+    if outline.acts_on_approval:
+        day = next_run
+    elif ahead:
+        day = max(min(ahead), next_run)
+    elif kinds.FOR_THE_RUNS & outline.counts.keys():  # The next run makes up for a date that has passed.
+        day = next_run
+    return Waiting(
+        request=request,
+        outline=outline,
+        day=day,
+        takes_effect=takes_effect,
+        is_overdue=has_come and request.is_open and not request.correction_reason,
+        is_urgent=day == next_run,
+    )
+
+
+def _urgency(each: Waiting) -> tuple[date, bool, bool, int]:
+    """Before the same run, what that run itself would apply comes first."""
+    is_for_the_run = bool(kinds.FOR_THE_RUNS & each.outline.counts.keys())
+    return each.day or date.max, not each.is_overdue, not is_for_the_run, each.request.pk
