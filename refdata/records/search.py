@@ -1,28 +1,155 @@
-"""Finding records by code, name, ISIN or group, whatever the letter case and accents."""
+"""Finding products by code, name, former or future name and ISIN, and other records by their texts and products."""
 
-import unicodedata
+from collections import deque
 from collections.abc import Iterable, Mapping
+from enum import IntEnum
+from typing import NamedTuple
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from refdata.models.base import Document
+from refdata.notation import shorten
+from refdata.records import kinds
+from refdata.records.folding import Words, fold, name_key, searchable
+from refdata.records.products_in_force import Products
+from refdata.records.state import KEPT_STATES, State
+
+__all__ = [
+    "Fit",
+    "find_products",
+    "find_records",
+    "fold",
+    "name_key",
+    "one_product",
+    "product_fits",
+    "products_meant",
+    "search",
+]
 
 _SEARCHED = ("code", "name", "title", "underlying_isin", "group")
+_NAMED_CANDIDATES = 8
+#: So short a text may be a mistyped code, and must not pass for the start of a name.
+_USUAL_CODE_LENGTH = 4
 
 
-def _fold(text: str) -> str:
-    if text.isascii():
-        return text.lower()
-    return "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
+class Fit(IntEnum):
+    """How well a text fits a product. The best is the lowest."""
+
+    CODE = 0
+    WHOLE_NAME = 1
+    WHOLE_WORDS = 2
+    STARTS_OF_WORDS = 3
+    ANYWHERE = 4
+
+
+class _Index(NamedTuple):
+    products: object
+    amendments: object
+    #: Each product's code, and every name and ISIN that it has had or will have.
+    lines: dict[str, str]
+
+
+_indexes: deque[_Index] = deque(maxlen=KEPT_STATES)
+
+
+def _lines(state: State) -> dict[str, str]:
+    """States are never modified, so the same objects give the same index."""
+    products = state[kinds.PRODUCTS]
+    amendments = state[kinds.AMENDMENTS]
+    for index in tuple(_indexes):
+        if index.products is products and index.amendments is amendments:
+            return index.lines
+    over_time = Products(state)
+    lines = {}
+    for code, product in products.items():
+        texts = [code]
+        for version in (product, *over_time.amendments(code)):
+            texts += [version["name"] or "", version["underlying_isin"] or ""]
+        lines[code] = searchable(*texts)
+    _indexes.append(_Index(products, amendments, lines))
+    return lines
+
+
+def product_fits(state: State, text: str) -> dict[str, Fit]:
+    """The products that hold every word, by code, best first."""
+    words = Words(text)
+    typed_code = text.strip().upper()
+    found = []
+    for code, lines in _lines(state).items():
+        if words.are_in(lines):
+            found.append((Fit.CODE if code == typed_code else _fit(words, lines), code))
+    return {code: fit for fit, code in sorted(found)}
+
+
+def _fit(words: Words, lines: str) -> Fit:
+    if not words.start_words_of(lines):
+        return Fit.ANYWHERE
+    if not words.are_words_of(lines):
+        return Fit.STARTS_OF_WORDS
+    return Fit.WHOLE_NAME if words.are_a_text_of(lines) else Fit.WHOLE_WORDS
+
+
+def find_products(state: State, text: str) -> list[str]:
+    """The codes of all products that hold every word, best first. An empty text finds none."""
+    return list(product_fits(state, text))
+
+
+def products_meant(state: State, text: str) -> list[str]:
+    """For narrowing a list. A code, a whole name or an ISIN stands for its product alone: CAR is not also Ricard."""
+    if (code := text.strip().upper()) in state[kinds.PRODUCTS]:
+        return [code]
+    fits = product_fits(state, text)
+    return [code for code, fit in fits.items() if fit == Fit.WHOLE_NAME] or list(fits)
+
+
+def one_product(state: State, text: str) -> str:
+    """The code of the one product that the text can mean. Else a ValueError, which names the candidates."""
+    text = text.strip()
+    if text.upper() in state[kinds.PRODUCTS]:
+        return text.upper()
+    fits = product_fits(state, text)
+    if not fits:
+        raise ValueError(_("No product has the code, name or ISIN “%(text)s”.") % {"text": shorten(text)})
+    best = min(fits.values())
+    candidates = [code for code, fit in fits.items() if fit == best]
+    is_start_of_name = best == Fit.STARTS_OF_WORDS and len(text) > _USUAL_CODE_LENGTH and not text[-1].isdigit()
+    if len(candidates) == 1 and (best <= Fit.WHOLE_WORDS or is_start_of_name):
+        return candidates[0]
+    message = _("Which product do you mean by “%(text)s”? Give its code: %(candidates)s.")
+    raise ValueError(message % {"text": shorten(text), "candidates": _named(state, list(fits))})
+
+
+def _named(state: State, codes: list[str]) -> str:
+    products = Products(state)
+    today = timezone.localdate()
+    named = [f"{code} {products.on(code, today)['name']}".strip() for code in codes[:_NAMED_CANDIDATES]]
+    if len(codes) > _NAMED_CANDIDATES:
+        named.append(_("and %(count)s more") % {"count": len(codes) - _NAMED_CANDIDATES})
+    return ", ".join(named)
+
+
+def find_records(state: State, kind: str, text: str) -> list[Document]:
+    """A kind's records that hold every word or are about the products meant, best first. An empty text finds all."""
+    records = state[kind]
+    if not text.strip():
+        return list(records.values())
+    if kind == kinds.PRODUCTS:
+        return [records[code] for code in find_products(state, text)]
+    return search(records.values(), text)
 
 
 def search(records: Iterable[Document], text: str, also: Mapping[str, str] | None = None) -> list[Document]:
     """The records that hold every word, with an exact match of the code first. `also` has more text, by code."""
-    words, code = _fold(text[:200]).split(), text.strip().upper()
-    if not words:
+    if not text.strip():
         return list(records)
+    words = Words(text)
     found = []
     for record in records:
-        searched = " ".join(record.get(name) or "" for name in _SEARCHED)
-        searched = _fold(f"{searched} {also.get(record['code'], '')}" if also else searched)
-        if all(word in searched for word in words):
+        texts = [record.get(name) for name in _SEARCHED]
+        if also:
+            texts.append(also.get(record["code"]))
+        if words.are_in_any(texts):
             found.append(record)
+    code = text.strip().upper()
     return sorted(found, key=lambda record: record["code"] != code)
