@@ -12,6 +12,7 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern
 from django.utils.html import format_html
+from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
@@ -19,6 +20,8 @@ from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import BOTH, ViewOnlyAdmin
 from refdata.admin.draft_choice import draft_of_page, require_draft_still_open
 from refdata.admin.editing.editors import EDITORS, Editor
+from refdata.admin.editing.prefilling import prefill
+from refdata.admin.editing.way_back import leading_back, way_back
 from refdata.admin.fields import record_label
 from refdata.audit.digests import digest_of
 from refdata.changes import drafts
@@ -55,7 +58,14 @@ class RecordAdmin(ViewOnlyAdmin):
         return kinds.KIND_OF[self.model]
 
     def render(self, request: HttpRequest, template: str, title: object, /, **context: Any) -> TemplateResponse:
+        context.setdefault("back", self.way_back(request))
         return super().render(request, template, title, kind=self.kind, **context)
+
+    def way_back(self, request: HttpRequest) -> str:
+        return way_back(request, self.url("changelist"))
+
+    def go_back(self, request: HttpRequest) -> HttpResponse:
+        return redirect(self.way_back(request) or self.url("changelist"))
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return has_role(request.user, Role.MAKER)
@@ -92,6 +102,7 @@ class RecordAdmin(ViewOnlyAdmin):
         context = {
             "kind": self.kind,
             "draft": draft,
+            "way_back": urlencode({"next": request.get_full_path()}),
             "drafted": list(added.values_list("code", flat=True)[:SHOWN_DRAFTED]),
             "more_drafted": max(0, added.count() - SHOWN_DRAFTED),
         }
@@ -140,7 +151,7 @@ class RecordAdmin(ViewOnlyAdmin):
         if request.method == "POST" and not problems:
             try:
                 self.stage(request, draft, change)
-                return redirect(self.url("changelist"))
+                return self.go_back(request)
             except Conflict as conflict:
                 problems = [str(conflict)]
         title = _("Delete %(record)s") % {"record": kinds.title(self.kind, code)}
@@ -194,6 +205,7 @@ class RecordAdmin(ViewOnlyAdmin):
         start: Document,
     ) -> HttpResponse:
         editor = self.editor_for(request, working, start, adding=old is None)
+        prefill(editor.form, request.GET)
         current = digest_of(editor.start if old else None)
         seen = request.POST.get("seen", current)
         if request.method == "POST" and not editor.wants_more_input() and (new := editor.document()):
@@ -201,7 +213,7 @@ class RecordAdmin(ViewOnlyAdmin):
                 self._warn_of_change(editor, new)
                 seen = current
             elif self._save(request, draft, editor, old, new):
-                return self._after_saving(request.POST, new["code"])
+                return self._after_saving(request, new["code"])
 
         context: dict[str, Any] = {"editor": editor, "seen": seen, "draft": draft}
         title = _("Add %(kind)s") % {"kind": kinds.label(self.kind)}
@@ -236,7 +248,9 @@ class RecordAdmin(ViewOnlyAdmin):
             return False
         return True
 
-    def _after_saving(self, data: Any, code: str) -> HttpResponse:
-        if "_continue" in data:
-            return redirect(self.url("change", quote(code)))
-        return redirect(self.url("add" if "_addanother" in data else "changelist"))
+    def _after_saving(self, request: HttpRequest, code: str) -> HttpResponse:
+        if "_continue" in request.POST:
+            return redirect(leading_back(self.url("change", quote(code)), self.way_back(request)))
+        if "_addanother" in request.POST:
+            return redirect(leading_back(self.url("add"), self.way_back(request)))
+        return self.go_back(request)
