@@ -14,7 +14,7 @@ from refdata._released.sealed_tables import SEALED_TABLES
 from refdata.access.people import unrecorded_changes
 from refdata.db.bulk import insert_rows
 from refdata.db.locks import Lock, exclusive
-from refdata.ledger import keys, rows
+from refdata.ledger import keys, rows, tables
 from refdata.ledger_format import ENTRY, NO_DIGEST, Private, hash_of, name_of, sign, timestamp
 from refdata.models import AuditEntry, LedgerEntry
 
@@ -26,7 +26,7 @@ def seal(fixed: list[str], changing: list[str]) -> None:
     _record_access_changes()
     private = Private(salt=secrets.token_hex(16), by=BY, parts=[], states={}, reached={})
     for name in fixed:
-        table = SEALED_TABLES[name]
+        table = SEALED_TABLES.get(name) or tables.FIXED[name]  # The migration names only sealed ones.
         part = rows.part_of(table, rows.pages(table, table.scope))
         if part["keys"]:
             private["parts"].append(part)

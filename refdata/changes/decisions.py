@@ -1,6 +1,6 @@
 """Submitting a change request and deciding on it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import timedelta
 
 from django.contrib.auth.models import User
@@ -9,16 +9,17 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from refdata.access.roles import Role, has_role
-from refdata.audit.digests import revision_digest
-from refdata.changes import drafts, mail, stored_effects
+from refdata.audit.digests import content_digest, revision_digest
+from refdata.changes import discussion, drafts, mail, stored_effects
 from refdata.changes.apply import write_live_tables
 from refdata.changes.content import Review, stored_changes
+from refdata.changes.kept import submissions, warnings
 from refdata.changes.reviewed_impact import require_same_impact
 from refdata.db.locks import Lock, exclusive
 from refdata.errors import Conflict, Incomplete, WrongPerson
 from refdata.ledger import tables
 from refdata.ledger.writing import NewEntry, Type
-from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
+from refdata.models import AuditEntry, ChangeItem, ChangeRequest, DiscussionEntry, Revision
 from refdata.notation import show_date
 from refdata.records import state
 from refdata.records.documents import Change
@@ -50,17 +51,23 @@ def submit(*, user: User, request: ChangeRequest, **description: str) -> ChangeR
     request.submitted_at = timezone.now()
     request.submitted_against = review.version.number
     request.save()
+    request.discussion.create(type=DiscussionEntry.Type.SUBMITTED, by=user.username, at=request.submitted_at)
     mail.send_after_commit(request)
     return request
 
 
 @transaction.atomic
 def withdraw(*, user: User, request: ChangeRequest) -> ChangeRequest:
-    if not may_close_abandoned(user, request):
-        drafts.require_owner(user, request)
+    _require_may_withdraw(user, request)
     request = drafts.locked(request, Status.DRAFT, Status.SUBMITTED)
+    _require_may_withdraw(user, request)  # A colleague may have taken it over since it was read.
     _close(request, Status.WITHDRAWN, user, stored_changes(request))
     return request
+
+
+def _require_may_withdraw(user: User, request: ChangeRequest) -> None:
+    if not may_close_abandoned(user, request):
+        drafts.require_owner(user, request)
 
 
 def may_close_abandoned(user: User, request: ChangeRequest) -> bool:
@@ -70,30 +77,58 @@ def may_close_abandoned(user: User, request: ChangeRequest) -> bool:
 
 
 @transaction.atomic
-def reject(*, user: User, request: ChangeRequest, comment: str) -> ChangeRequest:
+def send_back(*, user: User, request: ChangeRequest, comment: str) -> ChangeRequest:
+    """Make a submitted request its maker's draft again. Nothing is decided, and the checker becomes no author."""
     require_checker(user, request)
-    request = drafts.locked(request, Status.SUBMITTED)
+    request = _locked_for_checker(user, request)
+    entry = request.discussion.create(
+        type=DiscussionEntry.Type.SENT_BACK,
+        by=user.username,
+        text=discussion.require_text("comment", comment, if_empty=_("Say what the maker should change.")),
+        submission=submissions.submission_of(request),
+    )
+    request.status = Status.DRAFT
+    request.submitted_at = None
+    request.submitted_against = None
+    # Without `touched_at`, so that the maker's edits still go to any draft that they have worked in since.
+    request.save(update_fields=["status", "submitted_at", "submitted_against"])
+    mail.tell_after_commit(entry)
+    return request
+
+
+@transaction.atomic
+def reject(*, user: User, request: ChangeRequest, comment: str, ticked: Collection[str] = ()) -> ChangeRequest:
+    require_checker(user, request)
+    request = _locked_for_checker(user, request)
     if not comment.strip():
         raise Incomplete("comment", _("Say why you reject the request."))
     request.comment = comment.strip()
-    _close(request, Status.REJECTED, user, stored_changes(request))
+    review = Review(request)
+    warnings.keep(review, checker=user.username, ticked=ticked)
+    _close(request, Status.REJECTED, user, review.stored)
     mail.send_after_commit(request)
     return request
 
 
 def approve(
-    *, user: User, request: ChangeRequest, digest: str, revision: int | None = None, comment: str = ""
+    *,
+    user: User,
+    request: ChangeRequest,
+    digest: str,
+    revision: int | None = None,
+    comment: str = "",
+    ticked: Collection[str] = (),
 ) -> Revision:
     """Apply exactly what the checker was shown as the next revision, or change nothing.
 
     `digest` names the content, and `revision` the data against which the checker read its impact. Without one, the
-    impact must be what it was at submission.
+    impact must be what it was at submission. `ticked` has the warnings that the checker ticked, in the active language.
     """
     require_checker(user, request)
     try:
         # No run may apply a record, and no product get a price, between the check that none has and its change.
         with exclusive(Lock.REVISIONS), exclusive(Lock.PRICES), exclusive(Lock.SERIES):
-            review = Review(drafts.locked(request, Status.SUBMITTED))
+            review = Review(_locked_for_checker(user, request))
             if digest != review.digest:
                 raise Conflict(_("The request is not what you reviewed. Open it again and review it anew."))
             _require_sound(review)
@@ -101,6 +136,7 @@ def approve(
             if review.lacks_correction_mark:
                 raise Conflict(_unmarked_correction(review))
             review.request.comment = comment.strip()
+            warnings.keep(review, checker=user.username, ticked=ticked)
             mail.send_after_commit(review.request)
             return _publish(review, user)
     except IntegrityError as error:
@@ -122,6 +158,13 @@ def require_checker(user: User, request: ChangeRequest) -> None:
         raise WrongPerson(_("%(user)s does not have the checker role.") % {"user": user})
     if request.owner_id == user.pk or request.authors.filter(pk=user.pk).exists():
         raise WrongPerson(_("You wrote part of this request, so another checker must decide on it."))
+
+
+def _locked_for_checker(user: User, request: ChangeRequest) -> ChangeRequest:
+    """Since the request was read, it may have been sent back, taken over by this very user and submitted again."""
+    request = drafts.locked(request, Status.SUBMITTED)
+    require_checker(user, request)
+    return request
 
 
 def _require_sound(review: Review) -> None:
@@ -161,7 +204,7 @@ def _publish(review: Review, checker: User | None) -> Revision:
         approved_at=max(now, last.approved_at + timedelta(microseconds=1)) if last else now,
         makers=_makers(review.request),
         checker=checker.username if checker else SYSTEM,
-        content_digest=review.digest,
+        content_digest=content_digest(review.request, review.stored),
         previous_digest=last.digest if last else state.NOTHING_APPROVED.digest,
     )
     revision.digest = revision_digest(revision)
@@ -201,4 +244,7 @@ def record_in_ledger(request: ChangeRequest, user: User | None, revision: Revisi
     entry.cover(tables.AUTHORS, "changerequest_id = %s", request.pk)
     entry.cover(tables.ATTACHMENTS, "request_id = %s", request.pk)
     entry.cover(tables.CHANGES, "request_id = %s", request.pk)
+    entry.cover(tables.DISCUSSION, "request_id = %s", request.pk)
+    if user and request.status != Status.WITHDRAWN:
+        entry.cover(tables.WARNINGS, "request_id = %s", request.pk)
     entry.append()

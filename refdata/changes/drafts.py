@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 
 from refdata import hooks
 from refdata.access.roles import Role, has_role
-from refdata.changes import merging
+from refdata.changes import mail, merging
 from refdata.changes.content import changes_of
 from refdata.db.migration_state import refuse_newer_database
 from refdata.errors import Conflict, WrongPerson
-from refdata.models import ChangeItem, ChangeRequest
+from refdata.models import ChangeItem, ChangeRequest, DiscussionEntry
 from refdata.records import kinds, state
 from refdata.records.documents import Change
 from refdata.records.state import State
@@ -44,7 +44,9 @@ def require_owner(user: User, request: ChangeRequest) -> None:
 
 def own(request: ChangeRequest, user: User, *expected: str) -> ChangeRequest:
     require_owner(user, request)
-    return locked(request, *expected)
+    request = locked(request, *expected)
+    require_owner(user, request)  # A colleague may have taken it over since it was read.
+    return request
 
 
 def current_draft(user: User) -> ChangeRequest | None:
@@ -106,6 +108,19 @@ def bring_up_to_date(*, user: User, draft: ChangeRequest) -> None:
     draft = own(draft, user, Status.DRAFT)
     changes = changes_of(draft)
     _replace_items(draft, changes, _rebased(changes))
+
+
+@transaction.atomic
+def take_over(*, user: User, draft: ChangeRequest) -> ChangeRequest:
+    """Make a colleague's draft the one that this maker's edits go to. Its earlier authors remain authors."""
+    require_maker(user)
+    draft = locked(draft, Status.DRAFT)
+    if draft.owner_id != user.pk:
+        draft.owner = user
+        draft.save()
+        draft.authors.add(user)
+        mail.tell_after_commit(draft.discussion.create(type=DiscussionEntry.Type.TAKEN_OVER, by=user.username))
+    return draft
 
 
 @transaction.atomic

@@ -77,6 +77,16 @@ ATTACHMENTS = Table(
     scope=f"request_id {_OF_CLOSED_REQUEST}",
     page=1,
 )
+DISCUSSION = Table(
+    "discussion-1",
+    "refdata_discussionentry",
+    _columns("id request_id type at by text submission", at=Kind.INSTANT, submission=Kind.JSON),
+    scope=f"request_id {_OF_CLOSED_REQUEST}",
+    page=100,
+)
+WARNINGS = Table(
+    "warnings-1", "refdata_decisionwarnings", _columns("request_id warnings", warnings=Kind.JSON), page=100
+)
 CHANGES = Table(
     "changes-1",
     "refdata_auditentry",
@@ -154,7 +164,7 @@ PASSWORDS = Table("passwords-1", "auth_user", _columns("id password", password=K
 TOKENS = Table("tokens-1", "knox_authtoken", _columns("digest user_id expiry", expiry=Kind.INSTANT))
 IDENTITIES = Table("identities-1", "refdata_externalidentity", _columns("id user_id issuer subject"))
 
-OF_REQUESTS = (REVISIONS, IMPACTS, REQUESTS, AUTHORS, ATTACHMENTS, CHANGES)
+OF_REQUESTS = (REVISIONS, IMPACTS, REQUESTS, AUTHORS, ATTACHMENTS, CHANGES, DISCUSSION, WARNINGS)
 OF_RUNS = (RUNS, RUN_NOTES, CHAINS, SERIES, SERIES_ENDS, APPLIED)
 #: Rows that never change are covered once, by a hash.
 FIXED = {table.name: table for table in (*OF_REQUESTS, PRICES, *OF_RUNS)}

@@ -1,6 +1,7 @@
 """The reference data, and what is stored about changes to it."""
 
 from refdata.models.amendments import Amendment
+from refdata.models.auditing.discussion import DecisionWarnings, DiscussionEntry
 from refdata.models.auditing.identities import ExternalIdentity
 from refdata.models.auditing.ledger import LedgerEntry, Verification
 from refdata.models.auditing.requests import Attachment, ChangeItem, ChangeRequest, IdempotencyKey, Upload
@@ -47,6 +48,8 @@ __all__ = [
     "ConvertedGroup",
     "ConvertedProduct",
     "CorporateAction",
+    "DecisionWarnings",
+    "DiscussionEntry",
     "EarlierDate",
     "ExpiryCycle",
     "ExpiryOverride",
