@@ -3,7 +3,7 @@
 from django.contrib.admin import AdminSite
 from django.urls import URLPattern
 
-from strikebook.desk import coming_page, search_page
+from strikebook.desk import choosing, coming_page, search_page
 from strikes.admin import forecast
 from strikes.admin.circular import page as circular
 from strikes.admin.hub import page as hub
@@ -11,6 +11,6 @@ from strikes.admin.hub import page as hub
 
 def desk_routes(site: AdminSite) -> list[URLPattern]:
     found = []
-    for module in (search_page, coming_page, forecast, hub, circular):
+    for module in (choosing, search_page, coming_page, forecast, hub, circular):
         found += module.routes(site)
     return found
