@@ -1,7 +1,7 @@
 """The admin's frame, with a menu by job rather than by app."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 from django.contrib import messages
@@ -30,6 +30,8 @@ _JOBS = {
     "audit": (_("Audit"), "AuditEntry Revision AccessLog AccessFailureLog"),
     "access": (_("Access"), "User AuthToken Subscription AccessAttempt"),
 }
+#: The ends of their routes' names. A preview uses its upload up, and says so.
+_ACT_ONCE_ANYWAY = ("logout", "_preview", "_proposal")
 
 
 def _records_under(job: str) -> list[str]:
@@ -41,9 +43,18 @@ def _records_under(job: str) -> list[str]:
     return [model.__name__ for model in by_place if model.kind.menu == job]
 
 
+def _act(request: HttpRequest, view: Callable[[], HttpResponse]) -> HttpResponse:
+    # The admin site is made while the apps load, before their models can be imported.
+    from refdata.admin.acting_once import once
+
+    name = (request.resolver_match and request.resolver_match.url_name) or ""
+    return view() if name.endswith(_ACT_ONCE_ANYWAY) else once(request, view)
+
+
 class Site(AdminSite):
     site_header = site_title = "Strikebook"
-    index_title = _("Listing rules and their history")
+    index_title = _("My desk")
+    enable_nav_sidebar = False
 
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
         """No page writes to a newer database or without a good key. That includes Django's own pages for users."""
@@ -53,7 +64,7 @@ class Site(AdminSite):
             try:
                 if request.method == "POST" and view != self.logout:
                     refuse_newer_database()
-                return view(request, *args, **kwargs)
+                return _act(request, partial(view, request, *args, **kwargs))
             except Exception as error:
                 # Django's pages announce their success before the commit. Reading a message takes it away.
                 list(messages.get_messages(request))
@@ -62,6 +73,13 @@ class Site(AdminSite):
                 raise
 
         return super().admin_view(guarded, cacheable)
+
+    def each_context(self, request: HttpRequest) -> dict[str, Any]:
+        # The admin site is made while the apps load, before their models can be imported.
+        from refdata.access.roles import signed_in
+        from strikebook.desk.menu import Menu
+
+        return super().each_context(request) | {"menu": Menu(signed_in(request), request.path)}
 
     def get_urls(self) -> list[Any]:
         # The admin site is made while the apps load, before their models can be imported.
