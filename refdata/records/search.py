@@ -21,6 +21,7 @@ __all__ = [
     "find_records",
     "fold",
     "name_key",
+    "named_products",
     "one_product",
     "product_fits",
     "products_meant",
@@ -97,10 +98,15 @@ def find_products(state: State, text: str) -> list[str]:
 
 def products_meant(state: State, text: str) -> list[str]:
     """For narrowing a list. A code, a whole name or an ISIN stands for its product alone: CAR is not also Ricard."""
+    return named_products(state, text) or find_products(state, text)
+
+
+def named_products(state: State, text: str) -> list[str]:
+    """The product with that code, or else those with that whole name or ISIN."""
     if (code := text.strip().upper()) in state[kinds.PRODUCTS]:
         return [code]
-    fits = product_fits(state, text)
-    return [code for code, fit in fits.items() if fit == Fit.WHOLE_NAME] or list(fits)
+    words = Words(text)
+    return [code for code, lines in _lines(state).items() if words.are_in(lines) and words.are_a_text_of(lines)]
 
 
 def one_product(state: State, text: str) -> str:
@@ -135,8 +141,55 @@ def find_records(state: State, kind: str, text: str) -> list[Document]:
     if not text.strip():
         return list(records.values())
     if kind == kinds.PRODUCTS:
-        return [records[code] for code in find_products(state, text)]
-    return search(records.values(), text)
+        return [records[code] for code in dict.fromkeys(find_products(state, text) + _members(state, text))]
+    code = text.strip().upper()
+    is_about_products = kind == kinds.SCHEDULES or "product" in kinds.MODELS[kind].key_fields
+    named = set(named_products(state, text)) if records and is_about_products else set()
+    if kind == kinds.SCHEDULES:
+        found = _schedules(state, text, named)
+    elif named:
+        found = [record for record in records.values() if record["product"] in named]
+    else:
+        found = _with_words(state, kind, Words(text))
+    first = [records[code]] if code in records else []
+    return first + [record for record in found if record["code"] != code]
+
+
+def _members(state: State, text: str) -> list[str]:
+    """The products that are in the group with that code today."""
+    group = text.strip().upper()
+    if group not in state[kinds.GROUPS]:
+        return []
+    products = Products(state).all_on(timezone.localdate())
+    return [product["code"] for product in products if product["group"] == group]
+
+
+def _with_words(state: State, kind: str, words: Words) -> list[Document]:
+    """The words may be in the record's own texts, or in its product's names."""
+    fields = dict.fromkeys([*_SEARCHED, *kinds.DECLARED[kind].admin_list.search])
+    of_products = _lines(state)
+    found = []
+    for record in state[kind].values():
+        own = searchable(*filter(None, map(record.get, fields)))
+        if words.are_in(own + of_products.get(record.get("product", ""), "")):
+            found.append(record)
+    return found
+
+
+def _schedules(state: State, text: str, named: set[str]) -> list[Document]:
+    """A named product finds the schedules that convert it, through one of its groups too."""
+    over_time = Products(state)
+    groups = {text.strip().upper()}
+    for code in named:
+        groups.update(version["group"] for version in (over_time.first_listed[code], *over_time.amendments(code)))
+    products = named or set(find_products(state, text))
+    by_words = [] if named else _with_words(state, kinds.SCHEDULES, Words(text))
+    found = {schedule["code"] for schedule in by_words}
+    for code, schedule in state[kinds.SCHEDULES].items():
+        for conversion in schedule["conversions"]:
+            if products.intersection(conversion["products"]) or groups.intersection(conversion["groups"]):
+                found.add(code)
+    return [state[kinds.SCHEDULES][code] for code in sorted(found)]
 
 
 def search(records: Iterable[Document], text: str, also: Mapping[str, str] | None = None) -> list[Document]:
