@@ -1,7 +1,7 @@
 """Form fields for reference data. References are chosen from the maker's working state, draft included."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -14,6 +14,7 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from refdata.admin.product_fields import ProductField
 from refdata.files import dates, numbers, pasted_bands
 from refdata.files.errors import BadFile
 from refdata.files.kinds.record_files import column_type
@@ -25,6 +26,8 @@ from refdata.models.base import Document
 from refdata.notation import name_some, shorten, show_date, show_number, uses_decimal_comma
 from refdata.records import documents, kinds
 from refdata.records.state import State
+
+_LONG_TEXTS = ("source", "reason", "title")
 
 
 def record_label(record: Document) -> str:
@@ -74,9 +77,10 @@ class DayField(forms.DateField):
 
 
 class Picker(forms.SelectMultiple):
-    """The admin's searchable picker. Only the chosen codes are in the page; the others are fetched as one types."""
+    """The admin's searchable picker. It fetches choices as one types. Those `offered` serve without a script."""
 
-    def __init__(self, kind: str) -> None:
+    def __init__(self, kind: str, offered: Iterable[str] = ()) -> None:
+        self.offered = sorted(offered)
         url = reverse(f"admin:refdata_{kinds.MODELS[kind]._meta.model_name}_choices")
         self.i18n_name = "de" if uses_decimal_comma() else None
         super().__init__(
@@ -98,7 +102,9 @@ class Picker(forms.SelectMultiple):
         return AutocompleteMixin.media.fget(self) + own  # type: ignore[attr-defined]
 
     def optgroups(self, name: str, value: list[str], attrs: Any = None) -> Any:
-        return [(None, [self.create_option(name, code, code, True, index) for index, code in enumerate(value)], 0)]
+        codes = dict.fromkeys([*value, *self.offered])
+        options = [self.create_option(name, code, code, code in value, index) for index, code in enumerate(codes)]
+        return [(None, options, 0)]
 
 
 class CodesField(forms.Field):
@@ -173,7 +179,9 @@ def _form_field(field: documents.Field, state: State) -> forms.Field:
     shared: dict[str, Any] = {"label": capfirst(field.verbose_name), "help_text": field.help_text}
     shared["required"] = not field.blank
     target, kind = kinds.KIND_OF.get(field.related_model), column_type(field)
-    if target and target != kinds.PRODUCTS:
+    if target == kinds.PRODUCTS:
+        return ProductField(state, **shared)
+    if target:
         choices = [(code, record_label(record)) for code, record in sorted(state[target].items())]
         return forms.TypedChoiceField(choices=[("", "---------"), *choices], empty_value=None, **shared)
     if field.name == "currency":
@@ -186,7 +194,7 @@ def _form_field(field: documents.Field, state: State) -> forms.Field:
         return DayField(**shared)
     made = field.formfield()
     assert made is not None
-    if kind is Type.TEXT:
+    if kind is Type.TEXT and field.name in _LONG_TEXTS:
         made.widget.attrs["class"] = "wide"
     return made
 

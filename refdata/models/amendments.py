@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from refdata.models.base import Document, Record, one_line, plausible_date
 from refdata.models.calendars import ExpiryCycle
 from refdata.models.products import POSITIVE, Product, ProductGroup, contract_size_field, valid_isin
-from refdata.models.record_kind import AdminList, FileLayout, RecordKind
+from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 
 #: The fields of a product that can change from a date.
 AMENDABLE = (
@@ -29,6 +29,14 @@ class Amendment(Record):
             columns=("product", "effective_date", "name", "group", "cycle", "contract_size"),
             filters=("effective_date",),
             search=("name",),
+        ),
+        form=(
+            FieldGroup(_("When and for whom"), ("effective_date", "product")),
+            FieldGroup(
+                _("Contract"), ("contract_size", "tick_size", "tick_value", "price_decimals", "close_of_trading")
+            ),
+            FieldGroup(_("Strikes and expiries"), ("group", "cycle")),
+            FieldGroup(_("Company"), ("name", "underlying_isin")),
         ),
         file=FileLayout(required=("product", "effective_date")),
         filters=("product", "effective_date"),

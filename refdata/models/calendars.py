@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import FIRST_YEAR, LAST_YEAR, Document, NamedRecord, Part, Record, one_line, plausible_date
-from refdata.models.record_kind import AdminList, FileLayout, RecordKind
+from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 from refdata.notation import show_date
 
 _YEARS = [MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
@@ -23,6 +23,10 @@ class Calendar(Record):
         menu="expiries",
         menu_place=20,
         admin_list=AdminList(columns=("name", "first_year", "last_year"), search=("name",)),
+        form=(
+            FieldGroup(_("Code and name"), ("code", "name")),
+            FieldGroup(_("Closed days"), ("first_year", "last_year", "holidays")),
+        ),
         file=FileLayout(name="holidays", key="calendar", required=("calendar", "date")),
         filters=("name",),
         example_code="EUREX",
@@ -86,6 +90,14 @@ class ExpiryCycle(NamedRecord):
             columns=("name", "family", "max_term_months", "ends_on", "calendar"),
             filters=("family", "calendar", "retired_on"),
             search=("name",),
+        ),
+        form=(
+            FieldGroup(_("Code and name"), ("code", "name", "family")),
+            FieldGroup(
+                _("Months that are listed"),
+                ("max_term_months", "monthly", "quarterly", "half_yearly", "yearly", "lepo_expiries"),
+            ),
+            FieldGroup(_("How an expiry ends"), ("calendar", "second_calendar", "ends_on", "min_days_for_new_series")),
         ),
         file=FileLayout(key="cycle", required=("cycle", "max_term_months", "monthly", "calendar")),
         filters=("family", "max_term_months", "calendar"),

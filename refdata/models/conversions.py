@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Part, Record, one_line, plausible_date
 from refdata.models.products import Product, ProductGroup
-from refdata.models.record_kind import AdminList, FileLayout, RecordKind
+from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 from refdata.models.strike_models import StrikeModel
 from refdata.notation import show_date
 
@@ -24,6 +24,7 @@ class ConversionSchedule(Record):
             filters=("conversions__model", "published_on"),
             search=("title", "=conversions__groups__group__code", "=conversions__products__product__code"),
         ),
+        form=(FieldGroup(_("Circular"), ("published_on", "code", "title", "source")),),
         file=FileLayout(
             name="conversions", key="schedule", required=("schedule", "effective_date", "model", "group|product")
         ),

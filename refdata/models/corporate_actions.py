@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Record, one_line, plausible_date
 from refdata.models.products import Product
-from refdata.models.record_kind import AdminList, FileLayout, RecordKind
+from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 from refdata.models.strike_models import MAX_PRICE
 
 #: Eurex rounds adjusted contract sizes to whole shares from this ex-date on (circular 101/25). It is only a proposal.
@@ -51,6 +51,14 @@ class CorporateAction(Record):
         menu="products",
         menu_place=30,
         admin_list=AdminList(columns=("product", "ex_date", "source"), filters=("ex_date",), search=("source",)),
+        form=(
+            FieldGroup(_("When and for whom"), ("ex_date", "product")),
+            FieldGroup(_("Either a split, bonus shares or a consolidation"), WAYS["split"]),
+            FieldGroup(_("Or a special dividend"), WAYS["dividend"]),
+            FieldGroup(_("Or a rights issue"), WAYS["rights"]),
+            FieldGroup(_("Or anything else"), WAYS["typed"]),
+            FieldGroup(_("Optional"), ("closing_price", "size_decimals", "source"), is_optional=True),
+        ),
         file=FileLayout(required=("product", "ex_date")),
         filters=("product", "ex_date"),
         example_code="AXA-2015-06-04",
@@ -135,6 +143,11 @@ class Reversal(Record):
         menu_place=35,
         admin_list=AdminList(
             columns=("product", "ex_date", "effective_date", "reason"), filters=("effective_date",), search=("reason",)
+        ),
+        form=(
+            FieldGroup(_("When"), ("effective_date",)),
+            FieldGroup(_("Which action"), ("product", "ex_date")),
+            FieldGroup(_("Why"), ("reason", "source")),
         ),
         file=FileLayout(required=("product", "ex_date", "effective_date", "reason")),
         filters=("product", "ex_date", "effective_date"),

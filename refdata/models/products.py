@@ -13,7 +13,7 @@ from stdnum import isin
 
 from refdata.models.base import Document, NamedRecord, Part, Record, plain_code, plausible_date
 from refdata.models.calendars import Calendar, ExpiryCycle
-from refdata.models.record_kind import AdminList, FileLayout, Milestone, RecordKind
+from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, Milestone, RecordKind
 from refdata.models.strike_models import MAX_STRIKE_DECIMALS, StrikeModel
 from refdata.notation import show_date
 
@@ -50,6 +50,7 @@ class CashMarket(NamedRecord):
         menu="products",
         menu_place=50,
         admin_list=AdminList(columns=("name", "retired_on"), filters=("retired_on",), search=("name",)),
+        form=(FieldGroup(_("Code and name"), ("code", "name")),),
         file=FileLayout(key="cash_market", required=("cash_market", "name")),
         filters=("name",),
         example_code="XPAR",
@@ -72,6 +73,12 @@ class ProductGroup(NamedRecord):
             columns=("name", "cash_market", "starting_model", "calendar", "retired_on"),
             filters=("cash_market", "starting_model", "retired_on"),
             search=("name",),
+        ),
+        form=(
+            FieldGroup(_("Code and name"), ("code", "name")),
+            FieldGroup(
+                _("Market and rules"), ("cash_market", "starting_model", "days_before_third_friday", "calendar")
+            ),
         ),
         file=FileLayout(key="group", required=("group", "cash_market", "starting_model")),
         filters=("cash_market", "starting_model"),
@@ -119,6 +126,28 @@ class Product(NamedRecord):
         name="products",
         menu="products",
         menu_place=10,
+        form=(
+            FieldGroup(_("When"), ("when", "from_date")),
+            FieldGroup(_("Product"), ("code", "name", "underlying_isin", "future")),
+            FieldGroup(
+                _("Strikes and expiries"),
+                ("group", "starting_model", "cycle"),
+                hint=_("The group or model decides the strikes, and the cycle which months are listed."),
+            ),
+            FieldGroup(_("Contract"), ("contract_size", "currency")),
+            FieldGroup(
+                _("Ticks and decimals"),
+                ("tick_size", "tick_value", "price_decimals", "strike_decimals", "close_of_trading"),
+                is_optional=True,
+            ),
+            FieldGroup(
+                _("Start and end"),
+                ("listed_from", "weeklies_from", "no_new_expiries_from", "retired_on"),
+                hint=_("Each of these holds from its own date."),
+                is_optional=True,
+            ),
+            FieldGroup(_("Public note"), ("source",), is_optional=True),
+        ),
         file=FileLayout(key="product", required=("product", "name", "group", "max_term_months|cycle")),
         filters=("group", "cash_market", "family", "max_term_months", "currency", "underlying_isin"),
         example_code="OGBL",
@@ -257,6 +286,10 @@ class ExpiryOverride(ExpiryRecord):
             columns=("product", "contract_month", "week", "last_trading_date", "announced_on"),
             filters=("last_trading_date", "week"),
         ),
+        form=(
+            FieldGroup(_("When"), ("last_trading_date", "announced_on")),
+            FieldGroup(_("Which expiry"), ("product", "contract_month", "week")),
+        ),
         file=FileLayout(required=("product", "contract_month", "last_trading_date")),
         filters=("product", "contract_month"),
         example_code="OGBL-2015-09",
@@ -313,6 +346,11 @@ class ExtraStrikes(ExpiryRecord):
         menu="strikes",
         menu_place=30,
         admin_list=AdminList(columns=("product", "contract_month", "week", "strikes", "from_date"), filters=("week",)),
+        form=(
+            FieldGroup(_("When"), ("from_date",)),
+            FieldGroup(_("Which expiry"), ("product", "contract_month", "week")),
+            FieldGroup(_("What to list"), ("strikes",), hint=_("Each must lie on a grid of that expiry.")),
+        ),
         file=FileLayout(required=("product", "contract_month", "strikes")),
         filters=("product", "contract_month"),
         example_code="OGBL-2015-09",

@@ -32,6 +32,18 @@ class FileLayout:
 
 
 @dataclass(frozen=True)
+class FieldGroup:
+    """Fields that stand under one heading in a kind's form."""
+
+    title: "StrOrPromise"
+    #: Fields of the model, or those that the form adds.
+    fields: tuple[str, ...]
+    hint: "StrOrPromise" = ""
+    #: Whether most new records do without these, so that the form for one folds them away.
+    is_optional: bool = False
+
+
+@dataclass(frozen=True)
 class Milestone:
     """A date in the life of a record that has several."""
 
@@ -50,6 +62,8 @@ class RecordKind:
     #: Lower numbers stand higher under that heading. A kind without one comes last.
     menu_place: int = 1000
     admin_list: AdminList = AdminList()
+    #: The groups of its form, with the date first. A field that none of them names comes last.
+    form: tuple[FieldGroup, ...] = ()
     file: FileLayout
 
     #: The values of an answer that the API's list filters by.

@@ -10,7 +10,7 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, NamedRecord, Part
-from refdata.models.record_kind import AdminList, FileLayout, RecordKind
+from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 from refdata.notation import show_number
 
 MAX_PRICE = Decimal(1_000_000)
@@ -26,6 +26,10 @@ class StrikeModel(NamedRecord):
         menu="strikes",
         menu_place=10,
         admin_list=AdminList(columns=("name", "retired_on"), filters=("retired_on",), search=("name",)),
+        form=(
+            FieldGroup(_("Code and name"), ("code", "name", "retired_on", "source")),
+            FieldGroup(_("From a circular"), ("paste",)),
+        ),
         file=FileLayout(
             name="bands", key="model", required=("model", "term_months", "strikes_each_side", "from", "to", "interval")
         ),

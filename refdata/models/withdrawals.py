@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Record, one_line, plausible_date
 from refdata.models.products import Product, contract_month, strike_list
-from refdata.models.record_kind import AdminList, FileLayout, RecordKind
+from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 
 #: The week of a monthly expiry, where an empty week means every week.
 MONTHLY = 0
@@ -24,6 +24,12 @@ class Withdrawal(Record):
             columns=("product", "effective_date", "contract_month", "week", "strikes", "reason"),
             filters=("effective_date",),
             search=("reason",),
+        ),
+        form=(
+            FieldGroup(_("When and for whom"), ("effective_date", "product")),
+            FieldGroup(_("Which expiries"), ("contract_month", "week", "version")),
+            FieldGroup(_("What to withdraw"), ("scope", "strikes")),
+            FieldGroup(_("Why"), ("reason", "source")),
         ),
         file=FileLayout(required=("product", "effective_date", "reason")),
         filters=("product", "effective_date", "contract_month"),

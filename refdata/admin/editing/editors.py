@@ -1,30 +1,42 @@
 """One page for a whole record: forms in, a document out, and problems back to the field they belong to."""
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from refdata import hooks
 from refdata.admin import fields
+from refdata.admin.editing.field_groups import ShownGroup, grouped
+from refdata.admin.editing.prefilling import prefill, value_so_far
+from refdata.admin.product_fields import ProductsField
 from refdata.changes.checks import validation
 from refdata.files import pasted_bands
 from refdata.hooks import Problem
 from refdata.models import Part, Row
 from refdata.models.base import Document
-from refdata.models.corporate_actions import WAYS
+from refdata.models.strike_models import MAX_PRICE
+from refdata.notation import show_number
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
+from refdata.records.products_in_force import Products
 from refdata.records.reversals import ActionPlaces
 from refdata.records.state import State
 
 MAX_PARTS = 200
+_EXAMPLE_STRIKE = Decimal(60)
 
 
 def _form_class(declared: dict[str, forms.Field]) -> type[forms.Form]:
+    for field in declared.values():
+        field.label_suffix = ""
     return type("RecordForm", (forms.Form,), {**declared, "required_css_class": "required"})
 
 
@@ -44,6 +56,29 @@ class Editor:
         self.key_fields = list(self.model.key_fields)
         for name in () if adding else self.key_fields:
             self.form.fields[name].disabled = True
+        self.adding = adding
+        if adding and data is None:
+            self.propose_date()
+
+    def propose_date(self) -> None:
+        """Only where a date is needed, and any day would do. An expiry's new end has no likely value."""
+        declared = self.model.kind
+        field = self.form.fields.get(declared.takes_effect_on)
+        if field and field.required and not declared.announced_on:
+            self.form.initial[declared.takes_effect_on] = hooks.reviewer().next_exchange_day(self.state)
+
+    def prefill(self, query: QueryDict) -> None:
+        prefill(self.form, query)
+
+    @property
+    def groups(self) -> list[ShownGroup]:
+        return grouped(self.form, self.model.kind.form, may_fold=self.adding)
+
+    @cached_property
+    def product(self) -> Document | None:
+        """The one that the form names so far, as it is today."""
+        code = value_so_far(self.form, "product")
+        return Products(self.state).on(code, timezone.localdate()) if code else None
 
     def extra_fields(self) -> dict[str, forms.Field]:
         return {}
@@ -62,7 +97,12 @@ class Editor:
 
     def wants_more_input(self) -> bool:
         """Whether the button pressed was one that extends the page rather than saves it."""
-        return False
+        if "_look" not in self.form.data:
+            return False
+        for name in list(self.form.errors):
+            if not self.form.data.get(name):
+                del self.form.errors[name]
+        return True
 
     def document(self) -> Document | None:
         """What the forms say, or None if they have errors."""
@@ -115,6 +155,9 @@ class InlineEditor(Editor):
         self.data = data
         self.formset = self._formset(data, None if data else start[self.name])
         self._forms_in_order: list[forms.Form] = []
+        day = self.model.kind.takes_effect_on
+        if day and data is None and not start[self.name]:
+            self.formset[0].initial[day] = hooks.reviewer().next_exchange_day(state)
 
     def part_fields(self) -> dict[str, forms.Field]:
         raise NotImplementedError
@@ -217,16 +260,16 @@ class ScheduleEditor(InlineEditor):
     def part_fields(self) -> dict[str, forms.Field]:
         groups, products = self.state[kinds.GROUPS], self.state[kinds.PRODUCTS]
         return {
-            "groups": fields.CodesField(kinds.GROUPS, groups, label=_("Groups"), widget=fields.Picker(kinds.GROUPS)),
+            "groups": fields.CodesField(
+                kinds.GROUPS, groups, label=_("Groups"), widget=fields.Picker(kinds.GROUPS, groups)
+            ),
             "products": fields.CodesField(
                 kinds.PRODUCTS, products, label=_("Products"), widget=fields.Picker(kinds.PRODUCTS)
             ),
-            "pasted": fields.CodesField(
-                kinds.PRODUCTS,
-                products,
+            "pasted": ProductsField(
+                self.state,
                 label=_("Paste product IDs"),
-                help_text=_("Separated by spaces, tabs, commas or lines. They are added to the products above."),
-                widget=forms.Textarea({"rows": 2, "class": "wide"}),
+                help_text=_("Codes, ISINs, or names with commas between them. They are added to the products above."),
             ),
         }
 
@@ -240,9 +283,10 @@ class ActionEditor(Editor):
 
     def __init__(self, kind: str, state: State, start: Document, data: QueryDict | None, *, adding: bool) -> None:
         super().__init__(kind, state, start, data, adding=adding)
-        self.adding = adding
         del self.form.fields["sequence"]
         self.key_fields.remove("sequence")
+        self.form.fields["shares_before"].help_text = _("Old shares. In a split of 1 into 3, this is 1.")
+        self.form.fields["shares_after"].help_text = _("What they become, the old ones included: 3 in that split.")
 
     def document(self) -> Document | None:
         document = super().document()
@@ -252,19 +296,24 @@ class ActionEditor(Editor):
         return ActionPlaces(self.state).placed(document | {"sequence": None}, is_new=True)
 
     @property
-    def fields(self) -> list[forms.BoundField]:
-        return [self.form[name] for name in self.key_fields]
-
-    @property
-    def sections(self) -> list[tuple[str, list[forms.BoundField]]]:
-        sections = {
-            _("Either a split, bonus shares or a consolidation"): WAYS["split"],
-            _("Or a special dividend"): WAYS["dividend"],
-            _("Or a rights issue"): WAYS["rights"],
-            _("Or anything else"): WAYS["typed"],
-            _("Optional"): ("closing_price", "size_decimals", "source"),
-        }
-        return [(heading, [self.form[name] for name in names]) for heading, names in sections.items()]
+    def ratio_in_words(self) -> str:
+        """What the shares typed so far would do, so that a ratio the wrong way round shows."""
+        before = Decimal(value_so_far(self.form, "shares_before") or 0)
+        after = Decimal(value_so_far(self.form, "shares_after") or 0)
+        if before == after or not all(0 < shares <= MAX_PRICE for shares in (before, after)):
+            return ""
+        if after > before:
+            text = _(
+                "A split of %(before)s into %(after)s: more shares, each worth less. Strike %(old)s becomes %(new)s."
+            )
+        else:
+            text = _(
+                "A consolidation of %(before)s into %(after)s: fewer shares, each worth more. "
+                "Strike %(old)s becomes %(new)s."
+            )
+        strike = Decimal(f"{_EXAMPLE_STRIKE * before / after:.2f}")
+        numbers = {"before": before, "after": after, "old": _EXAMPLE_STRIKE, "new": strike}
+        return text % {name: show_number(number) for name, number in numbers.items()}
 
 
 EDITORS: dict[str, type[Editor]] = {

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from refdata import hooks
 from refdata.admin.editing.editors import Editor
+from refdata.admin.editing.field_groups import ShownGroup, grouped
 from refdata.admin.fields import DayField, record_label
 from refdata.hooks import Problem
 from refdata.models import ExpiryCycle
@@ -27,14 +28,10 @@ WHEN_FIELDS = ("when", "from_date")
 #: These say their own date, or change no answer, so they need no amendment.
 _SELF_DATED = ("listed_from", "weeklies_from", "no_new_expiries_from", "retired_on", "source")
 _NOT_OF_FAMILY = {Family.EQUITY: ("future",), Family.BOND: ("group", "underlying_isin")}
-_ORDER = (
-    *("code", "name", "group", "starting_model", "cycle", "underlying_isin", "future", "currency", "contract_size"),
-    *("strike_decimals", "price_decimals", "tick_size", "tick_value", "close_of_trading", *_SELF_DATED),
-)
 
 
 class ProductEditor(Editor):
-    """It shows the product as it will be on the next exchange day."""
+    """It shows the product as it will be on the next exchange day that has not been run."""
 
     def __init__(
         self, kind: str, state: State, start: Document, data: QueryDict | None, *, adding: bool, family: str = ""
@@ -48,8 +45,9 @@ class ProductEditor(Editor):
         super().__init__(kind, state, start, data, adding=adding)
         cycle = state[kinds.CYCLES].get(start["cycle"] or (data and data.get("cycle")) or "")
         self.family = cycle["family"] if cycle else family or Family.EQUITY
-        self.form.order_fields(_ORDER)
         self._keep_to_family()
+        if self.family == Family.EQUITY and "group" in self.form.fields and adding:
+            self.form.fields["group"].help_text = _("A share needs one. An index has a starting model instead.")
 
     def extra_fields(self) -> dict[str, forms.Field]:
         if not self.asks_when:
@@ -80,6 +78,11 @@ class ProductEditor(Editor):
     def fields(self) -> list[forms.BoundField]:
         return [field for field in self.form if field.name not in WHEN_FIELDS]
 
+    @property
+    def groups(self) -> list[ShownGroup]:
+        """An option on a bond future needs its ticks, so nothing is folded for one."""
+        return grouped(self.form, self.model.kind.form, may_fold=self.adding and self.family == Family.EQUITY)
+
     def changes(self, old: Document | None, new: Document) -> list[Change]:
         if old is None:
             return super().changes(old, new)
@@ -93,7 +96,7 @@ class ProductEditor(Editor):
         amended = {name: value for name, value in edited.items() if name in AMENDABLE}
         for name, value in edited.items():
             if name not in _SELF_DATED and (name not in AMENDABLE or value in (None, "")):
-                message = _("This cannot change from a date. If it was always wrong, say so below.")
+                message = _("This cannot change from a date. If it was always wrong, say so at the top.")
                 self.form.add_error(name if name in self.form.fields else None, message)
         if amended and day is None:
             self.form.add_error("from_date", _("Give the day from which the change holds."))

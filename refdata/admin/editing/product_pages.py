@@ -6,9 +6,10 @@ from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest
-from django.db.models import QuerySet
+from django.db.models import Exists, Q, QuerySet
+from django.db.models.fields.json import KT
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.html import format_html
@@ -20,25 +21,31 @@ from refdata.access.roles import Role, has_role
 from refdata.admin import fields
 from refdata.admin.base import BOTH, GET
 from refdata.admin.editing.editors import Editor
+from refdata.admin.editing.field_groups import ShownGroup, grouped
+from refdata.admin.editing.prefilling import prefill, value_so_far
 from refdata.admin.editing.product_editor import Family, ProductEditor
 from refdata.admin.editing.product_list import with_values_in_force
-from refdata.admin.editing.record_pages import RecordAdmin
+from refdata.admin.editing.record_pages import SHOWN_CHOICES, RecordAdmin
+from refdata.admin.product_fields import ProductsField
 from refdata.changes.checks import validation
+from refdata.changes.product_history import open_requests_reaching
 from refdata.changes.wording.product_timeline import events
 from refdata.errors import Conflict
-from refdata.models import Amendment
+from refdata.models import Amendment, ChangeItem
 from refdata.models.amendments import AMENDABLE
 from refdata.models.base import Document
-from refdata.records import documents, kinds
+from refdata.models.record_kind import FieldGroup
+from refdata.records import documents, state
 from refdata.records.amending import amend
 from refdata.records.documents import Change
 from refdata.records.products_in_force import Products
-from refdata.records.search import search
+from refdata.records.search import find_products
 from refdata.records.state import State
 
 #: A name or an ISIN belongs to one product.
 _FOR_MANY = [name for name in AMENDABLE if name not in ("name", "underlying_isin")]
 SHOWN_PROBLEMS = 20
+_WHEN_AND_WHICH = FieldGroup(gettext_lazy("When and for whom"), ("effective_date", "products"))
 
 
 class AmendManyForm(forms.Form):
@@ -46,16 +53,23 @@ class AmendManyForm(forms.Form):
 
     def __init__(self, state: State, data: QueryDict | None, products: list[str]) -> None:
         initial = {"products": " ".join(products), "effective_date": hooks.reviewer().next_exchange_day(state)}
-        super().__init__(data, initial=initial)
+        super().__init__(data, initial=initial, label_suffix="")
         self.state = state
-        self.fields["products"] = fields.CodesField(
-            kinds.PRODUCTS,
-            state[kinds.PRODUCTS],
-            label=_("Products"),
-            widget=forms.Textarea({"rows": 3, "class": "wide"}),
-        )
+        help_text = _("Codes, ISINs, or names with commas between them. A group’s code stands for all its products.")
+        self.fields["products"] = ProductsField(state, takes_groups=True, label=_("Products"), help_text=help_text)
         of_amendment = fields.form_fields(Amendment, state)
         self.fields |= {name: of_amendment[name] for name in ("effective_date", *_FOR_MANY, "source")}
+
+    @property
+    def groups(self) -> list[ShownGroup]:
+        return grouped(self, (_WHEN_AND_WHICH, *Amendment.kind.form))
+
+    @property
+    def chosen(self) -> list[Document]:
+        """The products named so far, as they are today."""
+        products = Products(self.state)
+        today = timezone.localdate()
+        return [products.on(code, today) for code in value_so_far(self, "products") or ()]
 
     def clean(self) -> None:
         if self.cleaned_data.get("products") == []:
@@ -94,6 +108,11 @@ class ProductPages(RecordAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return with_values_in_force(super().get_queryset(request))
 
+    def is_pending(self) -> Exists | Q:
+        """Also where a request has a record of the product's own, such as an amendment or a split."""
+        named = ChangeItem.objects.annotate(product=Coalesce(KT("after__product"), KT("before__product")))
+        return super().is_pending() | Q(pk__in=named.filter(product__isnull=False).values("product"))
+
     def get_list_display(self, request: HttpRequest) -> Any:
         columns = super().get_list_display(request)
         return ["chosen", *columns] if has_role(request.user, Role.MAKER) else columns
@@ -128,13 +147,29 @@ class ProductPages(RecordAdmin):
 
     def find(self, working: State, words: str) -> list[Document]:
         products = Products(working)
-        return search(products.all_on(timezone.localdate()), words, products.other_names())
+        today = timezone.localdate()
+        codes = find_products(working, words) if words.strip() else list(working[self.kind])
+        return [products.on(code, today) for code in codes[:SHOWN_CHOICES]]
 
     def as_of_today(self, working: State, record: Document) -> Document:
         return Products(working).on(record["code"], timezone.localdate())
 
     def more_about(self, working: State, code: str) -> dict[str, Any]:
-        return {"timeline": events(Products(working), code), "today": timezone.localdate()}
+        products = Products(working)
+        today = timezone.localdate()
+        has_hub = code in state.current()[self.kind]
+        return {
+            "timeline": events(products, code),
+            "today": today,
+            "company": products.on(code, today)["name"],
+            "has_hub": has_hub,
+            "reaching": open_requests_reaching(code) if has_hub else [],
+        }
+
+    def after_staging(self, request: HttpRequest, old: Document | None, new: Document) -> None:
+        if old is None:
+            text = _("%(code)s needs a first settlement price. After approval, ask an operator to load one.")
+            messages.info(request, text % {"code": new["code"]})
 
     def amend_found(self, request: HttpRequest) -> HttpResponse:
         """All products that the list's search and filters find."""
@@ -148,6 +183,7 @@ class ProductPages(RecordAdmin):
         draft, working = self.working(request)
         data = request.POST if request.method == "POST" else None
         form = AmendManyForm(working, data, request.GET.getlist("product") if codes is None else codes)
+        prefill(form, request.GET)
         if form.is_valid():
             changes = form.changes()
             for problem in validation.introduced(working, changes)[:SHOWN_PROBLEMS]:
@@ -158,8 +194,10 @@ class ProductPages(RecordAdmin):
                     if unchanged := len(form.cleaned_data["products"]) - len(changes):
                         message = _("Products that have these values by then, and were left out: %(count)s.")
                         messages.info(request, message % {"count": unchanged})
-                    return redirect(self.url("changelist"))
+                    return self.go_back(request)
             except Conflict as conflict:
                 form.add_error(None, str(conflict))
         context = {"form": form, "draft": draft, "action": self.url("amend")}
-        return self.render(request, "admin/refdata/small_form.html", _("Amend products from a date"), **context)
+        if codes is not None:
+            context["back"] = f"{self.url('changelist')}?{request.GET.urlencode()}"
+        return self.render(request, "admin/refdata/amend_form.html", _("Amend products from a date"), **context)

@@ -10,12 +10,14 @@ from django.db import transaction
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from refdata.access.roles import Role, signed_in
 from refdata.admin.base import BOTH, download, known_format, page_of, report
 from refdata.admin.column_matching import find_matching, matching_of
 from refdata.admin.editing.record_pages import RecordAdmin
+from refdata.admin.editing.way_back import leading_back
 from refdata.admin.uploads import KEEP_UPLOADS, ReadOptionsForm, UploadForm
 from refdata.changes import drafts
 from refdata.changes.wording.diff import Diff
@@ -63,7 +65,8 @@ class FilePages(RecordAdmin):
         self._with_draft_choice(request, form)
         if form.is_valid():
             upload = form.keep_for_preview(signed_in(request))
-            return redirect(f"{self.url('preview', upload.pk)}?{form.chosen_options}")
+            preview = f"{self.url('preview', upload.pk)}?{form.chosen_options}"
+            return redirect(leading_back(preview, self.way_back(request)))
         title = _("Import %(kinds)s") % {"kinds": self.opts.verbose_name_plural}
         return self.render(
             request, "admin/refdata/import.html", title, form=form, layout=FILE_OF_KIND[self.kind].layout
@@ -75,7 +78,7 @@ class FilePages(RecordAdmin):
         upload = Upload.objects.filter(pk=upload_id, owner=user).first()
         if upload is None or not form.is_valid():
             messages.warning(request, _("This upload has been staged already, or has expired."))
-            return redirect(self.url("import"))
+            return redirect(leading_back(self.url("import"), self.way_back(request)))
         draft = form.cleaned_data["into"]
         context: dict[str, Any] = {"form": form, "upload": upload, "draft": draft}
         try:
@@ -89,8 +92,7 @@ class FilePages(RecordAdmin):
                 with transaction.atomic():
                     if Upload.objects.filter(pk=upload_id).delete()[0]:  # A second click finds it gone.
                         draft = stage_import(user=user, file=file, filename=upload.name, plan=plan, draft=draft)
-                messages.success(request, _("The import is in your draft. Submit it when it is complete."))
-                return redirect(draft or self.url("changelist"))
+                return self._after_import(request, draft)
         except BadFile as error:
             context["faults"] = error.lines
             context["matching"] = find_matching(bytes(upload.content), file.layouts, form.read_options())
@@ -98,3 +100,10 @@ class FilePages(RecordAdmin):
             report(request, refusal)
         title = _("Preview of %(file)s") % {"file": upload.name}
         return self.render(request, "admin/refdata/import_preview.html", title, **context)
+
+    def _after_import(self, request: HttpRequest, draft: ChangeRequest | None) -> HttpResponse:
+        if draft is None:
+            return self.go_back(request)
+        text = _("The import is in your draft. Submit it when it is complete.")
+        messages.success(request, format_html('{} <a href="{}">{}</a>', text, draft.get_absolute_url(), draft))
+        return redirect(self.way_back(request) or draft.get_absolute_url())

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from django.contrib import admin, messages
 from django.contrib.admin.utils import quote, unquote
 from django.core.exceptions import PermissionDenied
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -20,7 +20,7 @@ from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import BOTH, ViewOnlyAdmin
 from refdata.admin.draft_choice import draft_of_page, require_draft_still_open
 from refdata.admin.editing.editors import EDITORS, Editor
-from refdata.admin.editing.prefilling import prefill
+from refdata.admin.editing.expiry_editors import ExpiryEditor, WithdrawalEditor
 from refdata.admin.editing.way_back import leading_back, way_back
 from refdata.admin.fields import record_label
 from refdata.audit.digests import digest_of
@@ -33,9 +33,14 @@ from refdata.models.base import Document
 from refdata.notation import name_some
 from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
-from refdata.records.search import search
+from refdata.records.search import find_records
 
 SHOWN_CHOICES = SHOWN_DRAFTED = 30
+_EDITORS = EDITORS | {
+    kinds.EXTRA_STRIKES: ExpiryEditor,
+    kinds.OVERRIDES: ExpiryEditor,
+    kinds.WITHDRAWALS: WithdrawalEditor,
+}
 
 
 class PendingFilter(admin.SimpleListFilter):
@@ -58,7 +63,8 @@ class RecordAdmin(ViewOnlyAdmin):
         return kinds.KIND_OF[self.model]
 
     def render(self, request: HttpRequest, template: str, title: object, /, **context: Any) -> TemplateResponse:
-        context.setdefault("back", self.way_back(request))
+        back = context.setdefault("back", self.way_back(request))
+        context["back_query"] = leading_back("", back)
         return super().render(request, template, title, kind=self.kind, **context)
 
     def way_back(self, request: HttpRequest) -> str:
@@ -83,8 +89,10 @@ class RecordAdmin(ViewOnlyAdmin):
         ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        pending = ChangeItem.objects.filter(kind=self.kind, code=OuterRef("pk"))
-        return super().get_queryset(request).annotate(is_pending=Exists(pending))
+        return super().get_queryset(request).annotate(is_pending=self.is_pending())
+
+    def is_pending(self) -> Exists | Q:
+        return Exists(ChangeItem.objects.filter(kind=self.kind, code=OuterRef("pk")))
 
     def get_list_display(self, request: HttpRequest) -> Any:
         return [self.list_display[0], "pending", *self.list_display[1:]]
@@ -118,7 +126,7 @@ class RecordAdmin(ViewOnlyAdmin):
         return JsonResponse({"results": [{"id": r["code"], "text": record_label({"name": ""} | r)} for r in found]})
 
     def find(self, working: state.State, words: str) -> list[Document]:
-        return search(working[self.kind].values(), words)
+        return find_records(working, self.kind, words)
 
     def add(self, request: HttpRequest) -> HttpResponse:
         draft, working = self.working(request)
@@ -179,7 +187,7 @@ class RecordAdmin(ViewOnlyAdmin):
 
     def editor_for(self, request: HttpRequest, working: state.State, start: Document, *, adding: bool) -> Editor:
         data = request.POST if request.method == "POST" else None
-        return EDITORS.get(self.kind, Editor)(self.kind, working, start, data, adding=adding)
+        return _EDITORS.get(self.kind, Editor)(self.kind, working, start, data, adding=adding)
 
     def as_of_today(self, working: state.State, record: Document) -> Document:
         return record
@@ -187,6 +195,9 @@ class RecordAdmin(ViewOnlyAdmin):
     def more_about(self, working: state.State, code: str) -> dict[str, Any]:
         """What a kind's pages show beside the record."""
         return {}
+
+    def after_staging(self, request: HttpRequest, old: Document | None, new: Document) -> None:
+        """For a kind that has more to say once a record is in the draft."""
 
     def _about(self, code: str, draft: ChangeRequest | None) -> dict[str, Any]:
         pending = list(ChangeRequest.objects.filter(items__kind=self.kind, items__code=code).select_related("owner"))
@@ -205,7 +216,7 @@ class RecordAdmin(ViewOnlyAdmin):
         start: Document,
     ) -> HttpResponse:
         editor = self.editor_for(request, working, start, adding=old is None)
-        prefill(editor.form, request.GET)
+        editor.prefill(request.GET)
         current = digest_of(editor.start if old else None)
         seen = request.POST.get("seen", current)
         if request.method == "POST" and not editor.wants_more_input() and (new := editor.document()):
@@ -213,6 +224,7 @@ class RecordAdmin(ViewOnlyAdmin):
                 self._warn_of_change(editor, new)
                 seen = current
             elif self._save(request, draft, editor, old, new):
+                self.after_staging(request, old, new)
                 return self._after_saving(request, new["code"])
 
         context: dict[str, Any] = {"editor": editor, "seen": seen, "draft": draft}
