@@ -1,8 +1,7 @@
 """Change requests for staff's scripts: the same steps and refusals as in the admin."""
 
 from collections.abc import Callable
-from datetime import date, datetime
-from typing import Annotated, Any, TypedDict
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -12,144 +11,25 @@ from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schem
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
-from refdata.access.names import Names
 from refdata.access.roles import signed_in
-from refdata.api import proposals
+from refdata.api import proposals, request_answers
 from refdata.api import schema as s
 from refdata.api.base import ApiView
 from refdata.api.guards import HasAnyRole
 from refdata.api.paging import Pager
 from refdata.api.params import Params, one_of, whole_number
-from refdata.api.revisions import ACTION, ChangedRecord  # noqa: F401 (ACTION was released here too)
+from refdata.api.revisions import ACTION, ChangedRecord  # noqa: F401 (released here too)
 from refdata.api.serializers import DraftSerializer, ItemsSerializer
-from refdata.audit.digests import content_digest
-from refdata.changes import decisions, drafts
-from refdata.changes.content import Review, stored_changes_of
-from refdata.changes.wording.diff import Diff, Line
-from refdata.hooks import Effect, RehearsalDay, SeriesCounts
+from refdata.changes import decisions, discussion, drafts
 from refdata.models import ChangeRequest
-from refdata.models.base import Document
 from refdata.records import kinds
-from refdata.records.documents import Change
 
-
-class _Item(ChangedRecord):
-    before: Document | None
-    after: Document | None
-    diff: list[Annotated[Line, "DiffLine"]]
-
-
-class _ListedChangeRequest(TypedDict):
-    title: str
-    reason: str
-    reference: str
-    correction_reason: str
-    comment: str
-    digest: str
-    id: int
-    status: Annotated[str, ChangeRequest.Status]
-    makers: list[str]
-    decided_by: str | None
-    submitted_at: datetime | None
-    decided_at: datetime | None
-    revision: int | None
-    items: list[_Item]
-
-
-class _Effect(TypedDict):
-    products: list[str]
-    action: str
-    from_date: date | None
-    ladders_from: date | None
-
-
-class _Rehearsal(TypedDict):
-    days: list[RehearsalDay]
-    products: int
-    products_left_out: int
-
-
-class _Impact(TypedDict):
-    revision: int
-    effects: list[_Effect]
-    series: SeriesCounts
-    warnings: list[str]
-    rehearsal: _Rehearsal
-
-
-class _ChangeRequest(_ListedChangeRequest):
-    conflicts: list[str]
-    problems: list[str]
-    warnings: list[str]
-    corrects_from: date | None
-    impact: _Impact | None
-
-
-_DETAIL = s.shape(_ChangeRequest)
+_DETAIL = request_answers.DETAIL
 _DESCRIPTION = dict.fromkeys(drafts.DESCRIPTION, s.TEXT)
 _KIND = s.named("Kind", s.enum(*kinds.MODELS))
 _NEW_ITEMS = s.array(s.named("NewItem", s.record({"code": s.TEXT}, kind=_KIND, after=s.nullable(s.OBJECT))))
 _EXAMPLE = {"title": "A new name", "items": [{"kind": "products", "code": "AXA", "after": {"name": "AXA SA"}}]}
 _REQUESTS = ChangeRequest.objects.select_related("decided_by", "revision").prefetch_related("authors")
-
-
-def _present(requests: list[ChangeRequest]) -> list[_ListedChangeRequest]:
-    changes = stored_changes_of(requests)
-    names = Names()
-    return [
-        _ListedChangeRequest(
-            id=request.pk,
-            status=request.status,
-            title=request.title,
-            reason=request.reason,
-            reference=request.reference,
-            correction_reason=request.correction_reason,
-            comment=request.comment,
-            makers=names.makers(request),
-            decided_by=names.decider(request),
-            submitted_at=request.submitted_at,
-            decided_at=request.decided_at,
-            revision=request.revision.number if hasattr(request, "revision") else None,
-            digest=content_digest(request, changes[request.pk]),
-            items=[_item(change) for change in changes[request.pk]],
-        )
-        for request in requests
-    ]
-
-
-def _item(change: Change) -> _Item:
-    return _Item(
-        kind=change.kind,
-        code=change.code,
-        before=change.before,
-        after=change.after,
-        action=change.action,
-        diff=Diff(change).lines,
-    )
-
-
-def _effect(effect: Effect) -> _Effect:
-    return _Effect(
-        products=list(effect.products),
-        action=effect.action,
-        from_date=effect.from_date,
-        ladders_from=effect.ladders_from,
-    )
-
-
-def _impact(review: Review) -> _Impact | None:
-    if not review.request.is_open or not review.is_sound:
-        return None
-    rehearsal = review.series_impact.rehearsal
-    return _Impact(
-        revision=review.version.number,
-        effects=[_effect(effect) for effect in review.effects],
-        series=review.series_impact.counts,
-        warnings=review.warnings,
-        rehearsal=_Rehearsal(
-            days=list(rehearsal.days), products=rehearsal.products, products_left_out=rehearsal.products_left_out
-        ),
-    )
 
 
 class StaffView(ApiView):
@@ -162,16 +42,7 @@ class StaffView(ApiView):
         return found
 
     def detail(self, pk: int) -> HttpResponseBase:
-        review = Review(found := self.find(pk))
-        answer: _ChangeRequest = {
-            **_present([found])[0],
-            "conflicts": review.conflicts if found.is_open else [],
-            "problems": review.problems if found.is_open else [],
-            "warnings": review.warnings,
-            "corrects_from": review.corrects_from if found.is_open else None,
-            "impact": _impact(review),
-        }
-        return self.answer(answer)
+        return self.answer(request_answers.in_detail(self.find(pk)))
 
     def tagged(self, content: bytes, content_type: str) -> HttpResponseBase:
         response = super().tagged(content, content_type)
@@ -189,7 +60,7 @@ class RequestList(StaffView):
             *s.PAGING,
             s.CURSOR,
         ],
-        responses=s.responses(s.named("ChangeRequestPage", s.page(s.shape(_ListedChangeRequest))), 403),
+        responses=s.responses(s.named("ChangeRequestPage", s.page(request_answers.LISTED)), 403),
     )
     def get(self, request: Request) -> HttpResponseBase:
         params = self.query()
@@ -197,7 +68,7 @@ class RequestList(StaffView):
         cursor = params.get("cursor", whole_number(0))
         params.check()
         found = _REQUESTS.filter(status=status) if status else _REQUESTS.all()
-        return self.answer(pager.page_below(found, cursor, _present))
+        return self.answer(pager.page_below(found, cursor, request_answers.listed))
 
     @extend_schema(
         operation_id="change-requests-create",
@@ -314,6 +185,23 @@ def _reject(user: User, request: ChangeRequest, body: Params) -> None:
     decisions.reject(user=user, request=request, comment=comment or "")
 
 
+def _send_back(user: User, request: ChangeRequest, body: Params) -> None:
+    comment = body.get("comment", _text("comment"))
+    body.check()
+    decisions.send_back(user=user, request=request, comment=comment or "")
+
+
+def _take_over(user: User, request: ChangeRequest, body: Params) -> None:
+    body.check()
+    drafts.take_over(user=user, draft=request)
+
+
+def _comment(user: User, request: ChangeRequest, body: Params) -> None:
+    text = body.get("text", str, required=True)
+    body.check()
+    discussion.comment(user=user, request=request, text=text or "")
+
+
 def _withdraw(user: User, request: ChangeRequest, body: Params) -> None:
     body.check()
     decisions.withdraw(user=user, request=request)
@@ -346,5 +234,8 @@ STEPS = {
         ("approve", "Approve exactly the content with this digest", _approve, s.named("Approval", _APPROVAL)),
         ("reject", "Reject with a comment", _reject, s.named("Rejection", s.record(comment=s.TEXT))),
         ("withdraw", "Withdraw your request", _withdraw, None),
+        ("send-back", "Send back to its maker as a draft", _send_back, s.named("SendBack", s.record(comment=s.TEXT))),
+        ("take-over", "Make a colleague's draft yours", _take_over, None),
+        ("comments", "Add to an open request's discussion", _comment, s.named("NewComment", s.record(text=s.TEXT))),
     )
 }

@@ -1,17 +1,24 @@
 """Audit entries as the rows of a file."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
 from django.utils import translation
 
+from refdata.changes.kept.warnings import warnings_in
 from refdata.changes.wording.diff import Diff
-from refdata.models import AuditEntry
+from refdata.models import AuditEntry, DecisionWarnings, DiscussionEntry
 from refdata.records.documents import Change
 
 _OF_REQUEST = ("title", "reference", "reason", "correction_reason", "comment")
 TRAIL_COLUMNS = (
     *("recorded_at", "outcome", "revision", "request", "kind", "record", "action", "makers", "checker"),
     *_OF_REQUEST,
-    "diff",
+    *("diff", "warnings", "discussion"),
 )
+_NOT_KEPT = "(not kept)"
+_AT_ONCE = 500
 
 
 def diff_of(entry: AuditEntry) -> Diff:
@@ -35,3 +42,44 @@ def trail_row(entry: AuditEntry) -> dict[str, object]:
         **{name: getattr(entry.request, name, "") for name in _OF_REQUEST},
         "diff": lines,
     }
+
+
+def trail_rows(entries: Iterable[AuditEntry]) -> Iterator[dict[str, object]]:
+    """A request's first row has its warnings and discussion too. They can be too long to repeat for each record."""
+    remaining = iter(entries)
+    seen: set[int] = set()
+    while batch := list(islice(remaining, _AT_ONCE)):
+        new = {entry.request_id for entry in batch if entry.request_id} - seen
+        warnings = _warnings_of(new)
+        discussions = _discussions_of(new)
+        for entry in batch:
+            row = trail_row(entry)
+            if entry.request_id and entry.request_id not in seen:
+                seen.add(entry.request_id)
+                row["warnings"] = warnings.get(entry.request_id, _NOT_KEPT)
+                row["discussion"] = "\n".join(discussions[entry.request_id])
+            yield row
+
+
+def _warnings_of(requests: set[int]) -> dict[int, str]:
+    found = {}
+    for stored in DecisionWarnings.objects.filter(request__in=requests):
+        lines = []
+        for warning in warnings_in(stored):
+            tick = f"ticked by {warning.ticked_by}" if warning.ticked_by else "not ticked"
+            lines.append(f"{warning.text} ({tick})")
+        found[stored.request_id] = "\n".join(lines)
+    return found
+
+
+def _discussions_of(requests: set[int]) -> defaultdict[int, list[str]]:
+    """A comment's lines are indented, so that none can pass for another person's entry."""
+    found = defaultdict(list)
+    for entry in DiscussionEntry.objects.filter(request__in=requests).defer("submission"):
+        found[entry.request_id].append(f"{entry.at.isoformat()} {entry.by} {entry.type}")
+        found[entry.request_id] += [f"  {line}" for line in entry.text.splitlines()]
+    return found
+
+
+REVIEWED_TRAIL_COLUMNS = TRAIL_COLUMNS
+reviewed_trail_rows = trail_rows

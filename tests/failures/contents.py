@@ -7,8 +7,8 @@ from django.apps import apps
 from django.conf import settings
 from django.db import connection, transaction
 
-#: Signing in again mends whatever happens to these.
-_PASSING = ("django_session", "axes_accessattempt")
+#: Signing in again, or opening the form again, mends whatever happens to these.
+_PASSING = ("django_session", "axes_accessattempt", "refdata_sentform")
 #: These differ each time that the same step is taken.
 _BY_CHANCE = {"digest", "previous_digest", "private_hash", "signature", "key", "password", "token_key", "secret"}
 _BY_CHANCE |= {"content_digest", "session_hash", "object_id", "lease", "code"}

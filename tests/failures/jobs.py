@@ -93,7 +93,12 @@ def _opened(files):
 
 
 def save(name, url, values=None, **step):
-    return post(name, url, form_data(_signed_in(name).get(url)) | (values or {}), **step)
+    return post(name, url, _repeatable(_signed_in(name).get(url)) | (values or {}), **step)
+
+
+def _repeatable(page):
+    """With its token a form acts only once."""
+    return {name: value for name, value in form_data(page).items() if name != "csrfmiddlewaretoken"}
 
 
 def upload_and_confirm(name, url, content):
@@ -176,7 +181,7 @@ def operators():
     start = "/admin/strikes/run/start/?date=2015-06-03"
 
     def confirm_the_preview():
-        _send(operator.post, start, form_data(_send(operator.get, start)))
+        _send(operator.post, start, _repeatable(_send(operator.get, start)))
 
     operator = _signed_in("operator")
     yield Step(route_name(start), confirm_the_preview, in_parts=OF_A_RUN)
@@ -192,6 +197,10 @@ def programs():
     yield api("maker", f"{request}/items/", {"items": [item | {"code": "XYAB"}]})
     yield api("maker", f"{request}/items/cash-markets/XYAB/", method="delete")
     yield api("maker", f"{request}/submit/")
+    yield api("checker", f"{request}/comments/", {"text": "Why?"})
+    yield api("checker", f"{request}/send-back/", {"comment": "Say why"})
+    yield api("admin", f"{request}/take-over/")
+    yield api("admin", f"{request}/submit/")
     yield api("checker", f"{request}/approve/", {"digest": Review(ChangeRequest.objects.first()).digest})
     yield api("checker", f"change-requests/{submit(rename('A'), correction='A test').pk}/reject/", {"comment": "No"})
     yield api("maker", f"change-requests/{submit(rename('B'), correction='A test').pk}/withdraw/")

@@ -34,6 +34,10 @@ class DiscussionEntry(models.Model):
     def __str__(self) -> str:
         return f"{self.type} {self.by}"
 
+    @property
+    def is_step(self) -> bool:
+        return self.type != self.Type.COMMENT
+
 
 class DecisionWarnings(models.Model):
     """The warnings that stood when a checker approved or rejected a request. An empty list says that none did."""

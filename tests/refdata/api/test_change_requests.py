@@ -3,7 +3,7 @@
 import pytest
 from django.test import Client
 
-from tests.staff import convert, draft, publish, rename, submit, user
+from tests.staff import amendment, convert, draft, publish, rename, submit, user
 
 
 @pytest.fixture
@@ -38,12 +38,16 @@ def test_from_draft_to_revision(call, api):
         ("reject", {"checker", "admin"}),
         ("withdraw", {"maker"}),
         ("submit", {"maker"}),
+        ("send-back", {"checker", "admin"}),
+        ("take-over", {"maker", "maker2", "admin"}),
+        ("comments", {"maker", "maker2", "checker", "auditor", "operator", "admin"}),
     ],
 )
 @pytest.mark.parametrize("name", ["maker", "maker2", "checker", "auditor", "operator", "admin", "reader", None])
 def test_who_may_take_each_step(call, step, allowed, name):
-    pk = (draft if step == "submit" else submit)(rename("AXA SA")).pk
+    pk = (draft if step in ("submit", "take-over") else submit)(rename("AXA SA")).pk
     body = {"digest": call("auditor", f"{pk}/").json()["digest"], "comment": "No", "title": "T", "reason": "R"}
+    body["text"] = "A question"
     assert call(name, f"{pk}/{step}/", body).status_code == (200 if name in allowed else 403 if name else 401)
 
 
@@ -74,3 +78,44 @@ def test_a_session_needs_its_csrf_token(db):
     assert client.get(f"/api/v1/change-requests/{pk}/").status_code == 200
     refusal = client.post(f"/api/v1/change-requests/{pk}/withdraw/")
     assert refusal.status_code == 403 and "CSRF" in refusal.json()["detail"]
+
+
+def test_a_request_is_discussed_sent_back_taken_over_and_approved(call, api):
+    pk = submit(rename("AXA SA")).pk
+    seen = call("checker", f"{pk}/comments/", {"text": "A secret question"}).json()
+    assert list(call("checker", f"{pk}/send-back/", {}).json()) == ["comment"]
+    assert call("checker", f"{pk}/send-back/", {"comment": "A secret doubt"}).json()["status"] == "draft"
+    assert call("maker2", f"{pk}/take-over/", {}).json()["makers"] == ["maker", "maker2"]
+    call("maker2", f"{pk}/items/", {"items": [{"kind": "products", "code": "AXA", "after": {"name": "AXA SE"}}]})
+    again = call("maker2", f"{pk}/submit/", {}).json()
+    assert again["since_last_submission"]["items"][0]["diff"] == [
+        {"label": "Name", "before": "AXA SA", "after": "AXA SE"}
+    ]
+    assert call("checker", f"{pk}/approve/", {"digest": seen["digest"]}).status_code == 409
+    approved = call("checker", f"{pk}/approve/", {"digest": again["digest"]}).json()
+    said = [(each["type"], each["by"], each["text"]) for each in approved["comments"]]
+    assert said == [("comment", "checker", "A secret question"), ("sent_back", "checker", "A secret doubt")]
+    assert [step["type"] for step in approved["steps"]] == ["submitted", "sent_back", "taken_over", "submitted"]
+    assert call("maker", f"{pk}/comments/", {"text": "Too late"}).status_code == 409
+    for path in ("/api/v1/events/", "/api/v1/revisions/", f"/notices/{approved['revision']}/"):
+        public = Client().get(path)
+        assert (public.status_code, "secret" in public.text) == (200, False)
+
+
+@pytest.mark.parametrize("body", [{}, {"text": " "}, {"text": ["a"]}, {"text": "x" * 4001}, {"text": "\0"}])
+def test_a_comment_must_be_text(call, body):
+    response = call("checker", f"{submit(rename('AXA SA')).pk}/comments/", body)
+    assert (response.status_code, list(response.json())) == (400, ["text"])
+
+
+def test_a_decided_request_has_the_warnings_that_stood_and_the_api_ticks_none(call):
+    pk = submit(amendment("AXA", "2099-01-02", name="AXA SA")).pk
+    shown = call("checker", f"{pk}/").json()
+    assert shown["warnings"] and shown["kept_warnings"] is None
+    approved = call("checker", f"{pk}/approve/", {"digest": shown["digest"]}).json()
+    assert approved["warnings"] == shown["warnings"]
+    assert approved["kept_warnings"] == [
+        {"text": each, "as_read": each, "ticked_by": None} for each in shown["warnings"]
+    ]
+    shipped = call("auditor", "1/").json()
+    assert (shipped["warnings"], shipped["kept_warnings"]) == ([], None)
