@@ -29,6 +29,20 @@ class Problem:
     message: str
 
 
+class MissingValue(str):
+    """A warning that is mended by giving a product a value, so that a page can link to the field."""
+
+    product: str
+    field: str
+
+    @classmethod
+    def of(cls, text: str, *, product: str, field: str) -> "MissingValue":
+        warning = cls(text)
+        warning.product = product
+        warning.field = field
+        return warning
+
+
 class MovedExpiry(NamedTuple):
     contract_month: str
     week: int | None
@@ -166,6 +180,9 @@ class Reviewer(Protocol):
 
     def next_exchange_day(self, data: State) -> date:
         """The first day whose answers can change without a correction."""
+
+    def first_day_not_run(self, data: State) -> date:
+        """The first exchange day after today that no run has listed: a form's default."""
 
     def problems(self, state: State, changes: Sequence[Change]) -> Iterable[Problem]:
         """Faults that only the listing rules can find in `state`, which is otherwise valid and has the changes."""

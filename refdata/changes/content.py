@@ -11,12 +11,15 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from refdata import hooks
-from refdata.audit.digests import content_digest
+from refdata.audit.digests import approval_digests
 from refdata.changes import stored_effects
 from refdata.changes.checks import validation
+from refdata.changes.wording.groups import Group, grouped
+from refdata.changes.wording.odd_ones import Oddity, oddities
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
 from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
+from refdata.records.products_in_force import Products
 from refdata.records.state import State
 
 
@@ -85,7 +88,7 @@ class Review:
 
     @cached_property
     def digest(self) -> str:
-        return content_digest(self.request, self.stored)
+        return approval_digests([self.request], {self.request.pk: self.stored})[self.request.pk]
 
     @cached_property
     def revision(self) -> Revision | None:
@@ -106,6 +109,19 @@ class Review:
     @cached_property
     def after(self) -> State:
         return state.overlay(self.before, self.changes)
+
+    @cached_property
+    def products(self) -> Products:
+        """As they will be with the changes."""
+        return Products(self.after)
+
+    @cached_property
+    def oddities(self) -> list[Oddity]:
+        return oddities(self.changes, self.products)
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        return grouped(self.changes, self.oddities, self.products, self.after)
 
     @cached_property
     def conflicts(self) -> list[str]:
@@ -138,7 +154,8 @@ class Review:
     def warnings(self) -> list[str]:
         if not self.request.is_open or not self.is_sound:
             return []
-        found = hooks.reviewer().likely_mistakes(self.before, self.after, self.changes)
+        found = [oddity.warning for oddity in self.oddities]
+        found += hooks.reviewer().likely_mistakes(self.before, self.after, self.changes)
         if ended := self.series_impact.counts["ended"]:
             found.append(
                 ngettext("This ends %(count)s listed series.", "This ends %(count)s listed series.", ended)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from django.db.models import Case, Count, F, Max, Min, Q, QuerySet, TextField, When
+from django.db.models import Case, Count, Max, Min, Q, QuerySet, TextField, When
 from django.db.models.fields.json import KT
-from django.db.models.functions import Coalesce
 
 from refdata.changes.content import reopened
+from refdata.changes.named_products import ABOUT_A_PRODUCT, product_column
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest
 from refdata.records import kinds
 from refdata.records.documents import Change
@@ -18,7 +18,6 @@ from refdata.records.effective_dates import days_of
 
 #: A request has few of these, and their dates stand in their parts.
 _READ_WHOLE = [kind.name for kind in kinds.DECLARED.values() if kind.dated_part]
-_OF_A_PRODUCT = [name for name, model in kinds.MODELS.items() if "product" in model.key_fields]
 
 
 @dataclass
@@ -53,7 +52,7 @@ def outlines(requests: Sequence[ChangeRequest]) -> dict[int, Outline]:
     for rows in (items.order_by(), entries.order_by()):
         _add_plain_records(found, rows.exclude(kind__in=_READ_WHOLE))
         _add_records_with_parts(found, rows.filter(kind__in=_READ_WHOLE))
-        _add_products(found, rows.filter(kind__in=[kinds.PRODUCTS, *_OF_A_PRODUCT]))
+        _add_products(found, rows.filter(kind__in=ABOUT_A_PRODUCT))
     return found
 
 
@@ -100,16 +99,15 @@ def _add_records_with_parts(found: dict[int, Outline], rows: QuerySet[Any]) -> N
 def _add_days(outline: Outline, kind: str, was: set[date], now: set[date], *, is_new: bool) -> None:
     """A new model, cycle or group does nothing until a dated record uses it."""
     days = was ^ now
-    if not days and kind in _OF_A_PRODUCT:
+    if not days and kind in ABOUT_A_PRODUCT and kind != kinds.PRODUCTS:
         days = now
     outline.days |= days
-    if not days and kind != kinds.SCHEDULES and (not is_new or kind in (kinds.PRODUCTS, *_OF_A_PRODUCT)):
+    if not days and kind != kinds.SCHEDULES and (not is_new or kind in ABOUT_A_PRODUCT):
         outline.acts_on_approval = True
 
 
 def _add_products(found: dict[int, Outline], rows: QuerySet[Any]) -> None:
-    named = Coalesce(KT("after__product"), KT("before__product"), output_field=TextField())
-    product = Case(When(kind=kinds.PRODUCTS, then=F("code")), default=named, output_field=TextField())
+    product = product_column()
     summed = rows.values("request").annotate(total=Count(product, distinct=True), low=Min(product), high=Max(product))
     for row in summed:
         outline = found[row["request"]]

@@ -1,6 +1,6 @@
 """What the listing rules add to the review of a change request: this package is `refdata.hooks.Reviewer`."""
 
-from strikes.review.announcements import next_exchange_day, proposed
+from strikes.review.announcements import first_day_not_run, next_exchange_day, proposed
 from strikes.review.comparing.affected_products import corrects_from, effects
 from strikes.review.comparing.reviewed_rules import outline
 from strikes.review.corporate_actions import action_in_words
@@ -18,6 +18,7 @@ __all__ = [
     "corrects_from",
     "effects",
     "evidence",
+    "first_day_not_run",
     "likely_mistakes",
     "next_exchange_day",
     "outline",

@@ -2,6 +2,8 @@
 
 from datetime import date, timedelta
 
+from django.db.models import Max
+
 from refdata.changes.checks.single_record import record_problems
 from refdata.models.base import Document
 from refdata.records import kinds, state
@@ -9,6 +11,7 @@ from refdata.records.documents import Change
 from refdata.records.state import State
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.last_trading_days import last_day_to_move
+from strikes.models import LastRun
 from strikes.review.corporate_actions import with_size_decimals
 from strikes.rules import snapshot
 from strikes.rules.rulebook import Rulebook, expiry_key
@@ -46,10 +49,20 @@ def _announced_closures(before: Document | None, after: Document) -> Document:
 
 def next_exchange_day(data: State) -> date:
     """The first day whose answers can change without a correction."""
+    return _exchange_day_after(data, snapshot.today())
+
+
+def first_day_not_run(data: State) -> date:
+    """The first exchange day after today that no run has listed."""
+    last_run = LastRun.objects.aggregate(last=Max("date"))["last"] or date.min
+    return _exchange_day_after(data, max(snapshot.today(), last_run))
+
+
+def _exchange_day_after(data: State, day: date) -> date:
     try:
-        return Rulebook(data).trading_days.after(snapshot.today())
-    except (RuleError, KeyError):  # There is no calendar for today, or a draft lacks a record that it will have.
-        return snapshot.today() + timedelta(days=1)
+        return Rulebook(data).trading_days.after(day)
+    except (RuleError, KeyError):  # There is no calendar for that day, or a draft lacks a record that it will have.
+        return day + timedelta(days=1)
 
 
 def _announced_override(before: Document | None, after: Document) -> Document:

@@ -7,7 +7,7 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from refdata.hooks import SeriesEffect
+from refdata.hooks import MissingValue, SeriesEffect
 from refdata.models.base import Document
 from refdata.models.corporate_actions import proposed_size_decimals
 from refdata.notation import name_some, show_date, show_number
@@ -68,9 +68,8 @@ def warnings(book: Rulebook, found: Plan) -> Iterator[str]:
         }
         yield message % (values | shown)
     if any(step.before.size is None for step in found.steps):
-        yield (
-            _("%(product)s states no contract size, so its adjusted series will have none. Give it one first.") % values
-        )
+        message = _("%(product)s states no contract size, so its adjusted series will have none. Give it one first.")
+        yield MissingValue.of(message % values, product=action.product, field="contract_size")
     if found.run_already:
         message = _(
             "%(product)s has been run for %(reached)s, so this is a correction. The next run adjusts the %(count)s "

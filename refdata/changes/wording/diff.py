@@ -1,20 +1,24 @@
 """A change in the words that staff use: field by field and band by band."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date, timedelta
 from typing import Any
 
 from django.db import models
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.access.log import ACCESS_FIELDS, ACCESS_KINDS
-from refdata.models import Row
+from refdata.changes.named_products import product_of, products_at_the_time
+from refdata.models import AuditEntry, Row
 from refdata.models.base import Document
 from refdata.notation import show_date, show_number
 from refdata.records import documents, kinds
 from refdata.records.documents import Change, Field
+from refdata.records.products_in_force import Products, stated
 
 ACTIONS = {"added": gettext_lazy("added"), "changed": gettext_lazy("changed"), "deleted": gettext_lazy("deleted")}
 
@@ -34,11 +38,46 @@ class Line:
 @dataclass(frozen=True)
 class Diff:
     change: Change
+    #: With them, a code has its company beside it, and an amendment the values that it replaces.
+    products: Products | None = None
 
     @property
     def title(self) -> str:
         kind, code = self.change.kind, self.change.code
-        return f"{capfirst(ACCESS_KINDS[kind])} {code}" if kind in ACCESS_KINDS else kinds.title(kind, code)
+        if kind in ACCESS_KINDS:
+            return f"{capfirst(ACCESS_KINDS[kind])} {code}"
+        return f"{kinds.title(kind, code)} ({self.company})" if self.company else kinds.title(kind, code)
+
+    @property
+    def product(self) -> str:
+        """The code of the product that the record is about, if it is about one."""
+        return product_of(self.change)
+
+    @property
+    def company(self) -> str:
+        """Its name before the change. Empty where that only repeats the code."""
+        if self.products is None or not self.product:
+            return ""
+        if self.change.kind == kinds.PRODUCTS and self.change.action != "changed":
+            name = (self.change.after or self.change.before or {})["name"]
+        elif self.change.kind == kinds.PRODUCTS and self.change.before and _is_renamed(self.change):
+            name = self.change.before["name"]
+        elif (replaced := self.replaced) and (self.change.after or {}).get("name"):
+            name = replaced["name"]
+        else:
+            name = company_of(self.products, self.product)
+        return "" if name == self.product else str(name)
+
+    @property
+    def replaced(self) -> Document | None:
+        """For an amendment, its product as it is on the day before."""
+        amendment = self.change.after
+        if self.change.kind != kinds.AMENDMENTS or amendment is None or self.products is None:
+            return None
+        if amendment["product"] not in self.products.first_listed:
+            return None
+        eve = date.fromisoformat(amendment["effective_date"]) - timedelta(days=1)
+        return self.products.on(amendment["product"], eve)
 
     @property
     def action(self) -> str:
@@ -53,10 +92,64 @@ class Diff:
                 for name, label in ACCESS_FIELDS.items()
             )
             return [line for line in found if line.before != line.after]
-        return list(_lines(kinds.MODELS[kind], documents.reopen(kind, before), documents.reopen(kind, after), ()))
+        lines = _lines(kinds.MODELS[kind], documents.reopen(kind, before), documents.reopen(kind, after), ())
+        replaced = self._replaced_values()
+        return [Line(line.label, line.before or replaced.get(line.label, ""), line.after) for line in lines]
+
+    @property
+    def named_lines(self) -> list[Line]:
+        """For people: the lines, with the company beside each product's code."""
+        label = _label(kinds.label(kinds.PRODUCTS))
+        found = []
+        for line in self.lines:
+            if line.label == label or line.label.endswith(f", {kinds.label(kinds.PRODUCTS)}"):
+                found.append(Line(line.label, self._named(line.before), self._named(line.after)))
+            else:
+                found.append(line)
+        return found
+
+    def _named(self, codes: str) -> str:
+        return ", ".join(with_company(self.products, code) for code in codes.split(", "))
+
+    def _replaced_values(self) -> dict[str, str]:
+        """By label."""
+        product = self.replaced
+        amendment = documents.reopen(self.change.kind, self.change.after) if product else None
+        if product is None or amendment is None:
+            return {}
+        fields = documents.fields(kinds.MODELS[kinds.AMENDMENTS])
+        return {_label(fields[name].verbose_name): show(fields[name], product[name]) for name in stated(amendment)}
 
     def __str__(self) -> str:
         return "\n".join([f"{self.title}: {self.action}", *(f"  {line}" for line in self.lines)])
+
+
+def diffs_of_entries(entries: Iterable[AuditEntry]) -> list[Diff]:
+    """Each with its products as they were at its own time. One query, however many there are."""
+    listed = list(entries)
+    changes = [Change(entry.kind, entry.code, entry.before, entry.after) for entry in listed]
+    return [Diff(*pair) for pair in zip(changes, products_at_the_time(listed), strict=True)]
+
+
+def company_of(products: Products | None, code: str) -> str:
+    """Today's name. Empty for an unknown product, and where the name only repeats the code."""
+    if products is None or code not in products.first_listed:
+        return ""
+    name = str(products.on(code, timezone.localdate())["name"])
+    return "" if name == code else name
+
+
+def with_company(products: Products | None, code: str) -> str:
+    """Such as "Société Générale (SGE)"."""
+    return beside(company_of(products, code), code)
+
+
+def beside(company: str, code: str) -> str:
+    return f"{company} ({code})" if company else code
+
+
+def _is_renamed(change: Change) -> bool:
+    return (change.before or {}).get("name") != (change.after or {}).get("name")
 
 
 def _lines(model: type[Row], old: Document | None, new: Document | None, headings: tuple[str, ...]) -> Iterator[Line]:
