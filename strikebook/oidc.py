@@ -23,6 +23,7 @@ from mozilla_django_oidc.auth import OIDCAuthenticationBackend
 from mozilla_django_oidc.views import OIDCAuthenticationCallbackView, OIDCAuthenticationRequestView
 from requests import RequestException
 
+from refdata.access.accounts import is_taken
 from refdata.access.roles import Role
 from refdata.db.locks import Lock, exclusive
 from refdata.errors import Refused
@@ -168,7 +169,7 @@ class Backend(OIDCAuthenticationBackend):
         given = claims.get("preferred_username") or claims.get("email") or claims["sub"]
         wanted = re.sub(r"[^\w.@+-]", "_", User.normalize_username(given))[:140]
         names = (wanted if number == 1 else f"{wanted}-{number}" for number in count(1))
-        user = User.objects.create_user(next(n for n in names if not User.objects.filter(username__iexact=n).exists()))
+        user = User.objects.create_user(next(name for name in names if not is_taken(name)))
         ExternalIdentity.objects.create(user=user, issuer=claims["iss"], subject=claims["sub"])
         return self.update_user(user, claims)
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, NotRequired, TypedDict
 
 from refdata.notation import DateText, DecimalText, plain, shorten
+from refdata.records.search import one_product
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.prices.ex_prices import prices_for
 from strikes.prices.stored_prices import Quote, Underlying, underlying_of
@@ -67,6 +68,14 @@ def product_code(snapshot: Snapshot, text: str) -> str:
     if (code := text.upper()) not in snapshot.products:
         raise UnknownProduct(f"Unknown product: {shorten(text)}.")
     return code
+
+
+def product_meant(snapshot: Snapshot, text: str) -> str:
+    """For a filter, which also takes a name or an ISIN that fits only one product."""
+    try:
+        return one_product(snapshot.state, text)
+    except ValueError:
+        return product_code(snapshot, text)  # Raises the one message for an unknown product.
 
 
 def listed_on(

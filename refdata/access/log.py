@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from knox.models import AuthToken
 
+from refdata.access.accounts import require_free
 from refdata.db.locks import Lock, hold
 from refdata.ledger import tables
 from refdata.ledger.tables import Table
@@ -109,13 +110,15 @@ def _lock(**kwargs: Any) -> None:
     hold(Lock.ACCESS)
 
 
-def _before_save(sender: Any, instance: Any, update_fields: object, **kwargs: Any) -> None:
+def _before_save(sender: Any, instance: Any, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
     if update_fields == _SIGN_IN:
         return
     _lock()
     instance._as_stored = sender.objects.filter(pk=instance.pk).first() if instance.pk else None
     if sender is User and _is_password_change.get():
         instance.refresh_from_db(fields=[*USER_FIELDS, "last_login"])
+    if sender is User and (update_fields is None or "username" in update_fields):
+        require_free(instance.username, instance._as_stored.username if instance._as_stored else "")
 
 
 def _after_save(sender: Any, instance: Any, update_fields: object, **kwargs: Any) -> None:

@@ -7,7 +7,7 @@ from django import forms
 from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.auth.admin import UserAdmin
-from django.contrib.auth.forms import UserChangeForm
+from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import PermissionDenied
 from django.db.models import ManyToManyField, QuerySet
@@ -20,9 +20,11 @@ from knox import admin as knox_admin
 from knox.models import AuthToken
 
 from refdata.access import tokens
+from refdata.access.accounts import require_free
 from refdata.access.log import token_label
 from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import BOTH, ViewOnlyAdmin
+from refdata.admin.searching import NameOrder, with_words
 from refdata.db.locks import Lock, exclusive
 
 # Importing those libraries' admins has registered them, and ours take their place.
@@ -32,6 +34,12 @@ admin.site.unregister([User, Group, knox_admin.models.AuthToken])
 def one_at_a_time(request: HttpRequest) -> AbstractContextManager[None]:
     """For a page that saves a user: all or nothing, and no other change comes between its reading and its saving."""
     return exclusive(Lock.ACCESS) if request.method == "POST" else nullcontext()
+
+
+class _NewPersonForm(AdminUserCreationForm):
+    def clean_username(self) -> str:
+        require_free(self.cleaned_data["username"])
+        return super().clean_username()
 
 
 class PersonForm(UserChangeForm):
@@ -44,13 +52,20 @@ class PersonForm(UserChangeForm):
         ),
     )
 
+    def clean_username(self) -> str:
+        name: str = self.cleaned_data["username"]
+        require_free(name, self.instance.username)
+        return name
+
 
 @admin.register(User)
-class PeopleAdmin(UserAdmin):
+class PeopleAdmin(NameOrder, UserAdmin):
     """Users are deactivated, never deleted, so that history keeps naming them."""
 
     actions = None
     form = PersonForm
+    add_form = _NewPersonForm
+    name_fields = ("username",)
     # Four roles need no two-pane picker, and Django's mislabels its search field for screen readers.
     filter_horizontal = ()
     formfield_overrides = {ManyToManyField: {"widget": forms.CheckboxSelectMultiple}}
@@ -62,6 +77,11 @@ class PeopleAdmin(UserAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return super().get_queryset(request).prefetch_related("groups")
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        if search_term.strip():
+            queryset = queryset.filter(with_words(queryset, self.search_fields, search_term))
+        return queryset, False
 
     def get_fieldsets(self, request: HttpRequest, obj: User | None = None) -> Any:
         if obj is None:

@@ -1,12 +1,13 @@
 """Lists and details of the reference data, as of any revision."""
 
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from django.http import HttpResponseBase
 from django.urls import URLPattern, path
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
@@ -21,9 +22,10 @@ from refdata.notation import shorten
 from refdata.records import kinds, state
 from refdata.records.product_facts import EXERCISE, contract_facts
 from refdata.records.products_in_force import Products
-from refdata.records.search import search
+from refdata.records.search import find_records, one_product, search
 
 _DAY = s.query("date", s.DATE, "The attributes as in force on this day. Default: today in Frankfurt.")
+_SEARCH = "Words in the code, name or title, or in a product's names and ISINs. Case, accents and marks do not count."
 _POSITION = s.named("Position", s.enum("long", "short"))
 _CONTRACT_FACTS = {
     "product": s.TEXT,
@@ -72,7 +74,10 @@ class RecordList(RecordView):
             products = Products(data)
             records = search(products.all_on(day), words, products.other_names())
         else:
-            records = search(data[self.kind].values(), words)
+            records = find_records(data, self.kind, words)
+        if product := filters.get("product"):
+            with suppress(ValueError):
+                filters["product"] = one_product(data, product).casefold()
         for name, value in filters.items():
             if value:
                 records = [record for record in records if str(self.present(data, record)[name]).casefold() == value]
@@ -103,14 +108,20 @@ def _route(route: str, base: type[RecordView], kind: str, name: str, **described
     return path(route, describe(view).as_view(), name=name)
 
 
+def _filter(field: str) -> OpenApiParameter:
+    if field == "product":
+        return s.query(field, s.TEXT, "Only this product's records. Give its code, name or ISIN.")
+    return s.query(field, s.TEXT, "Only records with this value.")
+
+
 def routes() -> list[URLPattern]:
     found = []
     for kind, declared in kinds.DECLARED.items():
         fields = s.document_fields(kinds.MODELS[kind]) | (_CONTRACT_FACTS if kind == kinds.PRODUCTS else {})
         name = kinds.MODELS[kind].__name__
         record = s.named(name, s.record({"revision": s.INTEGER | {"description": "Only in a detail."}}, **fields))
-        narrowing = [s.query("search", s.TEXT, "Words in the code, name, title or ISIN.")]
-        narrowing += [s.query(field, s.TEXT, "Only records with this value.") for field in declared.filters]
+        narrowing = [s.query("search", s.TEXT, _SEARCH)]
+        narrowing += [_filter(field) for field in declared.filters]
         dated = [_DAY] if kind == kinds.PRODUCTS else []
         found += [
             _route(

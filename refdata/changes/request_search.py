@@ -24,8 +24,6 @@ def requests_about(text: str) -> Q:
     """A product's code, each of its names and its ISIN find the same requests."""
     if (number := request_number(text)) is not None:
         return Q(pk=number)
-    if "\0" in text:
-        return Q(pk__in=[])
     data = state.current()
     if named := named_products(data, text):
         return among("pk", _reaching(named) | _naming(data, named[:MOST_HISTORIES]))

@@ -14,7 +14,7 @@ PRODUCT = s.code_in_path("AXA")
 DAY = s.query(
     "date", s.DATE, "Default: today in Frankfurt. A closed day is answered for the next open one.", "2010-01-18"
 )
-ONE_PRODUCT = s.query("product", s.TEXT, "Only this product.")
+ONE_PRODUCT = s.query("product", s.TEXT, "Only this product. Give its code, or a name or ISIN that no other has.")
 EXPIRY = s.query("expiry", s.DATE, "Only the expiry with this last trading day.")
 
 

@@ -72,9 +72,18 @@ def _read_page_cursor(text: str) -> Cursor:
 def _new_copy(day: date | None, product: str | None) -> Copy:
     moment = bookmarks.now()
     book = snapshot.load(moment.version)
-    code = answers.product_code(book, product) if product else None
+    code = answers.product_meant(book, product) if product else None
     calendar = book.rules(code).expiries.exchange if code else book.trading_days
     return Copy(moment, calendar.on_or_after(day or snapshot.today()), code, lacks_later_days=True)
+
+
+def _is_of_product(copy: Copy, text: str) -> bool:
+    if text.upper() == copy.product:
+        return True
+    try:
+        return answers.product_meant(snapshot.current(), text) == copy.product
+    except answers.UnknownProduct:
+        return False
 
 
 class SeriesChanges(RulesView):
@@ -101,7 +110,7 @@ class SeriesChanges(RulesView):
         params.check()
         assert cursor
         copy = cursor.copy
-        if product and product.upper() != copy.product:
+        if product and not _is_of_product(copy, product):
             raise ValidationError({"product": ["This differs from the product that `series/live/` was asked for."]})
         until = cursor.until or bookmarks.now()
         found = list(islice(mirror.changes(copy, until, cursor.place), size + 1))

@@ -112,7 +112,7 @@ class Prices(RulesView):
         found = SettlementPrice.objects.all() if is_for_staff else standing_prices()
         found = found.filter(**{lookup: value for lookup, value in filters.items() if value}).order_by("id")
         if product:
-            found = found.filter(product=answers.product_code(snapshot.current(), product))
+            found = found.filter(product=answers.product_meant(snapshot.current(), product))
         if self.format == "csv":
             response = self.large_csv(PUBLIC_COLUMNS, map(price_row, in_batches(found)))
         else:

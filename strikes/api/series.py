@@ -101,7 +101,7 @@ class NewSeries(RulesView):
         except RuleError as error:
             raise RuleError("listed_on", error.template, **error.values) from None
         if product:
-            series = series.filter(chain__product=answers.product_code(snapshot, product))
+            series = series.filter(chain__product=answers.product_meant(snapshot, product))
         if not all_versions:
             series = series.filter(version=0)
         if self.format == "csv":

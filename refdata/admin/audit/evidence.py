@@ -37,7 +37,7 @@ class PeriodForm(forms.Form):
 def evidence_page(site: ViewOnlyAdmin, request: HttpRequest) -> HttpResponseBase:
     today = timezone.localdate()
     data = request.POST if request.method == "POST" else None
-    form = PeriodForm(data, initial={"first": today.replace(day=1), "last": today})
+    form = PeriodForm(data, label_suffix="", initial={"first": today.replace(day=1), "last": today})
     if form.is_valid():
         file = spool()
         try:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import Q
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
@@ -13,12 +14,16 @@ from django.utils.translation import gettext_lazy
 from refdata.access.roles import Role
 from refdata.admin.audit.verification import AnchorForm, verification_page
 from refdata.admin.base import BOTH, ViewOnlyAdmin, download, known_format, page_of
+from refdata.admin.searching import with_words
+from refdata.changes.request_search import requests_about
 from refdata.changes.wording.diff import Diff
 from refdata.files.kinds.catalogue import FILE_OF_KIND
-from refdata.models import Revision
+from refdata.models import ChangeRequest, Revision
 from refdata.records import kinds, state
 from refdata.records.documents import Change
-from refdata.records.search import search
+from refdata.records.products_in_force import Products
+from refdata.records.search import find_records, named_products
+from refdata.records.typed_search import request_number
 
 __all__ = ["AnchorForm", "CompareForm", "RevisionAdmin"]
 
@@ -35,13 +40,25 @@ class CompareForm(forms.Form):
                 self.add_error(name, str(error))
 
 
+def _differences(first: state.State, second: state.State, text: str) -> list[Change]:
+    """In the records that the text finds on either side."""
+    changes = state.difference(first, second)
+    if not text.strip():
+        return changes
+    found: set[tuple[str, str]] = set()
+    for kind in {change.kind for change in changes}:
+        for data in (first, second):
+            found.update((kind, record["code"]) for record in find_records(data, kind, text))
+    return [change for change in changes if (change.kind, change.code) in found]
+
+
 @admin.register(Revision)
 class RevisionAdmin(ViewOnlyAdmin):
     list_display = ("number", "title", "approved_at", "makers", "checker", "short_digest")
     list_display_links = ("number", "title")
     list_filter = ("approved_at",)
     list_select_related = ("request",)
-    search_fields = ("request__title", "request__reference", "makers", "checker", "digest")
+    search_fields = ("makers", "checker", "digest")
     change_list_template = "admin/refdata/revision_list.html"
 
     @admin.display(description=gettext_lazy("title"))
@@ -51,6 +68,15 @@ class RevisionAdmin(ViewOnlyAdmin):
     @admin.display(description=gettext_lazy("digest"))
     def short_digest(self, revision: Revision) -> str:
         return f"{revision.digest[:12]}…"
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        """Whatever finds a request finds its revision."""
+        if not search_term.strip():
+            return queryset, False
+        found = Q(request__in=ChangeRequest.objects.filter(requests_about(search_term)))
+        if request_number(search_term) is None and not named_products(state.current(), search_term):
+            found |= with_words(queryset, self.search_fields, search_term)
+        return queryset.filter(found), False
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -70,7 +96,8 @@ class RevisionAdmin(ViewOnlyAdmin):
     def show(self, request: HttpRequest, number: int) -> HttpResponse:
         kind = request.GET.get("kind", kinds.PRODUCTS)
         revision, data = self._data(number, kind)
-        page = page_of(request, search(data[kind].values(), request.GET.get("q", "")))
+        page = page_of(request, find_records(data, kind, request.GET.get("q", "")))
+        products = Products(data)
         return self.render(
             request,
             "admin/refdata/revision.html",
@@ -80,7 +107,7 @@ class RevisionAdmin(ViewOnlyAdmin):
             kind=kind,
             kinds=[(each, model._meta.verbose_name_plural, len(data[each])) for each, model in kinds.MODELS.items()],
             page=page,
-            diffs=[Diff(Change(kind, record["code"], None, record)) for record in page],
+            diffs=[Diff(Change(kind, record["code"], None, record), products) for record in page],
         )
 
     def export(self, request: HttpRequest, number: int, kind: str, file_format: str) -> FileResponse:
@@ -93,8 +120,11 @@ class RevisionAdmin(ViewOnlyAdmin):
         form = CompareForm(request.GET or {"first": max(1, last - 1), "second": last})
         context: dict[str, Any] = {"form": form}
         if form.is_valid():
-            page = page_of(request, state.difference(*(state.load(form.cleaned_data[name]) for name in form.fields)))
-            context |= {"page": page, "diffs": [Diff(change) for change in page]}
+            first = state.load(form.cleaned_data["first"])
+            second = state.load(form.cleaned_data["second"])
+            page = page_of(request, _differences(first, second, request.GET.get("q", "")))
+            products = Products(second)
+            context |= {"page": page, "diffs": [Diff(change, products) for change in page]}
         return self.render(request, "admin/refdata/compare.html", _("Compare revisions"), **context)
 
     def verify(self, request: HttpRequest) -> HttpResponse:

@@ -40,7 +40,7 @@ class AnchorForm(forms.Form):
 
 
 def verification_page(site: ViewOnlyAdmin, request: HttpRequest) -> HttpResponse:
-    form = AnchorForm(request.POST if request.method == "POST" else None)
+    form = AnchorForm(request.POST if request.method == "POST" else None, label_suffix="")
     try:
         if form.is_valid() and not background.start(by=request.user.get_username(), **form.cleaned_data).finished_at:
             return redirect(request.path)

@@ -6,10 +6,16 @@ from django.contrib import admin
 from django.db.models import CharField, F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from refdata.models import Amendment, ExpiryCycle, ProductGroup, Record
+
+
+def hub_link(code: str, text: str) -> str:
+    return format_html('<a class="plain" href="{}">{}</a>', reverse("admin:product_hub", args=[code]), text)
 
 
 def with_values_in_force(products: QuerySet[Any]) -> QuerySet[Any]:

@@ -26,7 +26,7 @@ pytestmark = pytest.mark.django_db
 
 def test_people_keep_the_names_and_roles_that_they_had(signed_in, command):
     request = publish(rename("New")).request
-    for old, new in (("maker", "anna"), ("checker", "maker")):
+    for old, new in (("maker", "anna"), ("checker", "bert")):
         person = user(old)
         person.username = new
         person.save()
@@ -47,7 +47,7 @@ def test_people_keep_the_names_and_roles_that_they_had(signed_in, command):
 
     assert held(-2) == set()
     assert held(0) - held(1) == {("maker", "maker"), ("checker", "checker"), ("operator", "operator")}
-    assert {("maker", "anna"), ("checker", "maker"), ("superuser", "admin")} <= held(1)
+    assert {("maker", "anna"), ("checker", "bert"), ("superuser", "admin")} <= held(1)
 
 
 def test_changes_to_users_roles_and_tokens_are_recorded_without_secrets(auditor, signed_in):
