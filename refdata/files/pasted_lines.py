@@ -70,7 +70,7 @@ class LineReader:
         return PrintedBand(lower, upper, plain(self._number(cells.interval)))
 
     def _begins_with_a_span(self, text: str) -> bool:
-        """As "2 – 4  0.1" does. In "400 – 20" the dash stands for an open end."""
+        """As "2 - 4  0.1" does. In "400 - 20" the dash stands for an open end."""
         match = re.match(rf"{_GAP}*({NUMBER}) *[–-] *({NUMBER}){_GAP}+{NUMBER}", text)
         return match is not None and self._number(match[1]) < self._number(match[2])
 

@@ -1,0 +1,50 @@
+"""The forms of the second step."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy
+
+from refdata.admin.fields import BandsField, CodeField, TableField, record_label
+from refdata.models.strike_models import MAX_EACH_SIDE
+from refdata.records import kinds
+from refdata.records.state import State
+
+
+class TablesForm(forms.Form):
+    paste = TableField(
+        8,
+        label=gettext_lazy("Paste the tables"),
+        required=False,
+        help_text=gettext_lazy(
+            "With their headings, side by side or one after the other: as columns of from, to and interval, "
+            "or as lines like 5.00 < EP ≤ 10.00  0.20."
+        ),
+    )
+    existing = forms.ChoiceField(label=gettext_lazy("Or take an existing model"), required=False)
+    code = CodeField(label=gettext_lazy("Code of the new model"), max_length=32, required=False)
+    name = forms.CharField(label=gettext_lazy("Name"), max_length=200, required=False)
+
+    def __init__(self, *args: Any, approved: State, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [(code, record_label(model)) for code, model in approved[kinds.STRIKE_MODELS].items()]
+        self.fields["existing"] = forms.ChoiceField(
+            label=self.fields["existing"].label, choices=[("", "---------"), *choices], required=False
+        )
+
+
+class TermForm(forms.Form):
+    months = forms.IntegerField(
+        label=gettext_lazy("Up to months"), required=False, help_text=gettext_lazy("Leave empty for the last term.")
+    )
+    strikes_each_side = forms.IntegerField(
+        label=gettext_lazy("Strikes each side"),
+        min_value=0,
+        max_value=MAX_EACH_SIDE,
+        help_text=gettext_lazy("4 gives nine strikes."),
+    )
+    bands = BandsField(
+        10,
+        label=gettext_lazy("Bands"),
+        help_text=gettext_lazy("One band to a line: from, to, interval. The last band has a dash for “to”."),
+    )
