@@ -16,6 +16,7 @@ SUITES = {
     "start": suites.start,
     "million": suites.million,
     "ledger": suites.ledger,
+    "desk": suites.desk,
 }
 
 parser = argparse.ArgumentParser(description="Measure on SQLite, or on the PostgreSQL server that DATABASE_URL names.")

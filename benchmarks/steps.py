@@ -6,12 +6,15 @@ import time
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from statistics import median
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 from django.utils import timezone
 
 from benchmarks.market import GROUPS, amendment_rows, product_code, product_rows
@@ -93,11 +96,11 @@ class _Staff:
     """A maker and a checker in the admin, with the seconds that each of their pages takes."""
 
     def __init__(self) -> None:
-        self.maker = self._signed_in("maker")
-        self.checker = self._signed_in("checker")
+        self.maker = self.signed_in("maker")
+        self.checker = self.signed_in("checker")
         self.seconds: dict[str, float] = {}
 
-    def _signed_in(self, name: str) -> Client:
+    def signed_in(self, name: str) -> Client:
         client = Client(SERVER_NAME="localhost")
         client.force_login(User.objects.get(username=name), "django.contrib.auth.backends.ModelBackend")
         return client
@@ -149,6 +152,34 @@ def change_every_product(what: str) -> dict[str, float]:
     notice = staff.timed("notice", Client(SERVER_NAME="localhost").get, f"/notices/{state.latest().number}/")
     assert product_code(0) in notice.text
     return staff.seconds
+
+
+def open_the_desk() -> dict[str, tuple[float, float, float, int]]:
+    """For each page, the seconds at first, after a price is stored and as a median, and then its queries."""
+    staff = _Staff()
+    pages = {
+        "home page of all roles": "/admin/",
+        "a product's hub": reverse("admin:product_hub", args=[product_code(7)]),
+        "search for a name": reverse("admin:search") + "?q=company+number+77",
+        "search for a strike": reverse("admin:search") + f"?q={product_code(7)}+68",
+    }
+    client = staff.signed_in("admin")
+
+    def seconds(url: str) -> float:
+        assert staff.timed("page", client.get, url).status_code == 200
+        return staff.seconds["page"]
+
+    found = {}
+    eve = snapshot.current().exchange.before(date.fromisoformat(last_exchange_day()))
+    for index, (name, url) in enumerate(pages.items()):
+        first = seconds(url)
+        storing.store([storing.NewPrice(eve, Underlying("AXA"), Decimal(20 + index))], by="benchmark")
+        after_a_price = seconds(url)
+        usual = median(seconds(url) for _ in range(9))
+        with CaptureQueriesContext(connection) as queries:
+            seconds(url)
+        found[name] = (first, after_a_price, usual, len(queries))
+    return found
 
 
 def adjust_one_product(series: int) -> float:

@@ -251,3 +251,14 @@ def listing(new: New) -> Figures:
                     _daily_run(installation, count, "2016-06-03"),
                 )
             yield f"{count} products, one's forecast: median, slowest", _forecasts(installation, count)
+
+
+def desk(new: New, count: int = 10_000) -> Figures:
+    """The products have prices and series. A worker's first request builds what it keeps of the revision."""
+    with new() as installation:
+        _set_up(installation, count)
+        last_day = _step(installation, "last_exchange_day")[0]
+        _step(installation, "trade", count, last_day, last_day, True)
+        for name, (first, after_a_price, usual, queries) in _step(installation, "open_the_desk")[0].items():
+            figures = f"{usual:.3f} s, {queries} queries; after a new price {after_a_price:.3f} s, first {first:.2f} s"
+            yield f"{count} products, {name}", figures

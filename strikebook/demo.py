@@ -1,4 +1,4 @@
-"""The demo's users, a request for its checker to try, and a made-up market with a split in it."""
+"""The demo's users, something for each of them to do, and a made-up market with a split in it."""
 
 from contextlib import suppress
 from datetime import timedelta
@@ -11,10 +11,10 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from refdata.access.roles import Role
-from refdata.changes import decisions, drafts
+from refdata.changes import decisions, discussion, drafts
 from refdata.changes.content import Review
 from refdata.errors import Refused
-from refdata.models import ChangeRequest, ConversionSchedule, CorporateAction
+from refdata.models import Amendment, ChangeRequest, ConversionSchedule, CorporateAction
 from refdata.notation import name_some
 from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
@@ -70,8 +70,9 @@ def add_examples() -> None:
             _submit_example()
             _publish_split()
             _submit_updates()
+            _send_back_a_request()
     if state.current()[kinds.PRODUCTS]:
-        demo_market.add_recent_weeks()
+        demo_market.add_recent_weeks(leave_work=True)
 
 
 def _submit_example() -> None:
@@ -97,7 +98,29 @@ def _submit_example() -> None:
         Change(kinds.SCHEDULES, "DEMO/1", None, schedule),
     ]
     draft = drafts.stage(user=maker, draft=None, changes=changes)
-    decisions.submit(user=maker, request=draft, title=title, reference="DEMO/1", reason=source)
+    request = decisions.submit(user=maker, request=draft, title=title, reference="DEMO/1", reason=source)
+    question = "Are two more strikes on each side meant for the long expiries too?"
+    discussion.comment(user=User.objects.get(username=Role.CHECKER), request=request, text=question)
+
+
+def _send_back_a_request() -> None:
+    """It is a colleague's, so that the maker's own first edit starts a new draft. Its tick draws a warning."""
+    book = snapshot.current()
+    codes = sorted(code for code, product in book.products.items() if product["group"] == "FR12")[:5]
+    if len(codes) < 5:
+        return
+    day = book.exchange.on_or_after(snapshot.today() + timedelta(days=21)).isoformat()
+    changes = []
+    for code in codes:
+        values = {"product": code, "effective_date": day, "tick_size": "0.5" if code == codes[3] else "0.05"}
+        amendment = documents.complete(Amendment, values | {"code": Amendment.code_of(values)})
+        changes.append(Change(kinds.AMENDMENTS, amendment["code"], None, amendment))
+    colleague = User.objects.get(username="admin")
+    draft = drafts.stage(user=colleague, draft=None, changes=changes)
+    title = "A tick of 0.05 for five products"
+    request = decisions.submit(user=colleague, request=draft, title=title, reason="Made up for the demo.")
+    comment = f"{codes[3]} has 0.5. Should that be 0.05, like the others?"
+    decisions.send_back(user=User.objects.get(username=Role.CHECKER), request=request, comment=comment)
 
 
 def _submit_updates() -> None:

@@ -1,5 +1,6 @@
 """Made-up prices and their runs, so that a demo has something to show today."""
 
+import itertools
 import math
 import zlib
 from datetime import date, timedelta
@@ -7,34 +8,59 @@ from decimal import Decimal
 
 from strikes.models import BY_THE_DEMO, Run, SettlementPrice
 from strikes.prices import storing
-from strikes.prices.stored_prices import Underlying, underlying_of
+from strikes.prices.stored_prices import Underlying, held_prices
 from strikes.rules import snapshot
 from strikes.run.daily_run import list_series
+from strikes.run.trading_products import trading_on
 
 WEEKS = 3
 BY = BY_THE_DEMO
+MISTYPED = "CAR"
 _FUTURES = {"OGBS": 107, "OGBM": 118, "OGBL": 131, "OOAT": 124}
 
 
-def add_recent_weeks() -> None:
-    """Bring the made-up market up to today, unless anyone has loaded prices or series of their own."""
+def add_recent_weeks(*, leave_work: bool = False) -> None:
+    """Bring the made-up market up to today, unless anyone has loaded prices or series of their own.
+
+    With `leave_work`, one price for the next exchange day is mistyped, and so held. If today is open, that day is not
+    run. If today is closed it is run without that product, because the public pages show it already.
+    """
     if SettlementPrice.objects.filter(made_up=False).exists() or Run.objects.filter(is_import=True).exists():
         return
     book, today = snapshot.current(), snapshot.today()
     done = set(Run.objects.filter(started_by=BY, finished_at__isnull=False).values_list("date", flat=True))
+    next_day = book.exchange.after(today)
+    _mend_typos(book, before=book.exchange.before(next_day))
     for day in book.exchange.open_days(today - timedelta(weeks=WEEKS), book.exchange.on_or_after(today)):
         if day not in done:
-            eve = book.exchange.before(day)
-            underlyings = {
-                underlying_of(product, each.live.expiry)
-                for profile, products in book.by_profile.items()
-                if book.rules_of(profile).expiries.is_listed(day)
-                for each in book.listed(profile, day)
-                for product in products
-            }
-            levels = {each: round(_price(each, eve) / _split(book, each, eve), 2) for each in underlyings}
-            storing.store([storing.NewPrice(eve, each, level) for each, level in levels.items()], by=BY, made_up=True)
+            _store_prices(book, day, with_typo=leave_work and day == next_day)
             list_series(book, day, by=BY)
+    if leave_work and book.exchange.is_open(today) and not SettlementPrice.objects.filter(date=today).exists():
+        _store_prices(book, next_day, with_typo=True)
+
+
+def _store_prices(book: snapshot.Snapshot, day: date, *, with_typo: bool) -> None:
+    """Those that the day's run needs."""
+    eve = book.exchange.before(day)
+    prices = []
+    for each in trading_on(book, day):
+        for product, month in itertools.product(each.codes, each.months):
+            price = _made_up(book, Underlying(product, month), eve)
+            if with_typo and product == MISTYPED:
+                price = price._replace(price=10 * price.price)
+            prices.append(price)
+    storing.store(prices, by=BY, made_up=True)
+
+
+def _mend_typos(book: snapshot.Snapshot, before: date) -> None:
+    """Those that an earlier start has left."""
+    left = held_prices().filter(product=MISTYPED, date__lt=before).values_list("date", flat=True)
+    if prices := [_made_up(book, Underlying(MISTYPED), day) for day in left]:
+        storing.store(prices, by=BY, made_up=True)
+
+
+def _made_up(book: snapshot.Snapshot, underlying: Underlying, day: date) -> storing.NewPrice:
+    return storing.NewPrice(day, underlying, round(_price(underlying, day) / _split(book, underlying, day), 2))
 
 
 def _split(book: snapshot.Snapshot, underlying: Underlying, day: date) -> Decimal:

@@ -1,7 +1,8 @@
 """What the operators' pages share: a file is previewed before it is stored, and a mistake can be withdrawn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
@@ -21,7 +22,9 @@ from refdata.files.errors import BadFile
 from refdata.files.reading.layouts import Layout, UnknownHeadings
 from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
+from refdata.notation import name_some, show_date
 from strikes.admin.file_forms import MarketUploadForm
+from strikes.admin.product_names import Named
 from strikes.proposing.withdrawals import Mistake, draft_withdrawals
 
 
@@ -38,6 +41,9 @@ class Outcome:
     #: Where the operator goes once it is stored.
     next_url: str
     needs_attention: bool = False
+    #: The products that still lack a price for the file's last day.
+    missing: Sequence[Named] = ()
+    last_day: date | None = None
 
     @property
     def digest(self) -> str:
@@ -108,6 +114,9 @@ class MarketAdmin(ViewOnlyAdmin):
         if confirmed:
             tell = messages.warning if outcome.needs_attention else messages.success
             tell(request, f"{outcome.summary}.")
+            if outcome.missing and outcome.last_day:
+                values = {"day": show_date(outcome.last_day), "names": name_some(list(map(str, outcome.missing)), 5)}
+                messages.warning(request, _("Still without a price for %(day)s: %(names)s.") % values)
             return redirect(outcome.next_url)
         if request.method == "POST":
             messages.warning(request, _("The data changed after the preview. Please check it again."))

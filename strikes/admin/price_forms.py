@@ -1,17 +1,21 @@
 """The forms in which an operator uploads prices, types one, or decides on held ones."""
 
+from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from refdata.admin.fields import CodeField, DayField
+from refdata.admin.fields import DayField
+from refdata.admin.product_fields import ProductField
 from refdata.files.dates import read_month
 from refdata.models.base import one_line
 from strikes.admin.file_forms import MarketOptionsForm, MarketUploadForm
 from strikes.prices import storing
 from strikes.prices.stored_prices import Underlying
 from strikes.rules import snapshot
+from strikes.run.standing import standing
 from strikes.typed_input import typed_price
 
 
@@ -27,15 +31,28 @@ class PriceUploadForm(PriceOptionsForm, MarketUploadForm):
     """The file, with the options that its preview starts from."""
 
 
+def _day_to_price() -> date:
+    """The day whose prices the next run needs, unless that is still to come."""
+    due = standing(snapshot.current()).due
+    return min(due.eve, snapshot.today()) if due else snapshot.today()
+
+
 class PriceForm(forms.Form):
     required_css_class = "required"
 
-    product = CodeField(label=_("Product"), max_length=32)
+    field_order = ["date", "product", "price", "underlying_month"]
+
     underlying_month = forms.CharField(
         label=_("Future month"), max_length=20, required=False, help_text=_("For bond options, such as 2015-09.")
     )
-    date = DayField(label=_("Date"))
+    date = DayField(label=_("Date"), initial=_day_to_price)
     price = forms.CharField(label=_("Price"), max_length=40, widget=forms.TextInput({"inputmode": "decimal"}))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, label_suffix="", **kwargs)
+        help_text = _("Its code, name or ISIN.")
+        self.fields["product"] = ProductField(snapshot.current().state, label=_("Product"), help_text=help_text)
+        self.order_fields(self.field_order)
 
     def clean_underlying_month(self) -> str:
         text = self.cleaned_data["underlying_month"]

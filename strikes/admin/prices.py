@@ -1,7 +1,10 @@
 """The operators' pages for settlement prices: loading, correcting, and deciding on held ones."""
 
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple, cast
 
 from django.conf import settings
 from django.contrib import admin, messages
@@ -17,6 +20,8 @@ from django.utils.translation import gettext_lazy
 
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, POST, csv_download, page_of
+from refdata.admin.editing.way_back import way_back
+from refdata.admin.searching import ProductSearch
 from refdata.db.batches import in_batches
 from refdata.errors import Refused
 from refdata.files.reading.reader import ReadOptions
@@ -24,24 +29,41 @@ from refdata.notation import show_number
 from strikes.admin.base import MarketAdmin, Outcome
 from strikes.admin.price_forms import DecisionForm, PriceForm, PriceOptionsForm, PriceUploadForm
 from strikes.admin.price_list import StandingFilter, standing_of, with_standing
+from strikes.admin.product_names import Named, named
+from strikes.engine.errors import RuleError
 from strikes.models import SettlementPrice
 from strikes.prices import storing
 from strikes.prices.price_rows import STAFF_COLUMNS, staff_row
 from strikes.prices.stored_prices import held_prices
 from strikes.proposing import withdrawals
 from strikes.rules import snapshot
+from strikes.run import readiness
+from strikes.run.standing import standing
+from strikes.run.trading_products import trading_on
+from strikes.run.wrong_strikes import wrong_strikes
 from strikes.series import reading
 
 _MOST_URGENT_FIRST = ("held", "corrected", "added")
 
 
+class PreviewRow(NamedTuple):
+    new: storing.NewPrice
+    outcome: str
+    previous: Decimal | None
+    product: Named
+
+
 @admin.register(SettlementPrice)
-class PriceAdmin(MarketAdmin):
-    list_display = ("date", "product", "underlying_month", "amount", "standing", "origin", "recorded_at", "recorded_by")
+class PriceAdmin(ProductSearch, MarketAdmin):
+    list_display = ("date", "company", "underlying_month", "amount", "standing", "origin", "recorded_at", "recorded_by")
     list_display_links = ("date",)  # type: ignore[assignment]
     list_filter = (StandingFilter, "made_up", "date")
-    search_fields = ("=product__code",)
+    search_fields = ("product_id",)
     change_list_template = "admin/strikes/price_list.html"
+
+    @admin.display(description=gettext_lazy("product"), ordering="product_id")
+    def company(self, price: SettlementPrice) -> str:
+        return cast(Named, vars(price)["named"]).link
 
     @admin.display(description=gettext_lazy("price"))
     def amount(self, price: SettlementPrice) -> str:
@@ -57,6 +79,13 @@ class PriceAdmin(MarketAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return with_standing(super().get_queryset(request))
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        shown = super().get_changelist_instance(request)
+        book = snapshot.current()
+        for price in shown.result_list:
+            price.named = named(book, price.product_id)
+        return shown
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -93,13 +122,18 @@ class PriceAdmin(MarketAdmin):
             skip_unknown = form.cleaned_data["skip_unknown"]
             found = storing.read_price_file(snapshot.current(), content, options, skip_unknown=skip_unknown)
             loaded = storing.store(found.prices, by=request.user.get_username())
+            book = snapshot.current()
+            last_day = max((price.date for price in found.prices), default=None)
+            most_urgent_first = sorted(loaded.stored, key=lambda stored: _MOST_URGENT_FIRST.index(stored.outcome))
             return Outcome(
                 summary=loaded.summary,
                 remarks=found.remarks,
                 account=found.account,
-                rows=sorted(loaded.stored, key=lambda stored: _MOST_URGENT_FIRST.index(stored.outcome)),
+                rows=[PreviewRow(*stored, named(book, *stored.new.underlying)) for stored in most_urgent_first],
                 next_url=self.url("held" if loaded.held else "changelist"),
                 needs_attention=bool(loaded.held),
+                missing=_without_price(book, last_day) if last_day else [],
+                last_day=last_day,
             )
 
         return self.preview_then_store(request, upload_id, form, storing.LAYOUT, store)
@@ -116,6 +150,8 @@ class PriceAdmin(MarketAdmin):
             messages.warning(request, f"{loaded.summary}.")
             return redirect(self.url("held"))
         messages.success(request, f"{loaded.summary}.")
+        if request.GET.get("next") and (back := way_back(request, self.url("changelist"))):
+            return redirect(back)
         return redirect(self.url("change", _versions(*new.underlying, new.date)[-1].pk))
 
     def show(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -129,16 +165,37 @@ class PriceAdmin(MarketAdmin):
             series = withdrawals.of_price(version).series.select_related("chain", "run").order_by("id")
             if rows := list(reading.rows(book, series)):
                 listings.append((version, rows))
-        context = {"price": price, "versions": versions, "listings": listings}
+        context = {
+            "price": price,
+            "product": named(book, price.product_id, price.underlying_month),
+            "versions": versions,
+            "listings": listings,
+            "wrong": [
+                each for each in wrong_strikes(book, snapshot.today(), price.product_id) if each.price in versions
+            ],
+            "to_run": _day_to_run(book, price),
+        }
         return self.render(request, "admin/strikes/price.html", str(price), **context)
 
     def withdraw(self, request: HttpRequest, pk: int) -> HttpResponse:
-        mistake = withdrawals.of_price(get_object_or_404(SettlementPrice, pk=pk))
+        """All that the price listed, or with `?only=wrong` just what its correction would not have listed."""
+        price = get_object_or_404(SettlementPrice, pk=pk)
+        mistake = withdrawals.of_price(price)
+        if request.GET.get("only") == "wrong":
+            ids = []
+            for each in wrong_strikes(snapshot.current(), snapshot.today(), price.product_id):
+                if each.price == price:
+                    ids += [series.pk for series in each.series]
+            mistake = replace(mistake, series=mistake.series.filter(pk__in=ids))
         return self.draft_withdrawal(request, mistake, self.url("change", pk))
 
     def held(self, request: HttpRequest, form: DecisionForm | None = None) -> HttpResponse:
+        book = snapshot.current()
+        page = page_of(request, held_prices())
         context = {
-            "page": page_of(request, held_prices()),
+            "page": page,
+            "rows": [(price, named(book, price.product_id, price.underlying_month)) for price in page],
+            "due": standing(book).due,
             "form": form or DecisionForm(),
             "ticked": _ticked(request),
             "second_person": settings.STRIKEBOOK_SECOND_PERSON,
@@ -162,6 +219,23 @@ class PriceAdmin(MarketAdmin):
         else:
             messages.warning(request, _("Tick at least one price that is still held."))
         return redirect(self.url("held"))
+
+
+def _without_price(book: snapshot.Snapshot, day: date) -> list[Named]:
+    """What the run after a day needs, and is neither accepted nor held."""
+    held = set(held_prices().filter(date=day).values_list("product", "underlying_month"))
+    with suppress(RuleError):
+        trading = [each for each in trading_on(book, book.trading_days.after(day)) if each.eve == day]
+        return [named(book, *each) for each in readiness.without_price(trading) if each not in held]
+    return []
+
+
+def _day_to_run(book: snapshot.Snapshot, price: SettlementPrice) -> date | None:
+    """The day whose run the price's product is waiting for."""
+    due = standing(book).due
+    if due and price.date == due.eve and price.product_id in (*due.unlisted, *due.outdated.products):
+        return due.day
+    return None
 
 
 def _ticked(request: HttpRequest) -> list[int]:

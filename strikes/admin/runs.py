@@ -12,27 +12,31 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from refdata.access.roles import Role
-from refdata.admin.base import BOTH, POST, page_of
+from refdata.admin.base import BOTH, POST
 from refdata.admin.fields import DayField
+from strikes.admin import run_overview
 from strikes.admin.base import MarketAdmin
+from strikes.admin.product_names import named
 from strikes.engine.errors import RuleError
 from strikes.explaining.rule_words import explain_error
-from strikes.models import Run, RunNote, SettlementPrice
+from strikes.models import Run, SettlementPrice
 from strikes.proposing import withdrawals
 from strikes.rules import snapshot
-from strikes.run import readiness, reports
+from strikes.run import readiness
 from strikes.run.daily_run import list_series, run_days
 from strikes.run.forecasting import forecast
-from strikes.series import reading
+from strikes.run.standing import standing
+
+_MOST_WRONG = 5
 
 
-def _day_to_list() -> date:
-    due = readiness.next_day(snapshot.current())
+def day_to_list() -> date:
+    due = standing(snapshot.current()).due
     return due.day if due else snapshot.today()
 
 
 class RunForm(forms.Form):
-    date = DayField(label=_("Exchange day"), initial=_day_to_list)
+    date = DayField(label=_("Exchange day"), initial=day_to_list)
 
     def clean_date(self) -> Any:
         try:
@@ -76,15 +80,15 @@ class RunAdmin(MarketAdmin):
         if request.method == "POST":
             return redirect(f"{self.url('start')}?date={day}")
         [planned] = forecast(book, [day])
-        page = page_of(request, planned.listed)
-        context = _context(request, reports.of_forecast(planned)) | {"page": page, "rows": page.object_list}
+        context = run_overview.of_forecast(request, book, planned)
+        context["skipped"] = readiness.first_skipped_day(book, day)
         return self.render(request, "admin/strikes/run_preview.html", _("Preview of the run"), seen=inputs, **context)
 
     def report(self, request: HttpRequest, pk: int) -> HttpResponse:
         run = get_object_or_404(Run, pk=pk)
-        page = page_of(request, reading.added_by(run))
-        context = _context(request, reports.of_run(run))
-        context |= {"page": page, "rows": list(reading.rows(snapshot.current(), page))}
+        book = snapshot.current()
+        context = run_overview.of_run(request, book, run)
+        context["wrong"] = [(named(book, each.price.product_id), each) for each in standing(book).wrong[:_MOST_WRONG]]
         context["can_be_withdrawn"] = withdrawals.of_run(run).series.exists()
         return self.render(request, "admin/strikes/run.html", _("Listing run %(id)s") % {"id": pk}, **context)
 
@@ -98,8 +102,3 @@ def _inputs(book: snapshot.Snapshot, day: date) -> str:
     last_price = SettlementPrice.objects.aggregate(last=Max("id"))["last"]
     last_run = Run.objects.aggregate(last=Max("id"))["last"]
     return f"{day} {book.revision} {last_price} {last_run}"
-
-
-def _context(request: HttpRequest, report: reports.Report) -> dict[str, Any]:
-    problems_first = sorted(report.notes, key=lambda note: note.why not in RunNote.PROBLEMS)
-    return {"run": report.run, "notes": page_of(request, problems_first, "notes"), "ends": report.ends}

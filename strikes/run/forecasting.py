@@ -1,7 +1,7 @@
 """What runs would do, from the planner alone. Nothing is locked or stored."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, TypedDict
@@ -83,9 +83,17 @@ class Forecast:
 
 
 def forecast(
-    book: Rulebook, days: Sequence[date], products: Collection[str] | None = None, price: Decimal | None = None
+    book: Rulebook,
+    days: Sequence[date],
+    products: Collection[str] | None = None,
+    price: Decimal | None = None,
+    *,
+    at_last_prices: bool = False,
 ) -> list[Forecast]:
-    """These days' runs, one after another. `price` stands in for each day's last settlement price."""
+    """These days' runs, one after another. `price` stands in for each day's last settlement price.
+
+    With `at_last_prices`, a price counts however old it is.
+    """
     forecasts = [Forecast(day) for day in days]
     codes = sorted(book.products if products is None else products)
     for start in range(0, len(codes), BATCH):
@@ -96,6 +104,8 @@ def forecast(
             rules = book.rules(product)
             for each in forecasts:
                 prices = with_price_of_the_eve(stored[product], rules, each.day, price) if price else stored[product]
+                if at_last_prices:
+                    prices = replace(prices, max_age=None)
                 plan = plan_day(rules, state, prices, each.day)
                 _Rows(product, rules, state, plan).add_to(each)
                 state = after(state, plan)

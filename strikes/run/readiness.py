@@ -1,15 +1,22 @@
 """What an operator must know each morning: whether the next day is listed, and what stands in its way."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
+from django.db.models import Max, QuerySet
+
+from refdata.models import Product
 from strikes.engine.errors import RuleError
-from strikes.prices.stored_prices import Underlying, last_prices, underlying_of
+from strikes.models import LastRun, SettlementPrice
+from strikes.prices.stored_prices import Underlying
 from strikes.rules.snapshot import Snapshot, today
+from strikes.run.trading_products import Trading, trading_on
 from strikes.series.last_runs import last_run_days
+
+_UNDERLYING = ("product", "underlying_month")
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,7 @@ def next_day(book: Snapshot) -> Readiness | None:
 
 def first_skipped_day(book: Snapshot, before: date) -> date | None:
     """An exchange day since the last run that has none. Once a later day is run, it can no longer have one."""
-    last_day = max(last_run_days().values(), default=before)
+    last_day = LastRun.objects.aggregate(last=Max("date"))["last"] or before
     with suppress(RuleError):
         if (day := book.trading_days.after(last_day)) < before:
             return day
@@ -59,18 +66,30 @@ def passed_over(book: Snapshot, day: date, products: Collection[str] | None = No
 
 def readiness(book: Snapshot, day: date) -> Readiness:
     last_days = last_run_days()
-    products = 0
+    trading = trading_on(book, day)
     waiting = []
-    eves: dict[Underlying, date] = {}
-    for profile, codes in book.by_profile.items():
-        rules = book.rules_of(profile).expiries
-        with suppress(RuleError):
-            listed = book.listed(profile, day) if rules.is_listed(day) and rules.exchange.is_open(day) else []
-            products += len(codes) if listed else 0
-            for code in codes:
-                if listed and last_days.get(code, date.min) < day:
-                    waiting.append(code)
-                    eves |= {underlying_of(code, each.live.expiry): rules.exchange.before(day) for each in listed}
-    quotes = last_prices(eves, before=day)
-    missing = [str(each) for each, eve in eves.items() if each not in quotes or quotes[each].date < eve]
-    return Readiness(day, products, sorted(waiting), sorted(missing))
+    for each in trading:
+        waiting += [code for code in each.codes if last_days.get(code, date.min) < day]
+    unpriced = without_price(trading) if waiting else []
+    not_run = set(waiting)
+    missing = [str(each) for each in unpriced if each.product in not_run]
+    return Readiness(day, sum(len(each.codes) for each in trading), sorted(waiting), sorted(missing))
+
+
+def without_price(trading: Sequence[Trading]) -> list[Underlying]:
+    """The underlyings that have no accepted price for their eve."""
+    months: dict[date, set[str]] = defaultdict(set)
+    for each in trading:
+        months[each.eve] |= each.months
+    priced = {eve: set(_accepted_on(eve, of_eve).values_list(*_UNDERLYING)) for eve, of_eve in months.items()}
+    found = []
+    for each in trading:
+        for month in each.months:
+            found += [Underlying(code, month) for code in each.codes if (code, month) not in priced[each.eve]]
+    return sorted(found)
+
+
+def _accepted_on(day: date, months: Collection[str]) -> QuerySet[SettlementPrice]:
+    """Naming every product and month lets the database use its index, however many years of prices it holds."""
+    prices = SettlementPrice.objects.filter(product__in=Product.objects.all(), underlying_month__in=months, date=day)
+    return prices.filter(status=SettlementPrice.Status.ACCEPTED).order_by()

@@ -47,7 +47,7 @@ def test_the_next_two_weeks_have_the_days_on_which_things_happen(signed_in, on):
     on("2050-06-03")
     assert [(each.day.day, each.text) for each in signed_in("auditor").get("/admin/").context["coming"]] == [
         (8, "Calendar EUREX is closed. Storm"),
-        (10, "The last trading day of CAR 2050-06 is set to 2050-06-10."),
+        (10, "The last trading day of Carrefour (CAR) 2050-06 is set to 2050-06-10."),
         (13, "PEU: Retired"),
     ]
 
