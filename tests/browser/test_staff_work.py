@@ -277,3 +277,18 @@ def test_a_rights_issue_from_its_form_to_the_traders_page(visit, installation):
     trader.press("10.71", "link")
     expect(trader.page.locator("main")).to_contain_text("Strike 12.00")
     trader.check_at_both_widths("series")
+
+
+def test_extra_strikes_are_asked_for_by_the_companys_name(visit, installation):
+    maker = visit(installation.serve().wait(), "maker")
+    page = maker.open("/admin/refdata/extrastrikes/?week__isnull=True")
+    page.locator("main .addlink").click()
+    page.get_by_label("Product", exact=True).fill("societe generale")
+    expect(page.locator("#company")).to_have_text("SGE Société Générale")
+    expect(page.locator("#product-suggestions option").first).to_have_attribute("value", "SGE")
+    page.get_by_label("Contract month").fill(page.locator("#listed-months option").last.get_attribute("value"))
+    page.get_by_label("Strikes", exact=True).fill("80 100")
+    maker.check_at_both_widths("extra-strikes-form")
+    maker.press("Save to draft")
+    expect(page.locator(".messagelist")).to_contain_text("extra strikes SGE-")
+    assert page.url.endswith("/extrastrikes/?week__isnull=True")

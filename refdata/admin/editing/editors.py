@@ -1,14 +1,18 @@
 """One page for a whole record: forms in, a document out, and problems back to the field they belong to."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
 from django import forms
+from django.contrib.admin.utils import quote
 from django.http import QueryDict
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -16,14 +20,13 @@ from refdata import hooks
 from refdata.admin import fields
 from refdata.admin.editing.field_groups import ShownGroup, grouped
 from refdata.admin.editing.prefilling import prefill, value_so_far
+from refdata.admin.editing.share_ratio import ratio_in_words
 from refdata.admin.product_fields import ProductsField
 from refdata.changes.checks import validation
 from refdata.files import pasted_bands
 from refdata.hooks import Problem
 from refdata.models import Part, Row
 from refdata.models.base import Document
-from refdata.models.strike_models import MAX_PRICE
-from refdata.notation import show_number
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from refdata.records.products_in_force import Products
@@ -31,7 +34,6 @@ from refdata.records.reversals import ActionPlaces
 from refdata.records.state import State
 
 MAX_PARTS = 200
-_EXAMPLE_STRIKE = Decimal(60)
 
 
 def _form_class(declared: dict[str, forms.Field]) -> type[forms.Form]:
@@ -65,7 +67,7 @@ class Editor:
         declared = self.model.kind
         field = self.form.fields.get(declared.takes_effect_on)
         if field and field.required and not declared.announced_on:
-            self.form.initial[declared.takes_effect_on] = hooks.reviewer().next_exchange_day(self.state)
+            self.form.initial[declared.takes_effect_on] = hooks.reviewer().first_day_not_run(self.state)
 
     def prefill(self, query: QueryDict) -> None:
         prefill(self.form, query)
@@ -115,6 +117,10 @@ class Editor:
         """What saving the document stages. If it cannot be saved, the form has errors afterwards."""
         return [Change(self.kind, new["code"], old, new)]
 
+    def advice(self, saved: Document) -> str:
+        """What is left to do once the record is in the draft."""
+        return ""
+
     def show(self, problems: Iterable[Problem], document: Document) -> None:
         for problem in problems:
             if (problem.kind, problem.code) == (self.kind, document["code"]):
@@ -157,7 +163,7 @@ class InlineEditor(Editor):
         self._forms_in_order: list[forms.Form] = []
         day = self.model.kind.takes_effect_on
         if day and data is None and not start[self.name]:
-            self.formset[0].initial[day] = hooks.reviewer().next_exchange_day(state)
+            self.formset[0].initial[day] = hooks.reviewer().first_day_not_run(state)
 
     def part_fields(self) -> dict[str, forms.Field]:
         raise NotImplementedError
@@ -214,6 +220,8 @@ class InlineEditor(Editor):
 
 class StrikeModelEditor(InlineEditor):
     add_label = gettext_lazy("Add another term")
+    #: The lines of the last paste of which nothing is in the terms.
+    passed_over: Sequence[str] = ()
 
     def extra_fields(self) -> dict[str, forms.Field]:
         help_text = _(
@@ -236,6 +244,7 @@ class StrikeModelEditor(InlineEditor):
             return super().wants_more_input()
         self.form.is_valid()
         if tables := self.form.cleaned_data.get("paste"):
+            self.passed_over = pasted_bands.read_paste(self.data["paste"]).passed_over
             data = self.data.copy()
             data["paste"] = ""
             for key, value in self._pasted_terms(tables):
@@ -297,23 +306,17 @@ class ActionEditor(Editor):
 
     @property
     def ratio_in_words(self) -> str:
-        """What the shares typed so far would do, so that a ratio the wrong way round shows."""
         before = Decimal(value_so_far(self.form, "shares_before") or 0)
         after = Decimal(value_so_far(self.form, "shares_after") or 0)
-        if before == after or not all(0 < shares <= MAX_PRICE for shares in (before, after)):
+        return ratio_in_words(before=before, after=after)
+
+    def advice(self, saved: Document) -> str:
+        code = saved["product"]
+        if Products(self.state).on(code, date.fromisoformat(saved["ex_date"]))["contract_size"]:
             return ""
-        if after > before:
-            text = _(
-                "A split of %(before)s into %(after)s: more shares, each worth less. Strike %(old)s becomes %(new)s."
-            )
-        else:
-            text = _(
-                "A consolidation of %(before)s into %(after)s: fewer shares, each worth more. "
-                "Strike %(old)s becomes %(new)s."
-            )
-        strike = Decimal(f"{_EXAMPLE_STRIKE * before / after:.2f}")
-        numbers = {"before": before, "after": after, "old": _EXAMPLE_STRIKE, "new": strike}
-        return text % {name: show_number(number) for name, number in numbers.items()}
+        form_url = reverse("admin:refdata_product_change", args=[quote(code)])
+        text = _('{code} has no contract size to adjust. <a href="{url}">Give it one</a> in the same draft.')
+        return format_html(text, code=code, url=f"{form_url}?focus=contract_size&when=always")
 
 
 EDITORS: dict[str, type[Editor]] = {

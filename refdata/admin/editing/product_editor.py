@@ -15,6 +15,7 @@ from refdata.hooks import Problem
 from refdata.models import ExpiryCycle
 from refdata.models.amendments import AMENDABLE
 from refdata.models.base import Document, plausible_date
+from refdata.models.record_kind import FieldGroup
 from refdata.records import kinds
 from refdata.records import state as approved
 from refdata.records.amending import amend
@@ -38,7 +39,7 @@ class ProductEditor(Editor):
     ) -> None:
         self.products = Products(state)
         self.asks_when = not adding and start["code"] in approved.current()[kind]
-        self.next_day = hooks.reviewer().next_exchange_day(state)
+        self.next_day = hooks.reviewer().first_day_not_run(state)
         if not adding:
             self.next_day = max(self.next_day, date.fromisoformat(start["listed_from"] or "1900-01-01"))
             start = self.products.on(start["code"], self.next_day)
@@ -48,6 +49,9 @@ class ProductEditor(Editor):
         self._keep_to_family()
         if self.family == Family.EQUITY and "group" in self.form.fields and adding:
             self.form.fields["group"].help_text = _("A share needs one. An index has a starting model instead.")
+
+    def propose_date(self) -> None:
+        self.form.initial["listed_from"] = self.next_day
 
     def extra_fields(self) -> dict[str, forms.Field]:
         if not self.asks_when:
@@ -81,7 +85,16 @@ class ProductEditor(Editor):
     @property
     def groups(self) -> list[ShownGroup]:
         """An option on a bond future needs its ticks, so nothing is folded for one."""
-        return grouped(self.form, self.model.kind.form, may_fold=self.adding and self.family == Family.EQUITY)
+        if not self.adding:
+            return super().groups
+        declared = (FieldGroup(_("When"), ("listed_from",)), *self.model.kind.form)
+        return grouped(self.form, declared, may_fold=self.family == Family.EQUITY)
+
+    def advice(self, saved: Document) -> str:
+        if not self.adding:
+            return ""
+        text = _("%(code)s needs a first settlement price. After approval, ask an operator to load one.")
+        return text % {"code": saved["code"]}
 
     def changes(self, old: Document | None, new: Document) -> list[Change]:
         if old is None:

@@ -52,7 +52,7 @@ class AmendManyForm(forms.Form):
     required_css_class = "required"
 
     def __init__(self, state: State, data: QueryDict | None, products: list[str]) -> None:
-        initial = {"products": " ".join(products), "effective_date": hooks.reviewer().next_exchange_day(state)}
+        initial = {"products": " ".join(products), "effective_date": hooks.reviewer().first_day_not_run(state)}
         super().__init__(data, initial=initial, label_suffix="")
         self.state = state
         help_text = _("Codes, ISINs, or names with commas between them. A group’s code stands for all its products.")
@@ -165,11 +165,6 @@ class ProductPages(RecordAdmin):
             "has_hub": has_hub,
             "reaching": open_requests_reaching(code) if has_hub else [],
         }
-
-    def after_staging(self, request: HttpRequest, old: Document | None, new: Document) -> None:
-        if old is None:
-            text = _("%(code)s needs a first settlement price. After approval, ask an operator to load one.")
-            messages.info(request, text % {"code": new["code"]})
 
     def amend_found(self, request: HttpRequest) -> HttpResponse:
         """All products that the list's search and filters find."""

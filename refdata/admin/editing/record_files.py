@@ -27,6 +27,7 @@ from refdata.files.kinds.catalogue import FILE_OF_KIND
 from refdata.files.kinds.importing import plan_import, stage_import
 from refdata.models import ChangeRequest, Upload
 from refdata.records import state
+from refdata.records.products_in_force import Products
 
 __all__ = ["KEEP_UPLOADS", "FilePages", "known_format"]
 
@@ -82,9 +83,11 @@ class FilePages(RecordAdmin):
         draft = form.cleaned_data["into"]
         context: dict[str, Any] = {"form": form, "upload": upload, "draft": draft}
         try:
-            plan = plan_import(file, bytes(upload.content), drafts.working_state(draft), form.read_options())
+            working = drafts.working_state(draft)
+            plan = plan_import(file, bytes(upload.content), working, form.read_options())
             page = page_of(request, plan.changes)
-            context |= {"plan": plan, "page": page, "diffs": [Diff(change) for change in page]}
+            products = Products(working)
+            context |= {"plan": plan, "page": page, "diffs": [Diff(change, products) for change in page]}
             context["matching"] = plan.header and matching_of(plan.header)
             if request.method == "POST" and request.POST.get("digest") != plan.digest:
                 messages.warning(request, _("The data changed after the preview. Please check it again."))

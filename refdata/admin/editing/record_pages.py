@@ -11,6 +11,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern
+from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
@@ -33,6 +34,7 @@ from refdata.models.base import Document
 from refdata.notation import name_some
 from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
+from refdata.records.products_in_force import Products
 from refdata.records.search import find_records
 
 SHOWN_CHOICES = SHOWN_DRAFTED = 30
@@ -146,7 +148,8 @@ class RecordAdmin(ViewOnlyAdmin):
             return redirect(self.url("history", quote(code)))
         if may_edit:
             return self._edit(request, draft, working, record, record)
-        context = {"diff": Diff(Change(self.kind, code, None, self.as_of_today(working, record)))}
+        shown = Change(self.kind, code, None, self.as_of_today(working, record))
+        context: dict[str, Any] = {"diff": Diff(shown)}
         context |= self._about(code, None) | self.more_about(working, code)
         return self.render(request, "admin/refdata/record_view.html", kinds.title(self.kind, code), **context)
 
@@ -194,10 +197,10 @@ class RecordAdmin(ViewOnlyAdmin):
 
     def more_about(self, working: state.State, code: str) -> dict[str, Any]:
         """What a kind's pages show beside the record."""
-        return {}
-
-    def after_staging(self, request: HttpRequest, old: Document | None, new: Document) -> None:
-        """For a kind that has more to say once a record is in the draft."""
+        product = working[self.kind][code].get("product")
+        if product not in working[kinds.PRODUCTS]:
+            return {}
+        return {"company": Products(working).on(product, timezone.localdate())["name"]}
 
     def _about(self, code: str, draft: ChangeRequest | None) -> dict[str, Any]:
         pending = list(ChangeRequest.objects.filter(items__kind=self.kind, items__code=code).select_related("owner"))
@@ -224,7 +227,8 @@ class RecordAdmin(ViewOnlyAdmin):
                 self._warn_of_change(editor, new)
                 seen = current
             elif self._save(request, draft, editor, old, new):
-                self.after_staging(request, old, new)
+                if advice := editor.advice(new):
+                    messages.info(request, advice)
                 return self._after_saving(request, new["code"])
 
         context: dict[str, Any] = {"editor": editor, "seen": seen, "draft": draft}

@@ -87,6 +87,7 @@ def test_the_date_offered_is_the_first_that_has_not_been_run(maker):
         AMEND: "effective_date",
         WITHDRAWAL: "effective_date",
         ACTION: "ex_date",
+        "/admin/refdata/product/add/": "listed_from",
         "/admin/refdata/conversionschedule/add/": "conversions-0-effective_date",
     }
     for url, name in offered.items():
@@ -146,6 +147,14 @@ def test_a_ratio_is_read_back_in_its_direction(maker):
     assert "A consolidation of 3 into 1" in consolidation and "Strike 60 becomes 180." in consolidation
 
 
+def test_a_split_without_a_contract_size_leads_to_that_field(maker):
+    page = save(maker, ACTION, product="AXA", shares_before="1", shares_after="3")
+    assert f"{AXA}?focus=contract_size" in page.text
+    save(maker, AXA, contract_size="100", when="always")
+    page = save(maker, ACTION, product="AXA", ex_date="2040-06-05", shares_before="1", shares_after="3")
+    assert "AXA-2040-06-05" in drafted() and "no contract size" not in page.text
+
+
 def test_every_strike_is_withdrawn_only_on_purpose(maker):
     values = {"product": "AXA", "effective_date": SOON, "reason": "Listed in error"}
     assert "Name the strikes" in save(maker, WITHDRAWAL, **values).text
@@ -177,3 +186,8 @@ def test_a_product_is_pending_by_any_record_of_its_own(signed_in):
     assert request.get_absolute_url() in colleague.get(record_url(kinds.PRODUCTS, "BNP")).text
     listed = colleague.get(list_url(kinds.PRODUCTS), {"pending": "yes"}).context["cl"].result_list
     assert [product.code for product in listed] == ["BNP"]
+
+
+def test_pasted_lines_that_were_not_read_are_named(maker):
+    page = save(maker, "/admin/refdata/strikemodel/add/", paste="Annex A\n0 10 1\n10 - 2")
+    assert "These lines were not read" in page.text and "Annex A" in page.text
