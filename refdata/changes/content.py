@@ -13,7 +13,7 @@ from django.utils.translation import ngettext
 from refdata import hooks
 from refdata.audit.digests import approval_digests
 from refdata.changes import stored_effects
-from refdata.changes.checks import validation
+from refdata.changes.checks import titles, validation
 from refdata.changes.wording.groups import Group, grouped
 from refdata.changes.wording.odd_ones import Oddity, oddities
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest, Revision
@@ -156,6 +156,7 @@ class Review:
             return []
         found = [oddity.warning for oddity in self.oddities]
         found += hooks.reviewer().likely_mistakes(self.before, self.after, self.changes)
+        found += titles.contradictions(self.request.title, self.after, self.changes)
         if ended := self.series_impact.counts["ended"]:
             found.append(
                 ngettext("This ends %(count)s listed series.", "This ends %(count)s listed series.", ended)

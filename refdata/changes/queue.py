@@ -30,6 +30,11 @@ class Waiting:
     def summary(self) -> str:
         return self.outline.summary
 
+    @property
+    def days_left(self) -> int:
+        """Until it takes effect."""
+        return (self.takes_effect - timezone.localdate()).days if self.takes_effect else 0
+
 
 def waiting(requests: Iterable[ChangeRequest]) -> list[Waiting]:
     """The most urgent first."""

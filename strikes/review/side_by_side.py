@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from refdata.hooks import Effect
 from refdata.notation import shorten, show_number
+from refdata.records.search import find_products, one_product
 from refdata.records.state import State
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import ExpiryKey
@@ -48,6 +49,10 @@ class Side:
 def preview(request: HttpRequest, before: State, after: State, effects: Sequence[Effect]) -> str:
     context: dict[str, Any] = {"effects": effects, "asked": request.GET}
     old, new = old_and_new(before, after)
+    # A refused step shows the request's page under the step's own address, which cannot be asked for other ladders.
+    is_step = getattr(request.resolver_match, "url_name", "") == "refdata_changerequest_step"
+    context["here"] = "../change/" if is_step else request.path
+    context["products"] = new.amended
     context["replacements"] = replacements(old, new)
     context["actions"] = list(corporate_actions.shown(before, new))
     if effects:
@@ -62,7 +67,9 @@ def _comparison(request: HttpRequest, old: Rulebook, new: Rulebook, effects: Seq
     asked = {name: request.GET.get(name, "").strip() for name in ("product", "date", "price")}
     product = asked["product"].upper() or effects[0].products[0]
     if product not in old.products and product not in new.products:
-        raise ValueError(_("Unknown product: %(code)s.") % {"code": shorten(product)})
+        if not find_products(new.state, product):
+            raise ValueError(_("Unknown product: %(code)s.") % {"code": shorten(product)})
+        product = one_product(new.state, asked["product"])
     rules = (new if product in new.products else old).rules(product)
     starts = [e.ladders_from or e.from_date for e in effects if product in e.products]
     # A correction can reach back further than the calendar can answer for, so it is shown for today.

@@ -13,7 +13,7 @@ def test_a_mistyped_interval_and_a_proposal_from_the_maker_to_the_checker(instal
     maker.press("Preview")
     maker.check_at_both_widths("proposal")
     maker.press("Stage as a draft")
-    page.get_by_text("Withdraw …").click()
+    page.get_by_text("Withdraw the request …").click()
     maker.press("Yes, withdraw it")
 
     maker.open("/admin/refdata/conversionschedule/add/")

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from refdata.access.roles import Role, signed_in
 from refdata.admin.base import POST, ViewOnlyAdmin, report
+from refdata.admin.requests import typed_work
 from refdata.changes import attachments
 from refdata.downloads import spooled
 from refdata.errors import Refused
@@ -25,11 +26,9 @@ class AttachmentPages(ViewOnlyAdmin):
 
     def attach(self, request: HttpRequest, pk: int) -> HttpResponse:
         draft = get_object_or_404(ChangeRequest, pk=pk)
-        file = request.FILES.get("file")
-        content = file.read(attachments.MOST_BYTES + 1) if file else b""
         try:
-            attachments.attach(user=signed_in(request), draft=draft, name=str(file), content=content)
-            messages.success(request, _("The file was attached."))
+            typed_work.keep_all(request, draft)
+            attach_chosen_file(request, draft)
         except Refused as refusal:
             report(request, refusal)
         return redirect(draft)
@@ -37,6 +36,7 @@ class AttachmentPages(ViewOnlyAdmin):
     def detach(self, request: HttpRequest, pk: int, attachment: int) -> HttpResponse:
         draft = get_object_or_404(ChangeRequest, pk=pk)
         try:
+            typed_work.keep_all(request, draft)
             attachments.detach(user=signed_in(request), draft=draft, attachment=attachment)
         except Refused as refusal:
             report(request, refusal)
@@ -46,3 +46,10 @@ class AttachmentPages(ViewOnlyAdmin):
         """It is never shown within our pages, where a script in it could act as the reader."""
         found = get_object_or_404(Attachment, request=pk, pk=attachment)
         return spooled([bytes(found.content)], "application/octet-stream", found.name)
+
+
+def attach_chosen_file(request: HttpRequest, draft: ChangeRequest) -> None:
+    file = request.FILES.get("file")
+    content = file.read(attachments.MOST_BYTES + 1) if file else b""
+    attachments.attach(user=signed_in(request), draft=draft, name=str(file), content=content)
+    messages.success(request, _("The file was attached."))

@@ -1,5 +1,7 @@
 """The forms on a change request's page."""
 
+from collections.abc import Collection
+
 from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -43,13 +45,45 @@ class ApprovalForm(forms.Form):
 
 class RejectionForm(forms.Form):
     comment = forms.CharField(
-        label=gettext_lazy("Comment for the maker"), max_length=4000, required=False, widget=forms.Textarea({"rows": 2})
+        label=gettext_lazy("Comment for the maker"),
+        max_length=4000,
+        required=False,
+        widget=forms.Textarea({"rows": 3, "form": "decision"}),
+    )
+
+
+class CommentForm(forms.Form):
+    """It is part of the page's main form, so that sending it loses nothing else that was typed or ticked."""
+
+    text = forms.CharField(
+        label=gettext_lazy("Add to the discussion"),
+        max_length=4000,
+        required=False,
+        widget=forms.Textarea(
+            {"rows": 2, "form": "decision", "placeholder": gettext_lazy("Ask or answer, without deciding")}
+        ),
     )
 
 
 def marked_warnings(review: Review) -> list[tuple[str, str]]:
     """Each with a mark that its tick sends back, so that a tick cannot pass for another warning's."""
-    warnings = review.warnings
-    if len(warnings) > SINGLE_WARNINGS:
-        warnings = [*warnings[: SINGLE_WARNINGS - 1], " ".join(warnings[SINGLE_WARNINGS - 1 :])]
-    return [(digest_of(warning)[:12], warning) for warning in warnings]
+    return [(_mark(warnings), warnings[0] if len(warnings) == 1 else " ".join(warnings)) for warnings in _ticks(review)]
+
+
+def ticked_warnings(review: Review, marks: Collection[str]) -> list[str]:
+    found = []
+    for warnings in _ticks(review) if marks else ():
+        if _mark(warnings) in marks:
+            found += warnings
+    return found
+
+
+def _ticks(review: Review) -> list[list[str]]:
+    """The warnings that each tick box stands for."""
+    single = [[warning] for warning in review.warnings[: SINGLE_WARNINGS - 1]]
+    rest = review.warnings[SINGLE_WARNINGS - 1 :]
+    return [*single, rest] if rest else single
+
+
+def _mark(warnings: list[str]) -> str:
+    return digest_of(" ".join(warnings))[:12]

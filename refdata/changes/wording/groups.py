@@ -49,6 +49,16 @@ class Group:
         return str(meta.verbose_name if len(self.diffs) == 1 else meta.verbose_name_plural)
 
     @property
+    def key(self) -> str:
+        """What tells a product's record from its others, where the lines do not show that."""
+        change = self.first.change
+        return change.code.removeprefix(self.first.product).lstrip("-") if change.action == "changed" else ""
+
+    @property
+    def names(self) -> list[str]:
+        return [f"{diff.product} {diff.company}".strip() for diff in self.diffs]
+
+    @property
     def adds_products(self) -> bool:
         return _adds_a_product(self.first.change)
 
@@ -59,7 +69,7 @@ class Group:
         found = [ComparedLine(line, by_label.pop(line.label, None)) for line in lines]
         return found + [ComparedLine(Line(label, "", ""), oddity) for label, oddity in by_label.items()]
 
-    @property
+    @cached_property
     def sentence(self) -> str:
         if len(self.diffs) == 1:
             return sentence(self.first.change, self.products, self.data)
