@@ -88,11 +88,11 @@ class OpenChange:
 
 def open_changes_reaching(product: str) -> list[OpenChange]:
     """Oldest request first. A shared record counts if the product uses it at any time, or would by the request."""
-    items = ChangeItem.objects.filter(_candidates(product)).select_related("request__owner").order_by("request", "id")
+    items = ChangeItem.objects.filter(_candidates(product)).select_related("request__owner")
     approved = _narrowed(current(), product)
     used = _records_used(product, approved)
     found = []
-    for request, group in groupby(items, attrgetter("request")):
+    for request, group in groupby(items.order_by("request_id", "id"), attrgetter("request")):
         changes = _changes(group)
         used_after = _records_used(product, overlay(approved, changes))
         for index, days in _bearing(product, changes, used | used_after):
@@ -103,6 +103,11 @@ def open_changes_reaching(product: str) -> list[OpenChange]:
 def open_requests_reaching(product: str) -> list[ChangeRequest]:
     """The drafts and submitted requests that would change anything for the product, oldest first."""
     return list(dict.fromkeys(each.request for each in open_changes_reaching(product)))
+
+
+def was_changed(product: str, *, after: int, through: int) -> bool:
+    """Whether one of these revisions changed a record that the product's rules could rest on."""
+    return AuditEntry.objects.filter(_candidates(product), revision__gt=after, revision__lte=through).exists()
 
 
 def _candidates(product: str) -> Q:

@@ -1,22 +1,27 @@
 """The operators' pages for listed series and an exchange's chains."""
 
 from functools import partial
+from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH
 from refdata.admin.column_matching import find_matching
+from refdata.changes.wording.diff import company_of
+from refdata.db.many_values import among
 from refdata.files.errors import BadFile
 from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
 from refdata.notation import show_date, show_number
+from refdata.records.typed_search import series_search
 from strikes.admin.base import Outcome
 from strikes.admin.file_forms import MarketOptionsForm, MarketUploadForm
 from strikes.admin.proposals import ProposalPages
@@ -39,15 +44,58 @@ class ChainUploadForm(ChainOptionsForm, MarketUploadForm):
 
 @admin.register(Series)
 class SeriesAdmin(ProposalPages):
-    list_display = ("chain", "amount", "version", "size", "lepo", "listed_on", "reason", "ended", "run")
+    list_display = ("product", "expiry", "amount", "version", "size", "lepo", "listed_on", "reason", "ended", "its_run")
     list_filter = ("reason", "listed_on", "is_lepo")
     list_select_related = ("chain", "run", "end")
-    search_fields = ("=chain__product__code",)
+    search_fields = ("chain__product_id",)
+    search_help_text = gettext_lazy("A product, with an expiry or a strike if you like: SGE 68, or SGE 2027-03 70.")
     change_list_template = "admin/strikes/series_list.html"
 
-    @admin.display(description=gettext_lazy("strike"))
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        typed = series_search(snapshot.current().state, search_term)
+        if typed.products is not None:
+            queryset = queryset.filter(among("chain__product_id", typed.products))
+        if typed.contract_month:
+            queryset = queryset.filter(chain__contract_month=typed.contract_month)
+        if typed.week:
+            queryset = queryset.filter(chain__week=typed.week)
+        if typed.strike is not None:
+            queryset = queryset.filter(strike=typed.strike)
+        return queryset, False
+
+    def get_ordering(self, request: HttpRequest) -> list[str]:
+        """Each expiry by strike. The whole market is too large to sort, so its newest expiries come first."""
+        if request.GET.get("q", "").strip():
+            return ["chain__product_id", "chain__expiry_date", "chain__week", "strike", "id"]
+        return ["-chain_id", "strike", "id"]
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        shown: Any = super().get_changelist_instance(request)
+        book = snapshot.current()
+        for series in shown.result_list:
+            series.company = company_of(book.amended, series.chain.product_id)
+        return shown
+
+    @admin.display(description=gettext_lazy("product"), ordering="chain__product_id")
+    def product(self, series: Any) -> str:
+        code = series.chain.product_id
+        url = reverse("admin:product_hub", args=[code])
+        return format_html('<a href="{}">{}</a> <span class="quiet">{}</span>', url, code, series.company)
+
+    @admin.display(description=gettext_lazy("expiry"), ordering="chain__expiry_date")
+    def expiry(self, series: Series) -> str:
+        week = f" W{series.chain.week}" if series.chain.week else ""
+        return format_html("<time>{}</time>{}", show_date(series.chain.expiry_date), week)
+
+    @admin.display(description=gettext_lazy("strike"), ordering="strike")
     def amount(self, series: Series) -> str:
-        return show_number(series.strike, 2)
+        url = reverse("one-series", args=[series.pk])
+        return format_html('<a href="{}">{}</a>', url, show_number(series.strike, 2))
+
+    @admin.display(description=gettext_lazy("listing run"), ordering="run_id")
+    def its_run(self, series: Series) -> str:
+        url = reverse("admin:strikes_run_change", args=[series.run_id])
+        return format_html('<a href="{}">{}</a>', url, series.run_id)
 
     @admin.display(description=gettext_lazy("contract size"))
     def size(self, series: Series) -> str:

@@ -8,7 +8,7 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 
 from refdata.records import kinds
-from refdata.records.search import search
+from refdata.records.search import find_records
 from strikes import answers
 from strikes.engine.errors import RuleError
 from strikes.models import BY_THE_DEMO
@@ -24,8 +24,9 @@ SHOWN = 8
 def home(view: Viewpoint) -> HttpResponse:
     words = view.request.GET.get("q", "").strip()
     group = view.request.GET.get("group", "").upper()
-    products = (product for product in view.book.amended.all_on(view.day) if group in ("", product["group"]))
-    matching = search(products, words, view.book.amended.other_names())
+    named = find_records(view.book.state, kinds.PRODUCTS, words)
+    products = (view.book.amended.on(product["code"], view.day) for product in named)
+    matching = [product for product in products if group in ("", product["group"])]
     if expiry := asked(view.request, "expiry", typed_day):
         ending = set(dict(_coming_expiries(view)).get(expiry, ()))
         matching = [product for product in matching if product["code"] in ending]
@@ -61,8 +62,12 @@ def _coming_expiries(view: Viewpoint) -> list[tuple[date, list[str]]]:
 @page
 def new_series(view: Viewpoint) -> HttpResponse:
     day, series = reading.new_on(view.book, view.day, view.known_at)
-    found = Paginator(series.order_by("id"), 100).get_page(view.request.GET.get("page", "")[:9])
-    rows = list(reading.rows(view.book, found, day))
+    in_order = series.order_by("chain__product", "chain__expiry_date", "chain__week", "strike", "id")
+    found = Paginator(in_order, 100).get_page(view.request.GET.get("page", "")[:9])
+    rows = []
+    for row in reading.rows(view.book, found, day):
+        is_known = row["product"] in view.book.products
+        rows.append({**row, "name": view.book.amended.on(row["product"], day)["name"] if is_known else ""})
     made_up = any(each.run.started_by == BY_THE_DEMO for each in found)
     return view.render(
         "new_series", made_up=made_up, day=day, page=found, rows=rows, api=view.api_url("series", listed_on=day)

@@ -1,10 +1,12 @@
-"""One series, with the versions that it was adjusted from and to."""
+"""One series: why it is listed, and the versions that it was adjusted from and to."""
 
 from django.http import Http404, HttpResponse
 
+from refdata.access.roles import has_role
 from refdata.records import kinds
 from strikes.explaining import action_words
 from strikes.models import SeriesEnd
+from strikes.pages.series_origin import origin_of
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.prices.r_factors import Action
 from strikes.series import lineage
@@ -29,7 +31,18 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
         if version.end_reason == SeriesEnd.Reason.REVERSAL:
             step["reversal"] = view.book.state[kinds.REVERSALS].get(version.ended_by or "")
         steps.append(step)
-    first = versions[0].row
+    this = next(version for version in versions if version.row["id"] == pk)
+    product = this.row["product"]
     return view.render(
-        "series", pk=pk, first=first, steps=steps, is_json_only=True, api=view.api_url("series-detail", str(pk))
+        "series",
+        pk=pk,
+        first=versions[0].row,
+        this=this,
+        name=view.book.amended.on(product, view.day)["name"] if product in view.book.products else "",
+        has_expired=this.row["expiry"] < view.day.isoformat(),
+        origin=origin_of(view.book, this, view.known_at),
+        is_for_staff=view.request.user.is_staff and has_role(view.request.user),
+        steps=steps,
+        is_json_only=True,
+        api=view.api_url("series-detail", str(pk)),
     )

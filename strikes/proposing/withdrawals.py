@@ -1,6 +1,7 @@
-"""Drafting the withdrawal of whatever a wrong price or a wrong run has listed."""
+"""Drafting the withdrawal of chosen series, or of whatever a wrong price or a wrong run has listed."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,12 +12,14 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from refdata.changes import drafts
+from refdata.changes.checks import validation
 from refdata.errors import Conflict
 from refdata.models import ChangeRequest, Withdrawal
 from refdata.models.base import Document
 from refdata.notation import plain, shorten, show_date, show_number
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
+from refdata.records.state import State
 from strikes.engine.adjustments import ex_price
 from strikes.engine.days.months import Month
 from strikes.models import AppliedRecord, Chain, Run, Series, SettlementPrice
@@ -81,7 +84,8 @@ def draft_withdrawals(*, user: User, mistake: Mistake) -> ChangeRequest:
     for chain, strikes in by_chain.items():
         day = book.rules(chain.product_id).expiries.exchange.after(last_days[chain.product_id])
         if last_trading_day(book, chain) >= day:
-            changes.append(_withdrawal(book, chain, strikes, day, mistake.reason))
+            version = 0 if book.dated_records(kinds.CORPORATE_ACTIONS, chain.product_id) else None
+            changes.append(_withdrawal(book.state, chain, version, strikes, day, mistake.reason))
     changes = [change for change in changes if change.before != change.after]
     if not changes:
         raise Conflict(_("Nothing is left to withdraw: these series have ended, or their withdrawal is approved."))
@@ -89,19 +93,54 @@ def draft_withdrawals(*, user: User, mistake: Mistake) -> ChangeRequest:
     return drafts.stage(user=user, draft=draft, changes=changes)
 
 
-def _withdrawal(book: snapshot.Snapshot, chain: Chain, strikes: set[Decimal], day: date, reason: str) -> Change:
+@transaction.atomic
+def stage_withdrawals(
+    *, user: User, draft: ChangeRequest | None, series: Sequence[Series], day: date, reason: str
+) -> ChangeRequest:
+    """Withdraw exactly these series of one product, in a draft or in a new one. Each withdrawal names its strikes."""
+    product = series[0].chain.product_id
+    working = drafts.working_state(draft)
+    has_versions = _may_have_versions(working, product)
+    grouped: dict[tuple[Chain, int | None], set[Decimal]] = defaultdict(set)
+    for each in series:
+        grouped[each.chain, each.version if has_versions else None].add(each.strike)
+
+    changes = []
+    for (chain, version), strikes in grouped.items():
+        change = _withdrawal(working, chain, version, strikes, day, reason)
+        if change.before != change.after:
+            changes.append(change)
+    if not changes:
+        raise Conflict(_("These strikes are to be withdrawn on that day already."))
+    if problems := validation.introduced(working, changes):
+        raise Conflict(validation.describe(problems[0]))
+    if draft is None:
+        title = _("Withdrawal of strikes of %(name)s") % {"name": product}
+        draft = drafts.start(user=user, title=title, reason=reason)
+    return drafts.stage(user=user, draft=draft, changes=changes)
+
+
+def _may_have_versions(state: State, product: str) -> bool:
+    """Whether a strike alone could name more than one series of an expiry."""
+    if any(action["product"] == product for action in state[kinds.CORPORATE_ACTIONS].values()):
+        return True
+    return Series.objects.filter(chain__product=product, version__gt=0).exists()
+
+
+def _withdrawal(
+    state: State, chain: Chain, version: int | None, strikes: set[Decimal], day: date, reason: str
+) -> Change:
     """If the expiry has a withdrawal on that day already, the strikes are added to it."""
     values: Document = {
         "product": chain.product_id,
         "effective_date": day.isoformat(),
         "contract_month": chain.contract_month,
         "week": chain.week,
+        "version": version,
         "reason": reason,
     }
-    if book.dated_records(kinds.CORPORATE_ACTIONS, chain.product_id):
-        values["version"] = 0
     code = Withdrawal.code_of(values)
-    before = book.state[kinds.WITHDRAWALS].get(code)
+    before = state[kinds.WITHDRAWALS].get(code)
     if before and not before["strikes"]:
         return Change(kinds.WITHDRAWALS, code, before, before)
     if before:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from refdata.changes.wording.diff import Line, show
 from refdata.models import Product
 from refdata.models.base import Document
-from refdata.records import documents
+from refdata.records import documents, kinds
 from refdata.records.products_in_force import Products, stated
 
 
@@ -21,6 +21,8 @@ class Event:
     #: The amendment's code, if it is one.
     amendment: str = ""
     note: str = ""
+    #: The kind and code of the record that says so.
+    record: tuple[str, str] | None = None
 
 
 def changed_values(amendment: Document, before: Document) -> list[Line]:
@@ -41,5 +43,6 @@ def events(products: Products, code: str) -> list[Event]:
             found.append(Event(date.fromisoformat(product[milestone.field]), str(milestone.title)))
     for amendment, before in products.steps(code):
         day = date.fromisoformat(amendment["effective_date"])
-        found.append(Event(day, _("Amended"), changed_values(amendment, before), amendment["code"]))
+        record = (kinds.AMENDMENTS, amendment["code"])
+        found.append(Event(day, _("Amended"), changed_values(amendment, before), amendment["code"], record=record))
     return sorted(found, key=lambda event: event.day)
