@@ -12,7 +12,7 @@ from refdata.notation import show_date
 from refdata.records import kinds
 from refdata.records.documents import Change
 from refdata.records.reversals import predecessor_code
-from strikes.engine.adjustments import SpecialDividend
+from strikes.engine.adjustments import SpecialDividend, Split
 from strikes.engine.planning.prices import Prices
 from strikes.engine.planning.records import CorporateAction
 from strikes.engine.planning.state import ProductState
@@ -27,6 +27,10 @@ _A_MONTH = timedelta(days=31)
 #: As shares of the price.
 _SMALLEST_DIVIDEND = Decimal("0.001")
 _LARGEST_DIVIDEND = Decimal("0.25")
+#: Companies consolidate cheap shares and split dear ones. These are in euros, or a unit of about that worth.
+_DEAREST_CONSOLIDATED = 10
+_CHEAPEST_AFTER_SPLIT = 1
+_PLAIN_RATIO = Decimal("1.5")
 
 
 def of_actions(book: Rulebook, changes: Sequence[Change], states: Mapping[str, ProductState]) -> Iterator[str]:
@@ -43,6 +47,7 @@ def of_actions(book: Rulebook, changes: Sequence[Change], states: Mapping[str, P
         currency = book.products[action.product]["currency"]
         yield from _of_closing_price(action, prices, state, currency)
         yield from _of_dividends(action, prices.closing_price(action, state), currency)
+        yield from _of_ratio(action, prices.closing_price(action, state), currency)
         yield from _of_neighbours(action, state, changed)
         yield from _of_same_terms(book, action, prices, used_prices)
 
@@ -89,6 +94,25 @@ def _of_dividends(action: CorporateAction, price: Decimal | None, currency: str)
             continue
         shown = {"amount": show_amount(amount, currency), "price": show_amount(readable(price), currency)}
         yield message % ({"record": _title(action), "dividend": name} | shown)
+
+
+def _of_ratio(action: CorporateAction, price: Decimal | None, currency: str) -> Iterator[str]:
+    if price is None or not isinstance(action.terms, Split):
+        return
+    r = action.terms.shares_before / action.terms.shares_after
+    unit = 100 if currency == "GBX" else 1
+    if r >= _PLAIN_RATIO and price > _DEAREST_CONSOLIDATED * unit:
+        message = _(
+            "%(record)s merges shares, so the price rises from %(price)s to %(new)s. Is the ratio the wrong way round?"
+        )
+    elif r * _PLAIN_RATIO <= 1 and price * r < _CHEAPEST_AFTER_SPLIT * unit:
+        message = _(
+            "%(record)s splits shares, so the price falls from %(price)s to %(new)s. Is the ratio the wrong way round?"
+        )
+    else:
+        return
+    shown = {"price": show_amount(readable(price), currency), "new": show_amount(readable(price * r), currency)}
+    yield message % ({"record": _title(action)} | shown)
 
 
 def _of_neighbours(action: CorporateAction, state: ProductState, changed: Container[str]) -> Iterator[str]:

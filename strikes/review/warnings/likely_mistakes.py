@@ -17,6 +17,7 @@ from strikes.review.warnings.doubtful_actions import of_actions
 from strikes.review.warnings.doubtful_requests import of_requests
 from strikes.review.warnings.doubtful_reversals import of_reversals
 from strikes.review.warnings.intervals import of_intervals
+from strikes.review.warnings.newcomers import of_newcomers
 from strikes.review.warnings.stored_market import product_states
 from strikes.rules.rulebook import Rulebook
 from strikes.rules.snapshot import today
@@ -33,6 +34,7 @@ def likely_mistakes(before: State, after: State, changes: Sequence[Change]) -> l
         *of_intervals(old, new),
         *_of_dates(new, changes),
         *_of_new_products(changes),
+        *of_newcomers(old, changes),
         *_of_isins(new, changes),
         *_of_holidays(changes),
         *_of_contract_sizes(old, changes),
