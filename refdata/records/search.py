@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
-from typing import NamedTuple
+from functools import lru_cache
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -30,6 +30,7 @@ __all__ = [
 
 _SEARCHED = ("code", "name", "title", "underlying_isin", "group")
 _NAMED_CANDIDATES = 8
+_KEPT_SEARCHES = 8
 #: So short a text may be a mistyped code, and must not pass for the start of a name.
 _USUAL_CODE_LENGTH = 4
 
@@ -44,43 +45,48 @@ class Fit(IntEnum):
     ANYWHERE = 4
 
 
-class _Index(NamedTuple):
-    products: object
-    amendments: object
-    #: Each product's code, and every name and ISIN that it has had or will have.
-    lines: dict[str, str]
+class _Index:
+    """A state's products as they are searched. One page asks about the same text many times."""
+
+    def __init__(self, state: State) -> None:
+        self.products = state[kinds.PRODUCTS]
+        self.amendments = state[kinds.AMENDMENTS]
+        #: Each product's code, and every name and ISIN that it has had or will have.
+        self.lines: dict[str, str] = {}
+        over_time = Products(state)
+        for code, product in self.products.items():
+            texts = [code]
+            for version in (product, *over_time.amendments(code)):
+                texts += [version["name"] or "", version["underlying_isin"] or ""]
+            self.lines[code] = searchable(*texts)
+        self.fits = lru_cache(maxsize=_KEPT_SEARCHES)(self._fits)
+
+    def _fits(self, text: str) -> dict[str, Fit]:
+        words = Words(text)
+        typed_code = text.upper()
+        found = []
+        for code, lines in self.lines.items():
+            if words.are_in(lines):
+                found.append((Fit.CODE if code == typed_code else _fit(words, lines), code))
+        return {code: fit for fit, code in sorted(found)}
 
 
 _indexes: deque[_Index] = deque(maxlen=KEPT_STATES)
 
 
-def _lines(state: State) -> dict[str, str]:
+def _index(state: State) -> _Index:
     """States are never modified, so the same objects give the same index."""
-    products = state[kinds.PRODUCTS]
-    amendments = state[kinds.AMENDMENTS]
     for index in tuple(_indexes):
-        if index.products is products and index.amendments is amendments:
-            return index.lines
-    over_time = Products(state)
-    lines = {}
-    for code, product in products.items():
-        texts = [code]
-        for version in (product, *over_time.amendments(code)):
-            texts += [version["name"] or "", version["underlying_isin"] or ""]
-        lines[code] = searchable(*texts)
-    _indexes.append(_Index(products, amendments, lines))
-    return lines
+        if index.products is state[kinds.PRODUCTS] and index.amendments is state[kinds.AMENDMENTS]:
+            return index
+    index = _Index(state)
+    _indexes.append(index)
+    return index
 
 
-def product_fits(state: State, text: str) -> dict[str, Fit]:
+def product_fits(state: State, text: str) -> Mapping[str, Fit]:
     """The products that hold every word, by code, best first."""
-    words = Words(text)
-    typed_code = text.strip().upper()
-    found = []
-    for code, lines in _lines(state).items():
-        if words.are_in(lines):
-            found.append((Fit.CODE if code == typed_code else _fit(words, lines), code))
-    return {code: fit for fit, code in sorted(found)}
+    return _index(state).fits(text.strip())
 
 
 def _fit(words: Words, lines: str) -> Fit:
@@ -105,8 +111,7 @@ def named_products(state: State, text: str) -> list[str]:
     """The product with that code, or else those with that whole name or ISIN."""
     if (code := text.strip().upper()) in state[kinds.PRODUCTS]:
         return [code]
-    words = Words(text)
-    return [code for code, lines in _lines(state).items() if words.are_in(lines) and words.are_a_text_of(lines)]
+    return [code for code, fit in product_fits(state, text).items() if fit == Fit.WHOLE_NAME]
 
 
 def one_product(state: State, text: str) -> str:
@@ -167,7 +172,7 @@ def _members(state: State, text: str) -> list[str]:
 def _with_words(state: State, kind: str, words: Words) -> list[Document]:
     """The words may be in the record's own texts, or in its product's names."""
     fields = dict.fromkeys([*_SEARCHED, *kinds.DECLARED[kind].admin_list.search])
-    of_products = _lines(state)
+    of_products = _index(state).lines
     found = []
     for record in state[kind].values():
         own = searchable(*filter(None, map(record.get, fields)))

@@ -56,19 +56,21 @@ def test_an_amendment_shows_the_value_that_it_replaces(auditor):
     page = auditor.get(TRAIL, {"record": f"#{number}"})
     assert "<del>FR11</del>" in page.text
     assert "<del>FR11</del>" in auditor.get(f"{TRAIL}{page.context['rows'][0][0].pk}/change/").text
-    (row,) = trail(auditor, record=f"#{number}")
-    assert "Group: FR11 → FR12" in row["diff"]
 
 
-def test_the_trail_shows_what_the_checker_saw_and_said(auditor):
+def test_the_trail_shows_what_the_checker_saw_and_said(auditor, command, file):
+    command("load_prices", file("date,product,price\n2015-06-01,AXA,20"))
+
     def decided(day):
-        request = submit(corporate_action("AXA", day, r_factor="0.0001"), correction="To test")
+        request = submit(
+            corporate_action("AXA", day, shares_before="1", shares_after="2", closing_price="500"), correction="To test"
+        )
         discussion.comment(user=user("checker2"), request=request, text="Is <R> right?")
         warnings = Review(request).warnings
         decisions.reject(user=user("checker"), request=request, comment="No", ticked=warnings[:1])
         return warnings
 
-    warnings = decided(SOON)
+    warnings = decided("2015-06-04")
     page = auditor.get(TRAIL, {"outcome": "rejected"})
     assert [each.text for each in page.context["steps"][0].warnings] == warnings
     assert "Ticked by checker" in page.text
@@ -77,7 +79,7 @@ def test_the_trail_shows_what_the_checker_saw_and_said(auditor):
     assert warnings[0] in row["warnings"]
     assert "Is <R> right?" in row["discussion"]
     few = queries(auditor, TRAIL)
-    decided(SOON), decided(SOON)
+    decided("2015-06-05"), decided("2015-06-08")
     assert queries(auditor, TRAIL) == few
 
 

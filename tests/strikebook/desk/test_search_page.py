@@ -136,7 +136,8 @@ def test_every_search_box_finds_the_same(client, renamed, api, text):
 
 
 def test_the_apis_product_filter(series, api):
-    for path, query in (("series/", {"date": "2015-06-03"}), ("series/live/", {"date": "2015-06-03"}), ("prices/", {})):
+    routes = {"series/": {"listed_on": "2015-06-03"}, "series/live/": {"date": "2015-06-03"}, "prices/": {}}
+    for path, query in routes.items():
         for text in SPELLINGS:
             assert {row["product"] for row in api(path, product=text, **query).json()["results"]} == {"SGE"}
         for text in ("nothing", "euro", "SG"):
