@@ -7,13 +7,15 @@ from operator import attrgetter
 
 from django.utils.text import capfirst
 
-from refdata.changes.product_history import OpenChange
+from refdata.changes.product_history import open_changes_reaching
 from refdata.changes.wording.diff import Diff, Line
 from refdata.changes.wording.product_timeline import changed_values
 from refdata.changes.wording.sentences import sentence
 from refdata.models import ChangeRequest
+from refdata.models.base import Document
 from refdata.records import kinds
-from refdata.records.products_in_force import Products
+from refdata.records.documents import Change
+from strikes.admin.hub.subject import Subject
 
 #: A change with more lines is told in a sentence.
 _MOST_LINES = 12
@@ -42,26 +44,51 @@ class Reaching:
         return ", ".join(dict.fromkeys(kinds.label(each.kind) for each in self.changes))
 
 
-def told(diff: Diff, products: Products, days: list[date]) -> Told:
+def told(diff: Diff, subject: Subject, days: list[date]) -> Told:
     change = diff.change
+    products = diff.products or subject.book.amended
+    if change.kind == kinds.SCHEDULES:
+        text = sentence(_own_part(change, subject), products)
+        return Told(change.kind, text if change.code in text else f"{diff.title}: {text}", [], days)
     lines = []
     if change.after and change.before and not kinds.MODELS[change.kind].parts:
         lines = diff.lines
     elif change.after and diff.replaced:
         lines = changed_values(change.after, diff.replaced)
     if not 0 < len(lines) <= _MOST_LINES:
-        text = sentence(change, products)
-        if change.kind == kinds.SCHEDULES and change.code not in text:
-            text = f"{diff.title}: {text}"
-        return Told(change.kind, text, [], days)
+        return Told(change.kind, sentence(change, products), [], days)
     is_own = change.kind in (kinds.PRODUCTS, kinds.AMENDMENTS)
     heading = str(capfirst(kinds.label(change.kind))) if is_own else kinds.title(change.kind, change.code)
     return Told(change.kind, heading, lines, days)
 
 
-def open_requests(changes: list[OpenChange], products: Products) -> list[Reaching]:
+def _own_part(change: Change, subject: Subject) -> Change:
+    """A schedule's change without the other products and groups, unless that would leave nothing to tell."""
+    before = _own_conversions(change.before, subject)
+    after = _own_conversions(change.after, subject)
+    if before == after or (before is None and after and not after["conversions"]):
+        return change
+    return Change(change.kind, change.code, before, after)
+
+
+def _own_conversions(schedule: Document | None, subject: Subject) -> Document | None:
+    if schedule is None:
+        return None
+    versions = [subject.book.products[subject.code], *subject.book.amended.amendments(subject.code)]
+    own_groups = {version["group"] for version in versions}
+    conversions = []
+    for conversion in schedule["conversions"]:
+        groups = [code for code in conversion["groups"] if code in own_groups]
+        products = [code for code in conversion["products"] if code == subject.code]
+        if groups or products:
+            conversions.append(conversion | {"groups": groups, "products": products})
+    return schedule | {"conversions": conversions}
+
+
+def open_requests(subject: Subject) -> list[Reaching]:
     """Those that wait for a checker come before the drafts."""
     found = []
-    for request, group in groupby(changes, attrgetter("request")):
-        found.append(Reaching(request, [told(Diff(each.change, products), products, each.days) for each in group]))
+    for request, group in groupby(open_changes_reaching(subject.code), attrgetter("request")):
+        changes = [told(Diff(each.change, subject.book.amended), subject, each.days) for each in group]
+        found.append(Reaching(request, changes))
     return sorted(found, key=lambda each: each.request.status == ChangeRequest.Status.DRAFT)

@@ -77,9 +77,8 @@ def _approvals(subject: Subject, entries: list[AuditEntry], effective: dict[int,
     for revision, group in groupby(with_diffs, lambda pair: pair[0].revision):
         changes = []
         for entry, stored in group:
-            products = stored.products or subject.book.amended
-            diff = Diff(reopened([stored.change])[0], products)
-            changes.append(told(diff, products, effective[entry.pk]))
+            diff = Diff(reopened([stored.change])[0], stored.products)
+            changes.append(told(diff, subject, effective[entry.pk]))
         assert revision
         found.append(_Approval(revision, changes))
     return found

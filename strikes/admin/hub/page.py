@@ -141,7 +141,7 @@ def _stage(request: HttpRequest, form: WithdrawalForm) -> None:
 def _shared_context(site: AdminSite, request: HttpRequest, subject: Subject) -> dict[str, Any]:
     request.current_app = site.name
     chain = subject.chain
-    waiting = open_requests(subject.open_changes, subject.book.amended)
+    waiting = open_requests(subject)
     is_other_day = subject.asked != subject.usual_day
     return site.each_context(request) | {
         "title": f"{subject.code} {subject.facts['name']}",

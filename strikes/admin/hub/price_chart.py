@@ -17,7 +17,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 4, 226, 8, 146
 _LABEL_HEIGHT = 16
 #: A strike that is this many times the highest price, or that part of the lowest, would flatten the line.
 _REACH = 2
-_WITH_THE_EXPIRY = (Series.Reason.NEW_EXPIRY, Series.Reason.IMPORTED)
+_WITH_THE_EXPIRY = (Series.Reason.NEW_EXPIRY, Series.Reason.IMPORTED, Series.Reason.AFTER_ACTION)
 
 
 class Price(NamedTuple):
@@ -87,9 +87,11 @@ class PriceChart:
 
 
 def chart_of(chain: OptionChain, column: Column) -> PriceChart | None:
-    """None without a price."""
+    """It begins at the last ex-date, because earlier prices do not fit these strikes. None without a price."""
     underlying = underlying_of(chain.product, column.live.expiry)
     stored = standing_prices().filter(product=chain.product, underlying_month=underlying.month, date__lt=chain.day)
+    if ex_dates := [day for day, _action in chain.book.standing_actions(chain.product) if day <= chain.day]:
+        stored = stored.filter(date__gte=ex_dates[-1])
     prices = sorted(Price(*row) for row in stored.order_by("-date").values_list("date", "price")[:_DAYS])
     if not prices:
         return None

@@ -10,7 +10,6 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
-from refdata.changes.product_history import OpenChange, open_changes_reaching
 from refdata.models.base import Document
 from refdata.notation import show_date
 from refdata.records import kinds
@@ -72,10 +71,6 @@ class Subject:
     @property
     def model(self) -> str:
         return self.rules.timeline.in_force(self.day).code
-
-    @cached_property
-    def open_changes(self) -> list[OpenChange]:
-        return open_changes_reaching(self.code)
 
     @cached_property
     def held_price(self) -> SettlementPrice | None:

@@ -118,7 +118,8 @@ def test_history_has_a_period_and_who_approved(signed_in):
     assert "Made by maker, approved by checker" in text and "Effective: 2017-01-04 Contract size 50 10" in text
     assert "2016-01-04" not in text
     text = words(auditor.get(HUB, {"tab": "history"}))
-    assert "2016-01-04" in text and "234/09" in text and "Other" not in text
+    assert "2016-01-04" in text and "Other" not in text
+    assert "234/09: From 2010-01-12, new expiries of AXA are on model" in text and "FR12" not in text
     assert "ends before it begins" in words(auditor.get(f"{HUB}?tab=history&since=2017-01-02&until=2017-01-01"))
 
 
@@ -154,7 +155,7 @@ def test_the_number_of_queries_does_not_grow_with_the_data(axa, load, run, signe
     def grow(day, month):
         publish(
             amendment("AXA", f"2016-02-{day:02}", contract_size=str(day)),
-            about_expiry(kinds.EXTRA_STRIKES, "AXA", month, strikes=f"4{day}"),
+            about_expiry(kinds.EXTRA_STRIKES, "AXA", month, strikes="40"),
             withdrawal("AXA", f"2015-07-{day:02}", strikes="21"),
             new_product(f"NEW{day}"),
         )
