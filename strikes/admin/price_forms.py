@@ -81,6 +81,7 @@ class PriceForm(forms.Form):
 class DecisionForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason"),
+        label_suffix="",
         max_length=200,
         required=False,
         validators=[one_line],

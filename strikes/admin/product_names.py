@@ -17,13 +17,20 @@ class Named(NamedTuple):
     month: str = ""
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [self.code, self.month, self.name]))
+        code = f"{self.code} {self.month}".strip()
+        return f"{self.name} ({code})" if self._has_name else code
+
+    @property
+    def _has_name(self) -> bool:
+        return self.name not in ("", self.code)
 
     @property
     def link(self) -> SafeString:
         url = reverse("admin:product_hub", args=[self.code])
         code = f"{self.code} {self.month}".strip()
-        return format_html('<a class="named" href="{}"><b>{}</b> {}</a>', url, code, self.name)
+        return format_html(
+            '<a class="named" href="{}"><b>{}</b> {}</a>', url, code, self.name if self._has_name else ""
+        )
 
 
 def named(book: Rulebook, code: str, month: str = "") -> Named:

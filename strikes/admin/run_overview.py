@@ -16,7 +16,7 @@ from strikes.admin.product_names import Named, named
 from strikes.models import Run, RunNote
 from strikes.rules.snapshot import Snapshot
 from strikes.run import reports
-from strikes.run.forecasting import Forecast
+from strikes.run.forecasting import Forecast, PlannedSeries
 from strikes.run.odd_strikes import Oddity, OddStrikes, odd_strikes
 from strikes.series import reading
 
@@ -51,7 +51,7 @@ class Held(NamedTuple):
 
 def of_forecast(request: HttpRequest, book: Snapshot, planned: Forecast) -> dict[str, Any]:
     odd = odd_strikes(book, planned)
-    rank = {}
+    rank: dict[PlannedSeries, int] = {}
     for place, each in enumerate(odd):
         rank.update(dict.fromkeys(each.series, place))
     listed = planned.listed

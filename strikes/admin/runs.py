@@ -36,7 +36,7 @@ def day_to_list() -> date:
 
 
 class RunForm(forms.Form):
-    date = DayField(label=_("Exchange day"), initial=day_to_list)
+    date = DayField(label=_("Exchange day"), label_suffix="", initial=day_to_list)
 
     def clean_date(self) -> Any:
         try:

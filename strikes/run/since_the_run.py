@@ -73,7 +73,7 @@ def _reached_since(book: Snapshot, run: Run) -> set[str]:
 def _ruled_otherwise(book: Snapshot, revision: int, day: date) -> set[str]:
     """The products whose records or expiries for the day differ from those of an earlier revision."""
     then = snapshot.load(state.resolve(revision))
-    found = set()
+    found: set[str] = set()
     for kind in _OF_ONE_PRODUCT:
         for code in then.state[kind].keys() | book.state[kind].keys():
             was = then.state[kind].get(code)

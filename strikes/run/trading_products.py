@@ -26,7 +26,7 @@ def trading_on(book: Rulebook, day: date) -> list[Trading]:
     """Without the products for which the rules have no answer."""
     found = []
     text = day.isoformat()
-    for shared, profiles in _alike(book).items():
+    for shared, profiles in _alike_profiles(book).items():
         begun = [profile for profile in profiles if (profile.listed_from or "") <= text]
         try:
             found += _trading(book, shared, begun, day)
@@ -39,7 +39,7 @@ def trading_on(book: Rulebook, day: date) -> list[Trading]:
 
 
 @remembered()
-def _alike(book: Rulebook) -> dict[Profile, list[Profile]]:
+def _alike_profiles(book: Rulebook) -> dict[Profile, list[Profile]]:
     """Which expiries a product keeps when it runs off depends on when it was first listed."""
     found = defaultdict(list)
     for profile in book.by_profile:

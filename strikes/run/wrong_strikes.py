@@ -119,7 +119,7 @@ def _is_surplus(book: Rulebook, series: Series, wrong: WrongStrikes, factors: It
         return False
     chain = series.chain
     with suppress(RuleError):
-        for live in _expiries(book, chain.product_id, series.listed_on):
+        for live in _expiries_of_product(book, chain.product_id, series.listed_on):
             if (str(live.expiry.contract_month), live.expiry.week or 0) == (chain.contract_month, chain.week):
                 is_its_price = str(live.expiry.underlying_month or "") == wrong.price.underlying_month
                 return is_its_price and series.strike not in live.required(right_prices[series.price]).strikes
@@ -127,7 +127,7 @@ def _is_surplus(book: Rulebook, series: Series, wrong: WrongStrikes, factors: It
 
 
 @remembered(most=64)
-def _expiries(book: Rulebook, product: str, day: date) -> list[LiveExpiry]:
+def _expiries_of_product(book: Rulebook, product: str, day: date) -> list[LiveExpiry]:
     return book.rules(product).on(day)
 
 

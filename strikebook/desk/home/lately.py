@@ -47,13 +47,13 @@ def _decisions(requests: list[ChangeRequest]) -> Iterator[Done]:
 
 def _of_entry(entry_type: str, at: datetime, data: dict[str, Any], by: object) -> Done:
     label = str(Type(entry_type).label)
-    icon, text, url = "clock", label, reverse("admin:refdata_auditentry_changelist")
+    done = Done(at, "clock", "quiet", label, reverse("admin:refdata_auditentry_changelist"), str(by))
     if "run" in data:
-        icon, url = "run", reverse("admin:strikes_run_change", args=[data["run"]])
+        done = done._replace(icon="run", url=reverse("admin:strikes_run_change", args=[data["run"]]))
     if entry_type == Type.RUN_FINISHED:
         values = {"day": show_date(data["date"]), "count": data["listed"]}
-        text = _("Run for %(day)s, strikes added: %(count)s") % values
-    elif entry_type in (Type.PRICES, Type.PRICE_DECISION):
-        icon, url = "up", reverse("admin:strikes_settlementprice_changelist")
+        return done._replace(text=_("Run for %(day)s, strikes added: %(count)s") % values)
+    if entry_type in (Type.PRICES, Type.PRICE_DECISION):
         text = f"{label}: {data['stored']}" if "stored" in data else label
-    return Done(at, icon, "quiet", text, url, str(by))
+        return done._replace(icon="up", text=text, url=reverse("admin:strikes_settlementprice_changelist"))
+    return done

@@ -160,7 +160,7 @@ def _withdrawal(book: Snapshot, wrong: WrongStrikes, proposed: dict[int, list[Do
     elif is_maker:
         action = reverse("admin:strikes_settlementprice_withdraw", args=[price.pk]) + "?only=wrong"
     else:
-        step = _("Every maker’s desk has a button that drafts their withdrawal.")
+        step = _("Ask a maker to withdraw them. It takes one click on their desk.")
     corrected = _("%(wrong)s for %(day)s was corrected to %(right)s.") % values
     return Task(
         icon="wait" if wrong.ends_on or request else "warn",

@@ -40,7 +40,10 @@ def requests_of(user: User) -> Requests:
     codes = _codes_of([each.request for each in waiting if not each.request.title])
     active = drafts.current_draft(user) if is_maker else None
     found = Requests()
-    returned, reviews, answers, own_drafts = [], [], [], []
+    returned: list[Task] = []
+    reviews = []
+    answers = []
+    own_drafts = []
     for each in waiting:
         request = each.request
         task = _task(each, codes[request.pk])
@@ -58,8 +61,10 @@ def requests_of(user: User) -> Requests:
                 returned.append(_sent_back(task, sent_back))
             else:
                 own_drafts.append(_own_draft(task, request, is_active=request == active))
+        elif is_own and each.is_overdue:
+            returned.append(task)
         elif is_own:
-            (returned if each.is_overdue else found.submitted).append(task)
+            found.submitted.append(task)
         elif has_role(user, Role.CHECKER) and not is_author:
             found.to_review.append(each)
             reviews.append(replace(task, detail=f"{task.detail} · {request.owner}"))

@@ -58,12 +58,12 @@ class Line:
 def timeline(book: Snapshot, span: timedelta) -> list[Line]:
     """From today on. The lines are shared between requests, and must not be modified."""
     submitted = ChangeRequest.objects.filter(status=ChangeRequest.Status.SUBMITTED).values_list("pk", "submitted_at")
-    return _timeline(book, today(), today() + span, tuple(submitted), get_language())
+    return _coming_lines(book, today(), today() + span, tuple(submitted), get_language())
 
 
 @remembered(most=8)
-def _timeline(
-    book: Snapshot, first: date, last: date, submitted: tuple[tuple[int, object]], _language: str
+def _coming_lines(
+    book: Snapshot, first: date, last: date, submitted: tuple[tuple[int, object], ...], _language: str
 ) -> list[Line]:
     lines = [*_closures(book, first, last), *_approved(book, first, last)]
     lines += _unapproved(book, [pk for pk, _at in submitted], first, last)
@@ -75,12 +75,12 @@ def _line(book: Snapshot, day: date, what: str, products: list[str]) -> Line:
     codes = sorted(set(filter(None, products)))
     line = Line(day, what, [named(book, code) for code in codes[:_MOST_LISTED]], len(codes))
     if line.is_many:
-        line.group = _groups(book, today()).get(frozenset(codes), "")
+        line.group = _groups_by_members(book, today()).get(frozenset(codes), "")
     return line
 
 
 @remembered(most=2)
-def _groups(book: Snapshot, day: date) -> dict[frozenset[str], str]:
+def _groups_by_members(book: Snapshot, day: date) -> dict[frozenset[str], str]:
     members = defaultdict(set)
     for product in book.amended.all_on(day):
         if product["group"]:

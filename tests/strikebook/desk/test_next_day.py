@@ -59,7 +59,7 @@ def titles(client):
 def test_a_day_is_listed_once_its_held_price_is_corrected_and_run(two_products, load, verdict, signed_in):
     load("2050-06-09,AXA,31.5", f"{FRIDAY},AXA,315", f"{FRIDAY},BNP,50")
     assert verdict() == "is not listed yet"
-    assert titles(signed_in("operator")) == ["Correct or confirm the price of AXA AXA", f"Run {MONDAY}"]
+    assert titles(signed_in("operator")) == ["Correct or confirm the price of AXA", f"Run {MONDAY}"]
     assert "run/start/" not in signed_in("maker").get("/admin/").text
     run()
     assert verdict() == "is not fully listed"
@@ -180,6 +180,8 @@ def test_the_home_page_makes_no_more_queries_for_more_data(saturday, load, signe
 
     def queries():
         """By table. At first and then again, when the page has kept what it can."""
+        state.load.cache_clear()
+        snapshot.load.cache_clear()
         counts = []
         for _ in range(2):
             with CaptureQueriesContext(connection) as captured:
