@@ -96,17 +96,18 @@ def send_back(*, user: User, request: ChangeRequest, comment: str) -> ChangeRequ
     return request
 
 
-@transaction.atomic
 def reject(*, user: User, request: ChangeRequest, comment: str, ticked: Collection[str] = ()) -> ChangeRequest:
     require_checker(user, request)
-    request = _locked_for_checker(user, request)
-    if not comment.strip():
-        raise Incomplete("comment", _("Say why you reject the request."))
-    request.comment = comment.strip()
-    review = Review(request)
-    warnings.keep(review, checker=user.username, ticked=ticked)
-    _close(request, Status.REJECTED, user, review.stored)
-    mail.send_after_commit(request)
+    # The warnings that are kept must be those of one moment.
+    with exclusive(Lock.REVISIONS), exclusive(Lock.PRICES), exclusive(Lock.SERIES):
+        request = _locked_for_checker(user, request)
+        if not comment.strip():
+            raise Incomplete("comment", _("Say why you reject the request."))
+        request.comment = comment.strip()
+        review = Review(request)
+        warnings.keep(review, checker=user.username, ticked=ticked)
+        _close(request, Status.REJECTED, user, review.stored)
+        mail.send_after_commit(request)
     return request
 
 

@@ -7,7 +7,7 @@ from itertools import islice
 from django.utils import translation
 
 from refdata.changes.kept.warnings import warnings_in
-from refdata.changes.wording.diff import Diff
+from refdata.changes.wording.diff import Diff, diffs_of_entries
 from refdata.models import AuditEntry, DecisionWarnings, DiscussionEntry
 from refdata.records.documents import Change
 
@@ -25,8 +25,8 @@ def diff_of(entry: AuditEntry) -> Diff:
     return Diff(Change(entry.kind, entry.code, entry.before, entry.after))
 
 
-def trail_row(entry: AuditEntry) -> dict[str, object]:
-    diff = diff_of(entry)
+def trail_row(entry: AuditEntry, diff: Diff | None = None) -> dict[str, object]:
+    diff = diff or diff_of(entry)
     with translation.override("en"):
         lines = "\n".join(map(str, diff.lines))
     return {
@@ -52,8 +52,8 @@ def trail_rows(entries: Iterable[AuditEntry]) -> Iterator[dict[str, object]]:
         new = {entry.request_id for entry in batch if entry.request_id} - seen
         warnings = _warnings_of(new)
         discussions = _discussions_of(new)
-        for entry in batch:
-            row = trail_row(entry)
+        for entry, diff in zip(batch, diffs_of_entries(batch), strict=True):
+            row = trail_row(entry, diff)
             if entry.request_id and entry.request_id not in seen:
                 seen.add(entry.request_id)
                 row["warnings"] = warnings.get(entry.request_id, _NOT_KEPT)
@@ -79,7 +79,3 @@ def _discussions_of(requests: set[int]) -> defaultdict[int, list[str]]:
         found[entry.request_id].append(f"{entry.at.isoformat()} {entry.by} {entry.type}")
         found[entry.request_id] += [f"  {line}" for line in entry.text.splitlines()]
     return found
-
-
-REVIEWED_TRAIL_COLUMNS = TRAIL_COLUMNS
-reviewed_trail_rows = trail_rows

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
-from itertools import zip_longest
 
 from django.utils import translation
 
@@ -25,19 +24,19 @@ def keep(review: Review, *, checker: str, ticked: Collection[str]) -> None:
     """Call this before the decision changes anything. `ticked` has texts in the active language."""
     ticked = set(ticked)
     kept = []
-    # A price that arrives between the two readings of a rejected request can make one list the longer.
-    for as_read, text in zip_longest(review.warnings, _in_english(review), fillvalue=""):
+    for as_read, text in zip(review.warnings, _in_english(review), strict=True):
         ticked_by = checker if as_read in ticked else ""
-        kept.append(KeptWarning(text=text or as_read, as_read=as_read, ticked_by=ticked_by))
+        kept.append(KeptWarning(text=text, as_read=as_read, ticked_by=ticked_by))
     DecisionWarnings.objects.create(request=review.request, warnings=[asdict(warning) for warning in kept])
 
 
 def _in_english(review: Review) -> list[str]:
-    """The warnings come in the same order in every language."""
+    """Their order is the same in every language. If they do not pair up, as after midnight, they stay as read."""
     if not review.warnings or translation.get_language() == _LANGUAGE:
         return review.warnings
     with translation.override(_LANGUAGE):
-        return Review(review.request, against=review.version).warnings
+        english = Review(review.request, against=review.version).warnings
+    return english if len(english) == len(review.warnings) else review.warnings
 
 
 def kept_warnings(request: ChangeRequest) -> list[KeptWarning] | None:
