@@ -31,7 +31,7 @@ class PastedTable:
 @dataclass(frozen=True)
 class Paste:
     tables: list[PastedTable]
-    #: The lines of which nothing is in the tables.
+    #: The lines, or parts of a heading, of which nothing is in the tables.
     passed_over: list[str]
 
 
@@ -93,7 +93,9 @@ class _Collector:
 
     def _read_headings(self, row: int, line: str) -> bool:
         """A table that goes on after a page break has its heading again."""
-        headings = read_headings(line)
+        headings, rest = read_headings(line)
+        if headings and re.search("[0-9]", rest):
+            self.passed_over.append(" ".join(rest.split()))
         in_use = [self._headings.get(self._columns[column]) for column in self._open_columns()]
         known = {headed.heading for headed in (*in_use, *self._waiting) if headed}
         self._waiting += [_Headed(heading, row, line) for heading in headings if heading not in known]
@@ -149,7 +151,11 @@ class _Collector:
                 faults.append(_fault(_("“%(text)s” does not begin where the term before it ends."), headed))
         used = {headed.heading for headed in self._headings.values()}
         for headed in self._waiting:
-            if headed.heading not in used:
+            if headed.heading in used:
+                continue
+            if headed.heading.months and headed.heading.months in limits:
+                self.passed_over.append(" ".join(headed.line.split()))
+            else:
                 faults.append(_fault(_("“%(text)s” names a term for which no table follows."), headed))
         return faults
 

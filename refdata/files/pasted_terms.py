@@ -59,8 +59,11 @@ def names_a_time(line: str) -> bool:
     return bool(re.search(rf"(?<![a-z]){_UNIT}", line.lower()))
 
 
-def read_headings(line: str) -> list[Heading]:
-    """The terms that a line names, from the left. A sentence names none, and a limit that is unclear is refused."""
+def read_headings(line: str) -> tuple[list[Heading], str]:
+    """The terms that a line names, from the left, and its other text. A sentence names none.
+
+    A limit that is unclear is refused.
+    """
     text = re.sub(rf"\b(?:{'|'.join(_COUNTS)})\b", lambda word: str(_COUNTS[word[0]]), line.lower())
     in_years = not re.search("month|mth|monat", text)
     headings = []
@@ -74,13 +77,13 @@ def read_headings(line: str) -> list[Heading]:
             unread += text[position]
             position += 1
     if len(text.split()) > _MOST_WORDS_FOR_A_TERM * max(1, len(headings)) or re.search(r"\w{4}\. +\w", text):
-        return []
+        return [], line
     known = {heading.months for heading in headings}
     for count in re.findall(rf"([0-9][0-9.,]*) *{_UNIT}", unread):
         if not count.isdecimal() or int(count) not in known:
             message = _("“%(text)s” does not say where a term ends. Write it like “4 to 12 months”.")
             raise ValueError(message % {"text": shorten(" ".join(line.split()), 80)})
-    return headings
+    return headings, re.sub(rf"[0-9]* *{_UNIT}", "", unread)
 
 
 def _heading_at(text: str, position: int, *, in_years: bool) -> tuple[Heading, int] | None:

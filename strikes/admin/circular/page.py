@@ -118,7 +118,7 @@ def _show(site: AdminSite, request: HttpRequest, circular: Circular, slug: str) 
         "markers": markers,
         "unfinished": [marker for marker in markers if marker.holds_back and marker.slug != slug],
         "has_errors": step.is_bound and not step.check(),
-        "has_unsaved": kept is not None,
+        "may_discard": kept is not None and bool(step.summary),
     }
     return _render(site, request, slug, context | step.context(request))
 

@@ -160,11 +160,12 @@ class Stages(Step):
     def context(self, request: HttpRequest) -> dict[str, Any]:
         state = self.circular.state
         stages = self.shown_stages() if self.is_untouched else []
+        book = Rulebook(state)
         rows = []
         for place, (row, form) in enumerate(zip(self.rows, self.stage_forms, strict=True)):
             if stages:
                 rows.append(_ShownRow(form, stages[place], None))
             else:
                 codes = read_products(state, row["products"]).products
-                rows.append(_ShownRow(form, None, companies(Rulebook(state), codes, snapshot.today())))
+                rows.append(_ShownRow(form, None, companies(book, codes, snapshot.today())))
         return {"form": self.form, "rows": rows, "groups": state[kinds.GROUPS].values(), "model": self._model}

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.admin.fields import BandsField, CodeField, TableField, record_label
@@ -21,7 +22,6 @@ class TablesForm(forms.Form):
             "or as lines like 5.00 < EP ≤ 10.00  0.20."
         ),
     )
-    existing = forms.ChoiceField(label=gettext_lazy("Or take an existing model"), required=False)
     code = CodeField(label=gettext_lazy("Code of the new model"), max_length=32, required=False)
     name = forms.CharField(label=gettext_lazy("Name"), max_length=200, required=False)
 
@@ -29,7 +29,7 @@ class TablesForm(forms.Form):
         super().__init__(*args, **kwargs)
         choices = [(code, record_label(model)) for code, model in approved[kinds.STRIKE_MODELS].items()]
         self.fields["existing"] = forms.ChoiceField(
-            label=self.fields["existing"].label, choices=[("", "---------"), *choices], required=False
+            label=_("Or take an existing model"), choices=[("", "---------"), *choices], required=False
         )
 
 

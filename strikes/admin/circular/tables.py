@@ -1,5 +1,6 @@
 """The second step: the circular's tables as a new strike model, or the choice of an existing one."""
 
+import re
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -25,6 +26,8 @@ from strikes.admin.circular.step import Step, all_valid, with_rows
 from strikes.admin.circular.table_forms import TablesForm, TermForm
 from strikes.admin.circular.unsaved import Typed
 from strikes.explaining.rule_words import term_range
+
+_NAMED_LINES = 100
 
 
 class _ShownTerm(NamedTuple):
@@ -90,8 +93,7 @@ class Tables(Step):
             months = str(table.months or "") if has_limits else row.get("months", "")
             rows.append(row | {"months": months, "bands": pasted_bands.as_text(table.bands)})
         if paste.passed_over:
-            lines = name_some([f"“{shorten(line, 60)}”" for line in paste.passed_over], 40)
-            messages.info(request, _("Nothing was taken from these lines: %(lines)s") % {"lines": lines})
+            _name_unread(request, paste.passed_over)
         return self._as_new_model(rows)
 
     def check(self) -> bool:
@@ -179,6 +181,14 @@ class Tables(Step):
             terms.append(_ShownTerm(name, sample, None if used else self.term_forms[place]))
             above = read.get("months")
         return {"form": self.form, "terms": terms, "used": used}
+
+
+def _name_unread(request: HttpRequest, lines: list[str]) -> None:
+    """Without a number, a line is most likely a column's heading."""
+    named = name_some([f"“{shorten(line, 60)}”" for line in lines], _NAMED_LINES)
+    level = messages.WARNING if re.search("[0-9]", "".join(lines)) else messages.INFO
+    message = _("The tables were read. Nothing was taken from: %(lines)s")
+    messages.add_message(request, level, message % {"lines": named})
 
 
 def _rows_of(model: Document) -> list[Typed]:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from refdata.notation import shorten
 from refdata.records import kinds
-from refdata.records.search import one_product
+from refdata.records.search import find_products, named_products, one_product
 from refdata.records.state import State
 
 _JOINING_WORDS = r"\s+(?:and|und)\s+"
@@ -46,37 +46,32 @@ def read_groups(state: State, text: str) -> Targets:
 
 def read_products(state: State, text: str) -> Targets:
     """By code, name or ISIN. A group's code among them stands for the group."""
-    found = Targets()
-    for cell in re.split(r"[\r\n\t;|]+", text):
-        if len(found.faults) >= _MOST_FAULTS:
-            break
-        found.add(_read(state, cell, (",", _JOINING_WORDS)))
-    return found
+    return _read_each(state, re.split(r"[\r\n\t;|]+", text), (",", _JOINING_WORDS))
 
 
 def _read(state: State, text: str, separators: tuple[str, ...]) -> Targets:
-    """A name may hold a separator, so the text is divided only where it names no product as a whole."""
+    """A name may hold a separator, so a text that is a product's whole name is not divided."""
     words = text.split()
     if all(_is_code(state, word) for word in words):
         return _codes(state, words)
+    if "".join(words).upper() in state[kinds.GROUPS]:
+        return Targets(groups={"".join(words).upper()})
+    for place, separator in enumerate(separators):
+        parts = re.split(separator, text)
+        if len(parts) > 1 and not named_products(state, text):
+            return _read_each(state, parts, separators[place + 1 :])
     try:
         return Targets(products={one_product(state, text)})
     except ValueError as error:
-        fault = str(error)
+        is_list_of_codes = len(words) > 1 and text.isupper() and not find_products(state, text)
+        return _read_each(state, words, ()) if is_list_of_codes else Targets(faults=[str(error)])
+
+
+def _read_each(state: State, texts: list[str], separators: tuple[str, ...]) -> Targets:
     found = Targets()
-    for place, separator in enumerate(separators):
-        if len(parts := re.split(separator, text)) > 1:
-            for part in parts:
-                if len(found.faults) < _MOST_FAULTS:
-                    found.add(_read(state, part, separators[place + 1 :]))
-            return found
-    if "".join(words).upper() in state[kinds.GROUPS]:
-        return Targets(groups={"".join(words).upper()})
-    if len(words) == 1 or not text.isupper():
-        return Targets(faults=[fault])
-    for word in words:
+    for text in texts:
         if len(found.faults) < _MOST_FAULTS:
-            found.add(_read(state, word, ()))
+            found.add(_read(state, text, separators))
     return found
 
 

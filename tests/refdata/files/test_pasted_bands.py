@@ -97,6 +97,7 @@ def test_a_heading_gives_the_limit_of_the_table_before_it():
 
 
 def test_lines_that_are_not_read_are_named():
+    assert read_paste("up to 3 months (9 strikes)\n0 – 1").passed_over == ["(9 strikes)"]
     assert read_paste("Short terms\n0 5 1\n\nPage 2\n5 – 2").passed_over == ["Short terms", "Page 2"]
 
 

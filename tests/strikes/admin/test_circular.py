@@ -75,7 +75,7 @@ def conversions():
 
 def test_a_whole_circular(maker, client):
     maker.press("next", paste=TABLES)
-    assert "Nothing was taken from these lines: “Exercise prices”" in maker.text
+    assert "Nothing was taken from: “Exercise prices”" in maker.text
     assert "More than 3 and up to 12 months" in maker.text
     maker.press("show", COUNTS)
     assert "at a price of 100 98 98.5 99 99.5 100 101 102 103 104" in maker.text
@@ -165,6 +165,12 @@ def test_products_by_isin_former_name_and_pasted_table(at_stages):
     typed = "ACR\tBYG\r\nAFR  CAJ\nSpecialties, Ltd\nArkema; FR0010313833\nAir Liquide\nBE11"
     at_stages.press("next", stage(0, DAYS[0], products=typed))
     assert conversions() == [(DAYS[0], "SPANISH", ["BE11"], ["ACR", "AFR", "AIR", "AKE", "BYG", "CAJ"])]
+
+
+@pytest.mark.parametrize("typed", ["AFR, AIR", "AIR and Air France"])
+def test_a_code_that_is_a_word_of_another_name_stays_its_own_product(at_stages, typed):
+    at_stages.press("next", stage(0, DAYS[0], products=typed))
+    assert conversions() == [(DAYS[0], "SPANISH", [], ["AFR", "AIR"])]
 
 
 def test_removing_a_stage_keeps_the_others(at_stages):
