@@ -212,10 +212,9 @@ class OptionChain:
 
     @cached_property
     def price(self) -> Decimal | None:
-        """The price of all ladders, unless they are on several futures."""
-        if len(self.quotes) == 1:
-            return self.quotes[0][1].price
-        return self.question.price
+        """The price of all ladders, unless they are on futures whose prices differ."""
+        prices = {quote.price for _month, quote in self.quotes}
+        return prices.pop() if len(prices) == 1 else self.question.price
 
     @cached_property
     def first_above_price(self) -> Decimal | None:

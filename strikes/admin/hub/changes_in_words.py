@@ -6,6 +6,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
 from refdata.changes.product_history import open_changes_reaching
 from refdata.changes.wording.diff import Diff, Line
@@ -13,9 +14,12 @@ from refdata.changes.wording.product_timeline import changed_values
 from refdata.changes.wording.sentences import sentence
 from refdata.models import ChangeRequest
 from refdata.models.base import Document
+from refdata.notation import show_number
 from refdata.records import kinds
 from refdata.records.documents import Change
 from strikes.admin.hub.subject import Subject
+from strikes.pages.notice_words.phrases import expiry_name
+from strikes.pages.notice_words.withdrawals import withdrawn_series
 
 #: A change with more lines is told in a sentence.
 _MOST_LINES = 12
@@ -50,6 +54,12 @@ def told(diff: Diff, subject: Subject, days: list[date]) -> Told:
     if change.kind == kinds.SCHEDULES:
         text = sentence(_own_part(change, subject), products)
         return Told(change.kind, text if change.code in text else f"{diff.title}: {text}", [], days)
+    if change.after and not change.before and change.kind == kinds.WITHDRAWALS:
+        heading = _("Series are withdrawn")
+        text = f"{heading}. {capfirst(withdrawn_series(change.after))}: {change.after['reason']}"
+        return Told(change.kind, text, [], days)
+    if change.after and not change.before and change.kind == kinds.EXTRA_STRIKES:
+        return Told(change.kind, extra_strikes_in_words(change.after), [], days)
     lines = []
     if change.after and change.before and not kinds.MODELS[change.kind].parts:
         lines = diff.lines
@@ -60,6 +70,14 @@ def told(diff: Diff, subject: Subject, days: list[date]) -> Told:
     is_own = change.kind in (kinds.PRODUCTS, kinds.AMENDMENTS)
     heading = str(capfirst(kinds.label(change.kind))) if is_own else kinds.title(change.kind, change.code)
     return Told(change.kind, heading, lines, days)
+
+
+def extra_strikes_in_words(record: Document) -> str:
+    expiry = expiry_name(record["contract_month"], record["week"])
+    return _("Extra strikes for %(expiry)s: %(strikes)s") % {
+        "expiry": expiry,
+        "strikes": show_number(record["strikes"]),
+    }
 
 
 def _own_part(change: Change, subject: Subject) -> Change:

@@ -123,9 +123,15 @@ class Subject:
             found.append(Job(_("Corporate action"), "split", self.add_url(kinds.CORPORATE_ACTIONS)))
         found.append(Job(_("Extra strikes"), "plus", self.add_url(kinds.EXTRA_STRIKES)))
         if self.chain and self.chain.series:
-            found.append(Job(_("Withdraw strikes"), "minus", reverse("admin:product_withdraw", args=[self.code])))
+            found.append(Job(_("Withdraw strikes"), "minus", self._ticking_url))
         found.append(Job(_("Run off"), "stop", self.change_url(focus="no_new_expiries_from")))
         return found
+
+    @property
+    def _ticking_url(self) -> str:
+        """It shows the same day's strikes."""
+        url = reverse("admin:product_withdraw", args=[self.code])
+        return url if self.asked == self.usual_day else f"{url}?date={self.asked}"
 
     def change_url(self, **query: object) -> str:
         return self._returning(reverse("admin:refdata_product_change", args=[quote(self.code)]), query)

@@ -16,9 +16,8 @@ from refdata.changes.wording.diff import Line
 from refdata.changes.wording.product_timeline import Event
 from refdata.db.many_values import among
 from refdata.models import AuditEntry, ChangeRequest
-from refdata.notation import show_number
 from refdata.records import kinds
-from strikes.admin.hub.changes_in_words import Reaching
+from strikes.admin.hub.changes_in_words import Reaching, extra_strikes_in_words
 from strikes.admin.hub.subject import Subject
 from strikes.engine.errors import RuleError
 from strikes.models import Series
@@ -117,11 +116,7 @@ def _extra_strikes(subject: Subject, requests: dict[tuple[str, str], ChangeReque
     for record in subject.book.extra_strikes(subject.code):
         key = (kinds.EXTRA_STRIKES, record["code"])
         day = date.fromisoformat(record["from_date"]) if record["from_date"] else localdate(requests[key].decided_at)
-        values = {
-            "strikes": show_number(record["strikes"]),
-            "expiry": expiry_name(record["contract_month"], record["week"]),
-        }
-        found.append(Event(day, _("Extra strikes for %(expiry)s: %(strikes)s") % values, record=key))
+        found.append(Event(day, extra_strikes_in_words(record), record=key))
     return found
 
 

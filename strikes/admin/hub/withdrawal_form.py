@@ -9,10 +9,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.admin.fields import DayField
+from refdata.db.many_values import among
 from refdata.models.base import one_line, plausible_date
 from refdata.notation import show_date
 from strikes.admin.hub.subject import Subject
-from strikes.models import Series
+from strikes.models import Series, SeriesEnd
 from strikes.series.reading import last_trading_day
 
 
@@ -40,6 +41,13 @@ class WithdrawalForm(forms.Form):
         sent = set(self["series"].value() or ())
         return {pk: series for pk, series in self._listed.items() if str(pk) in sent}
 
+    def clean_series(self) -> list[int]:
+        """The chain of an earlier day has series that have ended since. Another may have their strike by now."""
+        ticked: list[int] = self.cleaned_data["series"]
+        if SeriesEnd.objects.filter(among("series", ticked)).exists():
+            raise forms.ValidationError(self.fields["series"].error_messages["invalid_choice"])
+        return ticked
+
     def clean_effective_date(self) -> date:
         day: date = self.cleaned_data["effective_date"]
         last_run = self.subject.last_run
@@ -47,7 +55,7 @@ class WithdrawalForm(forms.Form):
             message = _("The days up to %(day)s have been run already. Choose a later one.")
             raise forms.ValidationError(message % {"day": show_date(last_run)})
         for ex_date, _action in self.subject.book.standing_actions(self.subject.code):
-            if self.subject.day < ex_date < day or (last_run and last_run < ex_date < day):
+            if last_run and last_run < ex_date < day:
                 message = _("A corporate action changes these strikes on %(day)s. Choose that day or an earlier one.")
                 raise forms.ValidationError(message % {"day": show_date(ex_date)})
         ends = [last_trading_day(self.subject.book, series.chain) for series in self.ticked.values()]

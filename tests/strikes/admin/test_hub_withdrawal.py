@@ -95,6 +95,14 @@ def test_another_products_series_is_refused(axa, ogbl, signed_in):
     assert drafted() == {}
 
 
+def test_a_series_that_has_ended_since_the_day_shown_is_refused(axa, run, signed_in):
+    ticked = series("2015-07", 21)
+    publish(corporate_action("AXA", "2015-06-04", r_factor="0.9"))
+    run("2015-06-04", "AXA")
+    assert "no longer listed" in tick(signed_in("maker"), ticked, effective_date="2015-06-05").text
+    assert drafted() == {}
+
+
 def test_the_day_offered_is_the_next_that_has_not_been_run(load, run, signed_in):
     exchange = snapshot.current().rules("AXA").expiries.exchange
     day = exchange.on_or_after(snapshot.today())
