@@ -27,6 +27,7 @@ class Outline:
     days: set[date] = field(default_factory=set)
     #: Whether some change has no date, and so acts as soon as it is approved.
     acts_on_approval: bool = False
+    adds_products: bool = False
     #: How many products its records are about, and the first and the last of their codes.
     product_count: int = 0
     products: tuple[str, ...] = ()
@@ -102,6 +103,7 @@ def _add_days(outline: Outline, kind: str, was: set[date], now: set[date], *, is
     if not days and kind in ABOUT_A_PRODUCT and kind != kinds.PRODUCTS:
         days = now
     outline.days |= days
+    outline.adds_products |= is_new and kind == kinds.PRODUCTS
     if not days and kind != kinds.SCHEDULES and (not is_new or kind in ABOUT_A_PRODUCT):
         outline.acts_on_approval = True
 

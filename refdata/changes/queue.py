@@ -42,7 +42,7 @@ def waiting(requests: Iterable[ChangeRequest]) -> list[Waiting]:
     if not listed:
         return []
     outlined = outlines(listed)
-    next_run = hooks.reviewer().next_exchange_day(state.current())
+    next_run = hooks.reviewer().first_day_not_run(state.current())
     return sorted((_waiting(request, outlined[request.pk], next_run) for request in listed), key=_urgency)
 
 
@@ -51,13 +51,15 @@ def _waiting(request: ChangeRequest, outline: Outline, next_run: date) -> Waitin
     submitted_on = timezone.localdate(request.submitted_at)
     ahead = [day for day in outline.days if day >= submitted_on]
     takes_effect = min(ahead) if ahead else max(outline.days, default=None)
+    if outline.adds_products and not ahead:  # A new product's past dates are only its history.
+        takes_effect = None
     has_come = takes_effect is not None and submitted_on < takes_effect <= today
     day = None
     if outline.acts_on_approval:
         day = next_run
     elif ahead:
         day = max(min(ahead), next_run)
-    elif kinds.FOR_THE_RUNS & outline.counts.keys():  # The next run makes up for a date that has passed.
+    elif outline.adds_products or kinds.FOR_THE_RUNS & outline.counts.keys():  # The next run makes up for them.
         day = next_run
     return Waiting(
         request=request,

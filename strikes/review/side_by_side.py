@@ -65,7 +65,8 @@ def preview(request: HttpRequest, before: State, after: State, effects: Sequence
 
 def _comparison(request: HttpRequest, old: Rulebook, new: Rulebook, effects: Sequence[Effect]) -> dict[str, Any]:
     asked = {name: request.GET.get(name, "").strip() for name in ("product", "date", "price")}
-    product = asked["product"].upper() or effects[0].products[0]
+    telling = next((effect for effect in effects if effect.ladders_from), effects[0])
+    product = asked["product"].upper() or telling.products[0]
     if product not in old.products and product not in new.products:
         if not find_products(new.state, product):
             raise ValueError(_("Unknown product: %(code)s.") % {"code": shorten(product)})

@@ -127,8 +127,14 @@ def _likeness(diff: Diff) -> tuple[object, ...]:
 
 
 def _own_lines(diff: Diff) -> list[Line]:
-    """The product stands in the heading."""
-    return lines_without(diff.change.kind, diff.named_lines, "product")
+    """The product stands in the heading. Strikes are set apart, or 76 and 880 would read as one number."""
+    lines = lines_without(diff.change.kind, diff.named_lines, "product")
+    others = lines_without(diff.change.kind, lines, "strikes") if diff.product else lines
+    return [line if line in others else _set_apart(line) for line in lines]
+
+
+def _set_apart(line: Line) -> Line:
+    return Line(line.label, line.before.replace(" ", " · "), line.after.replace(" ", " · "))
 
 
 def _common_lines(diff: Diff) -> list[Line]:

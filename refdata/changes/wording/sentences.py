@@ -100,7 +100,7 @@ def _of_extra_strikes(record: Document, products: Products) -> str:
     values = {
         "product": with_company(products, record["product"]),
         "expiry": _expiry(record),
-        "strikes": show_number(record["strikes"]),
+        "strikes": show_number(record["strikes"]).replace(" ", " · "),
     }
     if record["from_date"]:
         message = _("From %(day)s, %(product)s %(expiry)s gets extra strikes: %(strikes)s.")

@@ -1,14 +1,19 @@
 """Several people on one request's page, and the list that leads them there."""
 
+import re
+from datetime import date
+from html import unescape
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from refdata.records import kinds
+from strikes.rules.snapshot import today
 from tests.refdata.admin.forms import form_data
 from tests.refdata.conftest import PDF
-from tests.staff import SOON, about_expiry, amendment, convert, draft, publish, submit
+from tests.staff import SOON, about_expiry, amendment, convert, corporate_action, draft, publish, submit
 
 pytestmark = pytest.mark.django_db
 LIST = "/admin/refdata/changerequest/"
@@ -119,3 +124,19 @@ def test_the_lists_queries_do_not_grow(signed_in):
             checker.get(LIST)
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_the_warning_about_a_contract_size_links_to_the_form_that_mends_it(maker, command, file):
+    command("load_series", file(f"date,product,expiry,strikes\n{today()},SGE,{far_expiry()},60 64"))
+    request = draft(corporate_action("SGE", SOON, shares_before="1", shares_after="2"))
+    page = maker.get(step(request, "change")).text
+    link = unescape(re.search(r'href="([^"]*focus=contract_size[^"]*)"', page)[1])
+    mended = maker.post(link, form_data(maker.get(link)) | {"contract_size": "100"}, follow=True)
+    assert mended.redirect_chain[-1][0] == request.get_absolute_url()
+    assert "states no contract size" in page and "states no contract size" not in mended.text
+
+
+def far_expiry():
+    """The third Friday of next year's December."""
+    days = (date(today().year + 1, 12, day) for day in range(15, 22))
+    return next(day for day in days if day.weekday() == 4)
