@@ -16,7 +16,7 @@ from refdata.changes import drafts
 from refdata.changes.content import Review
 from refdata.models import Attachment, ChangeRequest, Subscription
 from refdata.records import kinds
-from strikes.models import Run, SettlementPrice
+from strikes.models import Run, Series, SettlementPrice
 from strikes.prices.stored_prices import held_prices
 from tests.consumers import Receiver
 from tests.failures.sweeping import Failed, Step
@@ -172,6 +172,31 @@ def makers_and_checkers():
     yield from upload_and_confirm("maker", "/admin/strikes/series/propose/", CHAINS.format("ZAA"))
 
 
+def colleagues():
+    request = f"{REQUESTS}{submit(rename('A'), correction='A test').pk}"
+    yield post("checker", f"{request}/comment/", {"text": "Why?"})
+    yield post("checker", f"{request}/send-back/", {"comment": "Say why"})
+    yield post("admin", f"{request}/take-over/")
+    request = f"change-requests/{submit(rename('B'), correction='A test').pk}"
+    yield api("checker", f"{request}/comments/", {"text": "Why?"})
+    yield api("checker", f"{request}/send-back/", {"comment": "Say why"})
+    yield api("admin", f"{request}/take-over/")
+
+
+def circulars_and_ticked_strikes():
+    yield post("maker", "/admin/circular/", {"title": "Finer strikes", "reference": "17/40", "go": "next"})
+    circular = f"/admin/circular/{_draft().pk}"
+    yield save("maker", f"{circular}/circular/", {"title": "Much finer strikes"})
+    copied = _signed_in("maker").post(f"{circular}/tables/", {"existing": "SPANISH", "go": "copy"}, follow=True)
+    yield post("maker", f"{circular}/tables/", _repeatable(copied))
+    yield save("maker", f"{circular}/stages/", {"row0-effective_date": SOON, "row0-products": "AXA"})
+    yield post("maker", f"{circular}/document/", files={"circular.pdf": "%PDF-1.4"})
+    yield save("maker", f"{circular}/review/", {"go": "submit"}, in_parts=())
+    call_command("load_series", _written("in.csv", CHAINS.format("BNP")), stdout=StringIO())
+    ticked = {"series": Series.objects.latest("id").pk, "effective_date": "2015-06-04", "reason": "Unused"}
+    yield post("maker", "/admin/refdata/product/BNP/withdraw/?date=2015-06-03", ticked)
+
+
 def operators():
     yield from upload_and_confirm("operator", f"{PRICES}upload/", "date,product,price\n2015-06-01,AXA,23")
     yield post("operator", f"{PRICES}enter/", {"date": "2015-06-02", "product": "AXA", "price": "46"})
@@ -197,10 +222,6 @@ def programs():
     yield api("maker", f"{request}/items/", {"items": [item | {"code": "XYAB"}]})
     yield api("maker", f"{request}/items/cash-markets/XYAB/", method="delete")
     yield api("maker", f"{request}/submit/")
-    yield api("checker", f"{request}/comments/", {"text": "Why?"})
-    yield api("checker", f"{request}/send-back/", {"comment": "Say why"})
-    yield api("admin", f"{request}/take-over/")
-    yield api("admin", f"{request}/submit/")
     yield api("checker", f"{request}/approve/", {"digest": Review(ChangeRequest.objects.first()).digest})
     yield api("checker", f"change-requests/{submit(rename('A'), correction='A test').pk}/reject/", {"comment": "No"})
     yield api("maker", f"change-requests/{submit(rename('B'), correction='A test').pk}/withdraw/")

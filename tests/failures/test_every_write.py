@@ -20,7 +20,11 @@ def swept(installation, job):
 
 
 @pytest.mark.parametrize(
-    "job", ["commands", "makers_and_checkers", "operators", "programs", "administrators", "the_demo"]
+    "job",
+    [
+        *("commands", "makers_and_checkers", "colleagues", "circulars_and_ticked_strikes"),
+        *("operators", "programs", "administrators", "the_demo"),
+    ],
 )
 def test_in_an_installation(installation, job):
     swept(installation, job)
