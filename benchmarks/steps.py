@@ -166,7 +166,8 @@ def open_the_desk() -> dict[str, tuple[float, float, float, int]]:
     client = staff.signed_in("admin")
 
     def seconds(url: str) -> float:
-        assert staff.timed("page", client.get, url).status_code == 200
+        status = staff.timed("page", client.get, url, follow=True).status_code
+        assert status == 200, (url, status)
         return staff.seconds["page"]
 
     found = {}
