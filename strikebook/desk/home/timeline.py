@@ -26,7 +26,7 @@ from strikes.rules.snapshot import Snapshot, today
 from strikes.run.trading_products import trading_on
 
 _NAMED = 4
-_MOST_LISTED = 200
+_MOST_LISTED = 100
 _MOST_NOTICES = 500
 
 
