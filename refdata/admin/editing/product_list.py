@@ -15,7 +15,7 @@ from refdata.models import Amendment, ExpiryCycle, ProductGroup, Record
 
 
 def hub_link(code: str, text: str) -> str:
-    return format_html('<a class="plain" href="{}">{}</a>', reverse("admin:product_hub", args=[code]), text)
+    return format_html('<a href="{}">{}</a>', reverse("admin:product_hub", args=[code]), text)
 
 
 def with_values_in_force(products: QuerySet[Any]) -> QuerySet[Any]:
