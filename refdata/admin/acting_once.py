@@ -31,7 +31,9 @@ def key_of(request: HttpRequest) -> str | None:
     """None for a request that no page's form has sent."""
     if request.method != "POST" or len(request.POST.get("csrfmiddlewaretoken", "")) != CSRF_TOKEN_LENGTH:
         return None
-    files = [(name, file.name, file.size) for name, file in request.FILES.items()]
+    files = []
+    for _field, chosen in request.FILES.lists():
+        files += [(file.name, file.size) for file in chosen]
     sent = (request.user.pk, request.get_full_path(), sorted(request.POST.lists()), files)
     return hashlib.sha256(ascii(sent).encode()).hexdigest()
 

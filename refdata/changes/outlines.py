@@ -10,9 +10,9 @@ from django.db.models import Case, Count, Max, Min, Q, QuerySet, TextField, When
 from django.db.models.fields.json import KT
 
 from refdata.changes.content import reopened
-from refdata.changes.named_products import ABOUT_A_PRODUCT, product_column
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest
 from refdata.records import kinds
+from refdata.records.concerned_products import ABOUT_A_PRODUCT, product_column
 from refdata.records.documents import Change
 from refdata.records.effective_dates import days_of
 

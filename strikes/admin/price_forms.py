@@ -49,7 +49,8 @@ class PriceForm(forms.Form):
     price = forms.CharField(label=_("Price"), max_length=40, widget=forms.TextInput({"inputmode": "decimal"}))
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+        super().__init__(*args, **kwargs)
+        self.label_suffix = ""
         help_text = _("Its code, name or ISIN.")
         self.fields["product"] = ProductField(snapshot.current().state, label=_("Product"), help_text=help_text)
         self.order_fields(self.field_order)

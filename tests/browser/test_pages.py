@@ -24,6 +24,7 @@ PUBLIC = {
     "schedule": "/conversion-schedules/234/09/",
     "groups": "/groups/",
     "new-series": "/series/",
+    "series": "/series/1/",
     "notices": "/notices/",
     "notice": "/notices/3/",
     "login": "/login/",
@@ -43,6 +44,11 @@ STAFF = {
         "refdata/product/AXA/delete/",
         "refdata/product/AXA/history/1/",
         "strikes/series/updates/",
+        "refdata/product/SGE/",
+        "refdata/product/SGE/withdraw/",
+        "refdata/product/add/",
+        "circular/",
+        "imports/",
     ],
     "checker": [
         "",
@@ -51,6 +57,8 @@ STAFF = {
         "refdata/product/AXA/change/",
         "../notices/drafts/4/",
         "refdata/changerequest/6/change/",
+        "strikes/run/forecast/",
+        "coming/",
     ],
     "auditor": [
         "refdata/auditentry/",
@@ -58,6 +66,9 @@ STAFF = {
         "refdata/revision/",
         "refdata/revision/3/change/?q=axa",
         "refdata/revision/compare/",
+        "search/?q=societe",
+        "refdata/product/UNC/?tab=history",
+        "records/",
         "",
     ],
     "operator": [

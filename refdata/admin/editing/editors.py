@@ -244,7 +244,7 @@ class StrikeModelEditor(InlineEditor):
             return super().wants_more_input()
         self.form.is_valid()
         if tables := self.form.cleaned_data.get("paste"):
-            self.passed_over = pasted_bands.read_paste(self.data["paste"]).passed_over
+            self.passed_over = pasted_bands.read_paste(str(self.data["paste"])).passed_over
             data = self.data.copy()
             data["paste"] = ""
             for key, value in self._pasted_terms(tables):

@@ -51,9 +51,9 @@ class ChangeRequestAdmin(AttachmentPages, RequestList):
 
     def show(self, request: HttpRequest, pk: int, **bound_forms: forms.Form) -> HttpResponse:
         found = get_object_or_404(ChangeRequest, pk=pk)
-        context = request_page(request, found) | bound_forms
+        context = request_page(request, found)
         context["is_long"] = len(context["sentences"]) > SENTENCES
-        return self.render(request, "admin/refdata/request.html", found, **context)
+        return self.render(request, "admin/refdata/request.html", found, **context | bound_forms)
 
     def take_step(self, request: HttpRequest, pk: int, step: str) -> HttpResponse:
         found = get_object_or_404(ChangeRequest, pk=pk)

@@ -127,7 +127,7 @@ class _Requests(ChangeList):
         counts = dict(found.order_by().values_list("status").annotate(Count("pk")))
         chosen = self.request.GET.get(_STATUS)
         tabs = []
-        for status, label in {None: _("All"), **_TABS}.items():
+        for status, label in [(None, _("All")), *_TABS.items()]:
             count = counts.get(status, 0) if status else sum(counts.values())
             link = self.get_query_string({_STATUS: status})
             tabs.append({"label": label, "count": count, "link": link, "is_current": status == chosen})

@@ -18,7 +18,6 @@ from refdata.admin.requests import typed_work
 from refdata.admin.requests.request_forms import CommentForm, DescriptionForm, RejectionForm, marked_warnings
 from refdata.changes import decisions, discussion, drafts, queue
 from refdata.changes.content import Review
-from refdata.changes.named_products import product_column, products_named
 from refdata.changes.outlines import outlines
 from refdata.changes.wording.diff import company_of, with_company
 from refdata.changes.wording.groups import grouped
@@ -28,6 +27,7 @@ from refdata.models import ChangeItem, ChangeRequest
 from refdata.models.auditing.requests import OPEN
 from refdata.notation import name_some
 from refdata.records import kinds
+from refdata.records.concerned_products import product_column, products_named
 
 Status = ChangeRequest.Status
 _CODE = re.compile(r"[A-Z0-9]+")
@@ -122,7 +122,7 @@ def _forms(request: HttpRequest, found: ChangeRequest) -> dict[str, Any]:
 
 
 def _shown_warnings(review: Review, *, has_anchors: bool) -> list[ShownWarning]:
-    anchors = {}
+    anchors: dict[str, str] = {}
     for group in review.groups if has_anchors else ():
         anchors |= {oddity.warning: group.anchor for oddity in group.oddities}
     found = []
@@ -149,7 +149,7 @@ def _other_requests(review: Review) -> list[tuple[ChangeRequest, str]]:
     if not codes:
         return []
     others = list(ChangeRequest.objects.filter(status__in=OPEN).exclude(pk=review.request.pk).order_by("id"))
-    shared = defaultdict(set)
+    shared: dict[int, set[str]] = defaultdict(set)
     items = ChangeItem.objects.exclude(request=review.request).annotate(product=product_column())
     for pk, code in items.values_list("request", "product").distinct():
         shared[pk] |= codes & {code}

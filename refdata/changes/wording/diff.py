@@ -12,11 +12,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from refdata.access.log import ACCESS_FIELDS, ACCESS_KINDS
-from refdata.changes.named_products import product_of, products_at_the_time
 from refdata.models import AuditEntry, Row
 from refdata.models.base import Document
 from refdata.notation import show_date, show_number
 from refdata.records import documents, kinds
+from refdata.records.concerned_products import product_of, products_at_the_time
 from refdata.records.documents import Change, Field
 from refdata.records.products_in_force import Products, stated
 

@@ -79,7 +79,7 @@ def _missing(book: Snapshot, due: DueDay) -> Iterator[Task]:
         )
         return
     for product, month in due.missing:
-        query = {"product": product, "underlying_month": month, "date": due.eve, "next": reverse("admin:index")}
+        query = {"product": product, "underlying_month": month, "date": str(due.eve), "next": reverse("admin:index")}
         yield Task(
             icon="pen",
             tone="warn",

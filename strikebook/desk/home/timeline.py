@@ -167,7 +167,7 @@ def _closed(calendar: str, days: list[date], *, is_the_exchange: bool) -> str:
 
 def _expiries(book: Snapshot, first: date, last: date) -> Iterator[Line]:
     """Those that are listed by now."""
-    ending = defaultdict(list)
+    ending: dict[tuple[date, str], list[str]] = defaultdict(list)
     with suppress(RuleError):
         for each in trading_on(book, book.trading_days.on_or_after(first)):
             for live in each.expiries:

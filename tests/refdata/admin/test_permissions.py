@@ -42,6 +42,13 @@ def test_reference_data(signed_in, name):
 def test_everything_else(signed_in, name):
     client, operators, auditors = signed_in(name), {"operator", "admin"}, {"auditor", "admin"}
     for url, allowed in {
+        "search/?q=a": ROLES,
+        "coming/": ROLES,
+        "strikes/run/forecast/": ROLES,
+        "refdata/product/AXA/": ROLES,
+        "refdata/product/AXA/withdraw/": MAKERS,
+        "circular/": MAKERS,
+        "imports/": MAKERS,
         "refdata/changerequest/": ROLES,
         "refdata/changerequest/3/change/": ROLES,
         "refdata/revision/": ROLES,
