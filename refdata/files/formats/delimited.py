@@ -5,12 +5,13 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from django.utils.translation import gettext as _
 
 from refdata.files import limits
 from refdata.files.errors import BadFile, Fault
-from refdata.files.formats.sheets import OpenQuote
+from refdata.files.formats.sheets import OpenQuote, check_accents
 from refdata.notation import shorten
 
 DELIMITERS = ",;\t|"
@@ -23,7 +24,9 @@ _MARKS = (
 )
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _LINE_WITH_CONTENT = re.compile(r'[^\s,;|"][^\n]*')
-_EMPTY_LINES = re.compile(r"\n(?:[,;|\t ]*+\n){100,}+")
+_CONTENT = re.compile(r"[^,;|\t \n]")
+_BLOCK_LENGTH = 1024
+_ROW_LENGTH = limits.COLUMNS * limits.CELL_LENGTH
 #: Put after the text, where only a quotation mark that was left open takes it into a cell. No file has one.
 _END = "\x00"
 #: What DOS, Mac, non-Latin and broken UTF-8 text turns into when it is read as Windows-1252.
@@ -48,9 +51,13 @@ def decode(content: bytes, encoding: str | None, remarks: list[str]) -> str:
         remarks.append(_("The file is not UTF-8 and was read as Windows-1252. Check its accented letters."))
     if "\x00" in text:
         raise BadFile(_("The file is neither CSV text nor a workbook: it holds NUL characters."))
-    text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    for line_end in ("\r\r\r\n", "\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
     if text.count("\n") > limits.ROWS:
-        limits.check_rows(sum(1 for _line in _LINE_WITH_CONTENT.finditer(text)) - 1)
+        lines = islice(_LINE_WITH_CONTENT.finditer(text), limits.ROWS + 2)
+        limits.check_rows(sum(1 for _line in lines) - 1)
+    check_accents(text)
     return text
 
 
@@ -68,43 +75,74 @@ def candidates(text: str) -> str:
     return declared[1] if declared and declared[1] != '"' else DELIMITERS
 
 
-def rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def rows(text: str, delimiter: str, budget: limits.Budget | None = None) -> Iterator[tuple[int, list[str]]]:
     """Each row that has anything in it, with the number of the line on which it starts."""
-    lines = _Lines(text)
-    number = 1
+    lines = _Lines(text, budget or limits.Budget())
     try:
         for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
             if cells == [_END]:
                 return
             if cells and cells[-1].endswith(_END):
                 cells[-1] = OpenQuote(cells[-1])
+            if len(cells) > limits.LAST_COLUMN and not any(cells[limits.LAST_COLUMN :]):
+                del cells[limits.LAST_COLUMN :]
             if any(cells):
-                yield number, cells
-            number = lines.passed + 1
+                yield lines.row_number, cells
+            lines.begin_row()
     except csv.Error:
-        raise BadFile([Fault(f"{limits.too_long()} " + _("Is a quotation mark left open?"), number)]) from None
+        raise BadFile(
+            [Fault(f"{limits.too_long()} " + _("Is a quotation mark left open?"), lines.row_number)]
+        ) from None
+
+
+def check_cell_count(text: str, delimiter: str) -> None:
+    """Before any row is kept. Most texts have too few separators to need counting."""
+    if text.count(delimiter) + text.count("\n") < limits.VALUES:
+        return
+    budget = limits.Budget()
+    for _number, cells in rows(text, delimiter, budget):
+        budget.cells += len(cells)
+        budget.values += len(cells) - cells.count("")
+    budget.check()
 
 
 class _Lines:
-    """A text's lines and their count. A long run of empty ones is passed over at once."""
+    """A text's lines and their count. A block of empty ones is passed over at once."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, budget: limits.Budget) -> None:
         self.text = text
+        self.budget = budget
         self.passed = 0
+        #: The line on which the present row began, and the length of its lines so far.
+        self.row_number = 1
+        self.row_length = 0
+
+    def begin_row(self) -> None:
+        self.row_number = self.passed + 1
+        self.row_length = 0
 
     def __iter__(self) -> Iterator[str]:
         start = 0
-        for run in _EMPTY_LINES.finditer(self.text):
-            yield from self._counted(self.text[start : run.start() + 1])
-            self.passed += run[0].count("\n") - 1
-            yield "\n"
-            start = run.end()
-        yield from self._counted(self.text[start:])
+        while start < len(self.text):
+            end = self.text.find("\n", start + _BLOCK_LENGTH) + 1 or len(self.text)
+            count = self.text.count("\n", start, end)
+            if self.row_length or _CONTENT.search(self.text, start, end):
+                self.budget.lines += count
+                self.budget.check()
+                yield from self._counted(self.text[start:end])
+            else:
+                self.passed += count
+                self.begin_row()
+            start = end
         yield _END
 
-    def _counted(self, text: str) -> Iterator[str]:
-        for line in io.StringIO(text):
+    def _counted(self, block: str) -> Iterator[str]:
+        for line in io.StringIO(block):
             self.passed += 1
+            self.row_length += len(line)
+            if self.row_length > _ROW_LENGTH:
+                message = _("The row is longer than the limit of %(limit)s characters.") % {"limit": _ROW_LENGTH}
+                raise BadFile([Fault(message, self.row_number)])
             yield line
 
 

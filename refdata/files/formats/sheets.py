@@ -1,5 +1,7 @@
 """A sheet's cells, whichever program saved them, and the cells that need more said about them than their value."""
 
+import re
+import unicodedata
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,6 +15,11 @@ from refdata.files.errors import BadFile, Fault
 
 Rows = list[tuple[int, list[Any]]]
 EPOCH_1904 = date(1904, 1, 1)
+#: The digits of a float that is written without an exponent.
+_LONGEST_NUMBER = 330
+#: More than Unicode allows in text that is safe to stream.
+_ACCENTS = 31
+_SIGNS = re.compile(rf"[^\w\x00-\u02ff]{{{_ACCENTS},}}")
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,10 @@ def error_cell(error: str) -> Unreadable:
     return Unreadable(_("The cell holds the error %(error)s.") % {"error": error})
 
 
+def formula_without_result() -> Unreadable:
+    return Unreadable(_("The cell's formula has no stored result. Open the workbook and save it again."))
+
+
 class Covered:
     """A cell that is merged into one on its left. It is empty, unless a value is read from its column."""
 
@@ -33,9 +44,13 @@ class Covered:
 class Literal(str):
     """Text that was typed after an apostrophe, and so is meant as it stands."""
 
+    __slots__ = ()
+
 
 class Reformatted(float):
     """A number that the sheet shows with leading zeros or an exponent, as it does a code that it took for one."""
+
+    __slots__ = ()
 
 
 class OpenQuote(str):
@@ -72,20 +87,42 @@ class Sheet:
             self.rows.append((number, cells))
             limits.check_rows(len(self.rows) - 1)
 
-    def fill_merged(self, merges: list[Merge]) -> None:
+    def fill_merged(self, merges: list[Merge], budget: limits.Budget | None = None) -> None:
         """A merged cell counts for each of its rows that has anything else in it."""
+        budget = budget or limits.Budget()
         numbers = [number for number, _cells in self.rows]
-        filled = 0
         for merge in merges:
-            rows = self.rows[bisect_left(numbers, merge.first_row) : bisect_right(numbers, merge.last_row)]
-            if not rows or rows[0][0] != merge.first_row or merge.first_column >= len(rows[0][1]):
+            start = bisect_left(numbers, merge.first_row)
+            end = bisect_right(numbers, merge.last_row)
+            width = min(merge.last_column, limits.LAST_COLUMN) - merge.first_column + 1
+            if start >= end or width < 1 or numbers[start] != merge.first_row:
                 continue
-            value = rows[0][1][merge.first_column]
+            top = self.rows[start][1]
+            value = top[merge.first_column] if merge.first_column < len(top) else None
             if value in (None, ""):
                 continue
-            width = min(merge.last_column, limits.LAST_COLUMN) - merge.first_column + 1
-            filled += width * len(rows)
-            limits.check_cells(filled)
-            for _number, cells in rows:
-                cells.extend([None] * (merge.first_column + width - len(cells)))
+            budget.copies += width * (end - start)
+            budget.text_bytes += text_bytes(value) * (end - start - 1)
+            for _number, cells in self.rows[start:end]:
+                lacking = max(0, merge.first_column + width - len(cells))
+                budget.cells += lacking
+                budget.check()
+                cells.extend([None] * lacking)
                 cells[merge.first_column : merge.first_column + width] = [value, *[Covered] * (width - 1)]
+
+
+def check_accents(text: str) -> None:
+    """Putting a letter's accents in order takes time by the square of their number."""
+    for signs in () if text.isascii() else _SIGNS.finditer(text):
+        accents = [sign for sign in set(signs[0]) if unicodedata.category(sign).startswith("M")]
+        if sum(map(signs[0].count, accents)) >= _ACCENTS:
+            raise BadFile(_("A letter has more than the limit of %(limit)s accents.") % {"limit": _ACCENTS - 1})
+
+
+def text_bytes(value: Any) -> int:
+    """The most memory that a cell takes as text. An ordinary number or date counts as none."""
+    if isinstance(value, str):
+        return len(value) if value.isascii() else 4 * len(value)
+    if isinstance(value, float):
+        return 0 if 1e-20 < abs(value) < 1e20 or not value else _LONGEST_NUMBER
+    return 4 * len(value.message) if isinstance(value, Unreadable) else 0

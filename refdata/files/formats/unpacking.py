@@ -10,15 +10,16 @@ from django.utils.translation import gettext as _
 
 from refdata.files import limits
 from refdata.files.errors import BadFile
+from refdata.files.formats import archives
 from refdata.files.formats.workbook import ZIP, not_a_table
 from refdata.notation import name_some, shorten
 
 _GZIP = b"\x1f\x8b"
 _EMPTY_ZIP = b"PK\x05\x06"
 _OTHER_FORMATS = {b"%PDF": "PDF", b"7z\xbc\xaf": "7z", b"Rar!": "RAR", b"\x89PNG": "PNG", b"PAR1": "Parquet"}
-_WORKBOOK_MEMBER = re.compile(r"\[Content_Types\]\.xml$|content\.xml$|xl/")
-#: What macOS and Windows put into an archive unasked.
-_LITTER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$|\._)")
+_WORKBOOK_MEMBER = re.compile(r"\[content_types\]\.xml|content\.xml|_rels/\.rels|xl/.*\.(xml|bin)")
+#: Folders, and what macOS and Windows put into an archive unasked.
+_LITTER = re.compile(r"/$|(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$|\._)")
 
 
 def unpacked(content: bytes, remarks: list[str]) -> bytes:
@@ -26,7 +27,7 @@ def unpacked(content: bytes, remarks: list[str]) -> bytes:
     limits.check_size(len(content))
     try:
         if content.startswith(_GZIP):
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.FILE_BYTES + 1)
+            content = _from_gzip(content)
         elif content.startswith((ZIP, _EMPTY_ZIP)):
             content = _from_zip(content, remarks)
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, ValueError) as error:
@@ -40,11 +41,17 @@ def unpacked(content: bytes, remarks: list[str]) -> bytes:
     return content
 
 
+def _from_gzip(content: bytes) -> bytes:
+    """Joined .gz files are one file. Each has a header, which takes time to read and unpacks to nothing."""
+    archives.check_members(content.count(_GZIP + b"\x08"))
+    return gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.FILE_BYTES + 1)
+
+
 def _from_zip(content: bytes, remarks: list[str]) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if any(map(_WORKBOOK_MEMBER.match, archive.namelist())):
+    with archives.opened(content) as archive:
+        if any(_WORKBOOK_MEMBER.fullmatch(archives.folded(name)) for name in archive.namelist()):
             return content
-        members = [each for each in archive.infolist() if not each.is_dir() and not _LITTER.search(each.filename)]
+        members = [each for each in archive.infolist() if not _LITTER.search(each.filename)]
         names = [shorten(each.filename, 60) for each in members]
         if len(members) != 1:
             message = _("The archive must hold one file, and holds %(count)s. %(names)s")
@@ -52,8 +59,11 @@ def _from_zip(content: bytes, remarks: list[str]) -> bytes:
         if members[0].flag_bits & 1:
             raise BadFile(_("The archive has a password. Unpack it first."))
         remarks.append(_("The file “%(name)s” was read from the archive.") % {"name": names[0]})
-        with archive.open(members[0]) as member:
-            return member.read(limits.FILE_BYTES + 1)
+        file = io.BytesIO()
+        for chunk in archives.chunks(archive, members[0]):
+            file.write(chunk)
+            limits.check_size(file.tell())
+        return file.getvalue()
 
 
 def refuse_markup(text: str) -> None:

@@ -1,14 +1,13 @@
 """Opening a workbook of any format that we read: xlsx, xls or ods."""
 
-import io
-import warnings
+import struct
 import zipfile
+from xml.parsers.expat import ExpatError
 
 from django.utils.translation import gettext as _
 
-from refdata.files import limits
 from refdata.files.errors import BadFile
-from refdata.files.formats import ods, xls
+from refdata.files.formats import archives
 from refdata.files.formats.sheets import Rows, Sheet, Unreadable
 
 __all__ = ["COMPOUND", "ZIP", "Rows", "Unreadable", "is_workbook", "not_a_table", "sheets", "visible_sheets"]
@@ -16,6 +15,8 @@ __all__ = ["COMPOUND", "ZIP", "Rows", "Unreadable", "is_workbook", "not_a_table"
 ZIP = b"PK\x03\x04"
 #: The container of xls workbooks, and of xlsx ones that have a password.
 COMPOUND = b"\xd0\xcf\x11\xe0"
+#: What it raises to take a number, a place or a record from bytes that hold none.
+_DAMAGE = (ValueError, LookupError, OverflowError, NotImplementedError, struct.error, zipfile.BadZipFile, ExpatError)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -29,11 +30,10 @@ def sheets(content: bytes) -> dict[str, Rows]:
 
 def visible_sheets(content: bytes) -> dict[str, Sheet]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return xls.read(content) if content.startswith(COMPOUND) else _zipped(content)
-    except BadFile:
-        raise
-    except Exception as error:  # The libraries pass on whatever their zip and XML parsers raise.
+        return _compound(content) if content.startswith(COMPOUND) else _zipped(content)
+    except MemoryError:
+        raise BadFile(_("There is not enough free memory to read the workbook.")) from None
+    except _DAMAGE as error:
         if content.startswith(COMPOUND):
             message = _(
                 "The file is damaged, or a very old or password-protected Office file. "
@@ -44,17 +44,22 @@ def visible_sheets(content: bytes) -> dict[str, Sheet]:
         raise BadFile(message) from error
 
 
+def _compound(content: bytes) -> dict[str, Sheet]:
+    from refdata.files.formats import xls
+
+    return xls.read(content)
+
+
 def _zipped(content: bytes) -> dict[str, Sheet]:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            message = _("Unpacked, the workbook is larger than the limit of %(limit)s MB.")
-            raise BadFile(message % {"limit": limits.UNPACKED_BYTES // limits.MEGABYTE})
-        names = archive.namelist()
+    with archives.opened(content) as archive:
+        names = set(map(archives.folded, archive.namelist()))
         if "xl/workbook.bin" in names:
             raise BadFile(_("This is a binary Excel workbook (xlsb). Save it as xlsx or CSV."))
         if "word/document.xml" in names:
             raise BadFile(not_a_table("Word"))
         if "content.xml" in names:
+            from refdata.files.formats import ods
+
             return ods.read(archive)
         from refdata.files.formats import xlsx
 

@@ -23,6 +23,9 @@ from refdata.notation import name_some
 HEADER_WITHIN = 50
 HEADER_AT_LAST_WITHIN = 2000
 RawRows = Iterable[tuple[int, Sequence[Any]]]
+#: How many cells of a file are tried as headings. A long one counts once more for every 20 characters.
+_SEARCHED_CELLS = 1_000_000
+_HEADING_LENGTH = 500
 
 
 @dataclass
@@ -45,13 +48,19 @@ def find_table(
     if workbook.is_workbook(content):
         return _from_workbook(content, layouts, options.sheet, remarks)
     text = delimited.decode(content, options.encoding, remarks)
-    sources = [Source(each, partial(delimited.rows, text, each), each) for each in delimited.candidates(text)]
-    source, header = max(_headers(sources, layouts), key=lambda pair: pair[1].rank)
+    budget = limits.Budget()
+    sources = [Source(each, partial(delimited.rows, text, each, budget), each) for each in delimited.candidates(text)]
+    try:
+        source, header = max(_headers(sources, layouts), key=lambda pair: pair[1].rank)
+    except BadFile:
+        unpacking.refuse_markup(text)
+        raise
     if not header.fits:
         unpacking.refuse_markup(text)
         for number, cells in islice(source.rows(), HEADER_WITHIN):
             if cells and isinstance(cells[-1], OpenQuote):
                 raise BadFile([Fault(delimited.open_quote(), number)])
+    delimited.check_cell_count(text, source.name)
     return source, header
 
 
@@ -80,24 +89,63 @@ def _from_workbook(
 
 
 def _headers(sources: list[Source], layouts: Sequence[Layout]) -> list[tuple[Source, Header]]:
-    found = [(source, _header(source, layouts, HEADER_WITHIN)) for source in sources]
+    search = _Search(layouts)
+    found = [(source, search.header(_first_rows(source, HEADER_WITHIN))) for source in sources]
     if any(header.fits for _source, header in found):
         return found
-    further = [(source, _header(source, layouts, HEADER_AT_LAST_WITHIN)) for source in sources]
+    further = []
+    for source in sources:
+        rows = filter(search.has_heading, _first_rows(source, HEADER_AT_LAST_WITHIN))
+        further.append((source, search.header(rows)))
     return further if any(header.fits for _source, header in further) else found
 
 
-def _header(source: Source, layouts: Sequence[Layout], within: int) -> Header:
-    """The first row that fits, because whatever is above the header is no data."""
-    best = Header(layouts[0], 0, [])
-    for number, cells in islice(_not_empty(source.rows()), within):
-        for layout in layouts:
-            header = Header.of(layout, number, cells[: limits.LAST_COLUMN + 1])
-            if header.rank > best.rank:
-                best = header
-        if best.fits:
-            break
-    return best
+class _Search:
+    """The search for the header, with one allowance for all of a file's sheets."""
+
+    def __init__(self, layouts: Sequence[Layout]) -> None:
+        self.layouts = layouts
+        self.searched = 0
+        self.is_heading: dict[str, bool] = {}
+
+    def header(self, rows: RawRows) -> Header:
+        """The first row that fits, because whatever is above the header is no data."""
+        best = Header(self.layouts[0], 0, [])
+        for number, cells in rows:
+            for layout in self.layouts:
+                header = Header.of(layout, number, cells)
+                self._count(5 + len(cells) + sum(map(len, header.headings)) // 20)
+                if header.rank > best.rank:
+                    best = header
+            if best.fits:
+                break
+        return best
+
+    def has_heading(self, row: tuple[int, Sequence[Any]]) -> bool:
+        """A quick look, which spares most rows the full one."""
+        for cell in row[1]:
+            if not isinstance(cell, str) or len(cell) > _HEADING_LENGTH:
+                continue
+            if cell not in self.is_heading:
+                self._count(1 + len(cell) // 20)
+                self.is_heading[cell] = any(layout.column(trimmed(cell)) for layout in self.layouts)
+            if self.is_heading[cell]:
+                return True
+        return False
+
+    def _count(self, cells: int) -> None:
+        self.searched += cells
+        if self.searched > _SEARCHED_CELLS:
+            message = _(
+                "The search for the header reached its limit of %(limit)s cells. "
+                "Remove what is not the table, or choose the sheet (--sheet)."
+            )
+            raise BadFile(message % {"limit": _SEARCHED_CELLS})
+
+
+def _first_rows(source: Source, count: int) -> Iterator[tuple[int, Sequence[Any]]]:
+    for number, cells in islice(_not_empty(source.rows()), count):
+        yield number, cells[: limits.LAST_COLUMN + 1]
 
 
 def _not_empty(rows: RawRows) -> Iterator[tuple[int, Sequence[Any]]]:
