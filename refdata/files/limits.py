@@ -34,10 +34,10 @@ TEXT_BYTES = 80 * MEGABYTE
 SHARED_STRINGS = 1_600_000
 STYLES = 200_000
 MERGES = 400_000
-#: One for each XML tag or xls record and for every 32 bytes of XML, less what the rows and values account for.
-MARKUP = 4_000_000
+#: Two for each XML element or xls record and one for 4 attributes or 32 bytes, less what the values account for.
+MARKUP = 3_500_000
 #: The lines of a text, as often as they are passed over.
-LINES = 3_000_000
+LINES = 1_600_000
 
 
 @dataclass(slots=True)
@@ -76,7 +76,7 @@ class Budget:
             raise _over(_("The workbook has more than the limit of %(limit)s styles."), STYLES)
         if self.merges > MERGES:
             raise _over(_("The workbook has more than the limit of %(limit)s merged ranges."), MERGES)
-        if self.markup - 20 * self.rows - 10 * self.values - 5 * self.shared_strings > MARKUP:
+        if self.markup - 12 * self.rows - 11 * self.values - 5 * self.shared_strings > MARKUP:
             raise BadFile(too_much_markup())
         if self.lines > LINES:
             raise BadFile(_("The file is over the limit for empty lines. Remove them."))

@@ -65,7 +65,6 @@ class Grid:
         self.budget.cells += times * len(cells)
         self.budget.copies += times * len(cells)
         self.budget.text_bytes += times * sum(map(text_bytes, cells))
-        self.budget.markup += 20 * times  # A copy accounts for no markup, so this takes back what a row is allowed.
         self.budget.check()
         for below in range(number + 1, number + 1 + times):
             self._rows[below] = list(cells)
@@ -103,10 +102,12 @@ def shared_string(strings: list[str], index: int, number: int, column: int) -> s
 def add_sheet(sheets: dict[str, Sheet], name: str, sheet: Sheet, budget: limits.Budget) -> None:
     """A sheet never takes the place of another that has its name. One that is there already counts as a copy."""
     if any(sheet is other for other in sheets.values()):
+        budget.rows += len(sheet.rows)
+        budget.copies += sum(len(cells) for _number, cells in sheet.rows)
+        budget.check()
         for _number, cells in sheet.rows:
-            budget.copies += len(cells)
             budget.text_bytes += sum(map(text_bytes, cells))
-            budget.check()
+        budget.check()
     name = name[:255]
     unique = name
     count = 1

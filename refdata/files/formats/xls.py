@@ -13,7 +13,6 @@ import xlrd
 from xlrd import biffh
 from xlrd.book import encoding_from_codepage
 from xlrd.formatting import FDT, is_date_format_string, std_format_code_types, std_format_strings
-from xlrd.sheet import unpack_RK
 
 from refdata.files import limits
 from refdata.files.dates import SERIAL_EPOCH
@@ -37,6 +36,7 @@ _HIDDEN_ROW = 0x20
 #: A cell's row, column and style.
 _CELL = struct.Struct("<HHH")
 _DOUBLE = struct.Struct("<d")
+_UPPER_HALF = struct.Struct("<4xi")
 _VALUE_RECORDS = {
     biffh.XL_NUMBER,
     biffh.XL_RK,
@@ -116,6 +116,12 @@ def _short(data: bytes, offset: int = 0) -> int:
     return int(struct.unpack_from("<H", data, offset)[0])
 
 
+def _unpacked(packed: int) -> float:
+    """A number in 30 bits: a whole one or the upper bits of a double, and perhaps in hundredths."""
+    number = float(packed >> 2) if packed & 2 else _DOUBLE.unpack(_UPPER_HALF.pack(packed & ~3))[0]
+    return number / 100 if packed & 1 else number
+
+
 def _is_date(key: int, formats: dict[int, str], budget: limits.Budget) -> bool:
     if key not in formats:
         return bool(std_format_code_types.get(key) == FDT)
@@ -129,11 +135,13 @@ def _strings(data: bytes, more: list[bytes], budget: limits.Budget) -> list[str]
     texts = Texts(data[8:], more, None)
     strings: list[str] = []
     while len(strings) < stated and not texts.is_at_end():
-        strings.append(texts.read())
+        text = texts.read()
+        strings.append(text)
         budget.shared_strings += 1
-        budget.markup += 5
-        budget.text_bytes += text_bytes(strings[-1])
-        budget.check()
+        budget.text_bytes += text_bytes(text)
+        budget.markup += 8
+        if not len(strings) % 1000:
+            budget.check()
     return strings
 
 
@@ -153,8 +161,8 @@ class _Worksheet:
                 self.grid.put(row + 1, column, self._value(kind, data, more, (row + 1, column), style))
             elif kind == biffh.XL_MULRK:
                 row, first = struct.unpack_from("<HH", data)
-                for column, (style, packed) in enumerate(struct.iter_unpack("<H4s", data[4:-2]), first):
-                    self.grid.put(row + 1, column, self._number(unpack_RK(packed), style))
+                for column, (style, packed) in enumerate(struct.iter_unpack("<Hi", data[4:-2]), first):
+                    self.grid.put(row + 1, column, self._number(_unpacked(packed), style))
             elif kind == biffh.XL_STRING and self.awaiting_text:
                 self.grid.put(*self.awaiting_text, Texts(data, more, self.book.encoding).read())
                 self.awaiting_text = None
@@ -177,7 +185,7 @@ class _Worksheet:
         if kind == biffh.XL_LABELSST:
             return shared_string(self.book.strings, struct.unpack_from("<i", data, 6)[0], *place)
         if kind == biffh.XL_RK:
-            return self._number(unpack_RK(struct.unpack_from("4s", data, 6)[0]), style)
+            return self._number(_unpacked(struct.unpack_from("<i", data, 6)[0]), style)
         if kind in (biffh.XL_LABEL, biffh.XL_RSTRING):
             return Texts(data[6:], more, self.book.encoding).read()
         if kind == biffh.XL_BOOLERR:

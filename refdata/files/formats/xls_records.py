@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from refdata.files import limits
 
 _HEADER = struct.Struct("<HH")
+_TEXT_HEADER = struct.Struct("<HB")
 _BEGIN = 0x0809
 _END = 0x000A
 _CONTINUE = 0x003C
@@ -27,7 +28,7 @@ def records(stream: bytes, position: int, budget: limits.Budget) -> Iterator[tup
         if not depth:
             budget.check()
             return
-        pieces = []
+        pieces: list[bytes] = []
         while not pieces or code == _CONTINUE:
             pieces.append(stream[position + 4 : position + 4 + length])
             position += 4 + length
@@ -54,6 +55,8 @@ class Texts:
         return self.position >= len(self.data) and not self.more
 
     def read(self, length_bytes: int = 2) -> str:
+        if length_bytes == 2 and not self.encoding and (text := self._plain()) is not None:
+            return text
         length = self._number(length_bytes)
         if self.encoding:
             return self._take(length).decode(self.encoding)
@@ -66,6 +69,17 @@ class Texts:
         if runs or phonetic_bytes:
             self._take(4 * runs + phonetic_bytes)
         return text
+
+    def _plain(self) -> str | None:
+        """Most texts have one byte to a character, no formats, and no continuation."""
+        start = self.position + _TEXT_HEADER.size
+        if start > len(self.data):
+            return None
+        length, flags = _TEXT_HEADER.unpack_from(self.data, self.position)
+        if flags or start + length > len(self.data):
+            return None
+        self.position = start + length
+        return self.data[start : self.position].decode("latin-1")
 
     def _characters(self, length: int, flags: int) -> str:
         units = bytearray()

@@ -31,6 +31,8 @@ _EMPTY_ROWS = re.compile(
          )+ (?=<(?:\w+:)?row[ ]r="[1-9])""",
     re.VERBOSE,
 )
+#: Likewise empty cells, up to one that states its place.
+_EMPTY_CELLS = re.compile(rb'/>(?:<c r="[^<>]*+>(?<=/>))+(?=<c r="[A-Z]{1,3}[1-9])')
 _ROW = re.compile(rb"<(?:\w+:)?row ")
 
 
@@ -70,7 +72,7 @@ def read(archive: zipfile.ZipFile) -> dict[str, Sheet]:
     @cache  # Any number of sheets can name the same part.
     def sheet_in(member: zipfile.ZipInfo) -> Sheet:
         worksheet = _Worksheet(package.budget, shared)
-        worksheet.parse(_without_empty_rows(track(archives.chunks(archive, member), "Reading")))
+        worksheet.parse(_without_empty_runs(track(archives.chunks(archive, member), "Reading")))
         return worksheet.grid.sheet(EPOCH_1904 if from_1904 else SERIAL_EPOCH)
 
     found: dict[str, Sheet] = {}
@@ -108,8 +110,8 @@ def _visible(
     return found
 
 
-def _without_empty_rows(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """A sheet that is formatted to its end has a million of them, which take several times as long to parse."""
+def _without_empty_runs(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """A sheet that is formatted to its end has millions of empty rows and cells, which are slow to parse."""
     has_cdata = False
     tail = b""
     for chunk in chunks:
@@ -118,7 +120,7 @@ def _without_empty_rows(chunks: Iterable[bytes]) -> Iterator[bytes]:
         first = _ROW.search(chunk)
         if first and not has_cdata and (run := _EMPTY_ROWS.match(chunk, first.start())):
             chunk = chunk[: run.start()] + chunk[run.end() :]
-        yield chunk
+        yield chunk if has_cdata else _EMPTY_CELLS.sub(b"/>", chunk)
 
 
 class _Worksheet(xml_parts.Part):

@@ -20,6 +20,11 @@ _TAG_BYTES = limits.MEGABYTE
 #: Different names of elements and attributes. Expat keeps each.
 _NAMES = 10_000
 _NAMESPACE_LENGTH = 200
+# How most programs write a value, and end a row that has one. Other spellings are counted when they are parsed.
+_VALUES = (b"<v>", b"<is>")
+_ODS_ROW = b"</text:p></table:table-cell></table:table-row>"
+#: A row that has neither a number nor a format is none that a spreadsheet leaves behind, so it counts too.
+_XLSX_ROWS = (b"</v></c></row>", b"</is></c></row>", b"<row/>")
 _DECLARED_UNICODE = re.compile(rb"<\?xml[^>]{0,100}encoding=.utf", re.IGNORECASE)
 
 
@@ -28,23 +33,33 @@ def measure(archive: zipfile.ZipFile) -> None:
     # Members can overlap, so that the same bytes are read again and again and unpack to nothing.
     if sum(member.compress_size for member in archive.infolist()) > limits.FILE_BYTES:
         raise zipfile.BadZipFile("The members overlap.")
-    size = slow_size = tags = values = bare_rows = 0
+    size = slow_size = tags = 0
+    least = limits.Budget()
     for member in archive.infolist():
         is_slow = member.compress_type in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
+        rows = 0
         tail = b""
         for chunk in archives.chunks(archive, member):
             size += len(chunk)
             slow_size += len(chunk) if is_slow else 0
             _check_sizes(size, slow_size)
             tags += chunk.count(b"<")
-            values += chunk.count(b"<v>") + chunk.count(b"<is>")
-            bare_rows += (tail + chunk).count(b"<row/>")
-            tail = chunk[-5:]
-    # A row that has neither a number nor a format is none that a spreadsheet leaves behind.
-    limits.check_rows(bare_rows - 1)
-    limits.Budget(values=values).check()
+            least.values += _count(_VALUES, tail, chunk)
+            least.shared_strings += _count([b"<si>"], tail, chunk)
+            least.rows += _count([_ODS_ROW], tail, chunk)
+            rows += _count(_XLSX_ROWS, tail, chunk)
+            tail = chunk[-len(_ODS_ROW) :]
+        limits.check_rows(rows - 1)
+        least.rows += rows
+    least.check()
     if tags > _TAGS:
         raise BadFile(limits.too_much_markup())
+
+
+def _count(signs: Iterable[bytes], tail: bytes, chunk: bytes) -> int:
+    """With those that begin in the tail of the chunk before."""
+    text = tail + chunk
+    return sum(text.count(sign) - tail.count(sign) for sign in signs)
 
 
 def _check_sizes(size: int, slow_size: int) -> None:
@@ -99,7 +114,8 @@ class Part:
                 if parser is None:
                     chunk = chunk.removeprefix(codecs.BOM_UTF8).lstrip()
                     parser = self._parser(_encoding(chunk))
-                self.budget.markup += chunk.count(b"<") + len(chunk) // 32
+                self.budget.markup += chunk.count(b"<") + chunk.count(b"/>")
+                self.budget.markup += chunk.count(b"=") // 4 + len(chunk) // 32
                 parser.Parse(chunk)
                 fed += len(chunk)
                 parsed = max(parsed, parser.CurrentByteIndex)

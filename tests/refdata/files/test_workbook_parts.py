@@ -105,6 +105,7 @@ def test_charts_and_hidden_sheets_are_passed_over():
         (b'<row r="3">%s</row><row r="2">%s</row>' % (number(b"A3", 3), number(b"A2", 2)), [(2, [2]), (3, [3])]),
         (b"<row>%s%s</row>" % (number(b"C1", 3), number(b"A1", 1)), [(1, [1, None, 3])]),
         (b'<row><c r="B1"/><c><v>3</v></c></row>', [(1, [None, None, 3])]),
+        (b'<row><c r="A1"/><c r="B1"/><c r="D1"/><c><v>5</v></c></row>', [(1, [None, None, None, None, 5])]),
         (b'<row r="4" ht="9"/><row r="7" ht="9"/><row><c><v>8</v></c></row>', [(8, [8])]),
         (b"<row>%s</row><row><c><v>6</v></c></row>" % number(b"A5", 5), [(5, [5]), (6, [6])]),
         (b'<row r="1">%s</row><row r="1">%s</row>' % (number(b"B1", 2), number(b"A1", 1)), [(1, [1, 2])]),
@@ -188,6 +189,11 @@ def test_xls_formulas_and_texts_that_run_on():
     chart = record(0x809, bytes(16)) + xls_cell(0x203, 0, 0, bytes(8)) + record(0x0A)
     expected = ["ab€", "z", 2.5, "AXA", True, error_cell("#DIV/0!")]
     assert sheets(compound(xls_stream([chart + cells], strings))) == {"S": [(1, expected)]}
+
+
+def test_xls_numbers_in_thirty_bits():
+    packed = struct.pack("<HHHIHIHIHIH", 0, 0, 0, 0x3FF00000, 0, 0x405EC001, 0, 0xFFFFFFEE, 0, 0x004B5647, 3)
+    assert sheets(compound(xls_stream([record(0xBD, packed)]))) == {"S": [(1, [1, 1.23, -5, 12343.21])]}
 
 
 def test_excel_95_has_a_code_page():
