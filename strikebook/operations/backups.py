@@ -34,7 +34,7 @@ END = {"end": True}
 _APPS = ("auth", "knox", "refdata", "strikes")
 #: Of the lockout library's tables. They are restored into whichever version of it is installed.
 _SIGN_IN_LOG = ("axes_accesslog", "axes_accessfailurelog")
-#: Django's own permissions, which roles don't use, uploads that wait for their preview, sent forms, and the page's checks.
+#: Django's own permissions, which roles don't use, waiting uploads, sent forms, and the page's checks.
 _LEFT_OUT = (
     "auth_permission",
     "auth_group_permissions",
