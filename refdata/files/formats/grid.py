@@ -43,7 +43,7 @@ class Grid:
         elif cells[column] is None:
             cells[column] = value
         elif cells[column] == value and isinstance(cells[column], bool) == isinstance(value, bool):
-            budget.markup += 4
+            budget.markup += 10
             return
         else:
             raise fault_at(number, column, _("The workbook gives this cell twice, with different values."))
