@@ -46,6 +46,8 @@ class Pager:
         self.request = request
         self.number = params.get("page", whole_number(1)) or 1
         self.size = page_size(params, default_size)
+        if params.values.get("format") == "csv":  # It is whole, so no page of it is missing.
+            self.number = 1
 
     def page(self, items: Any, present: Callable[[list[Any]], list[Any]], **pinned: object) -> dict[str, Any]:
         """`pinned` parameters go into the links, so that all pages come from the same data."""

@@ -19,7 +19,7 @@ from strikes.api.cursors import Cursor, read_cursor
 from strikes.api.series import SERIES
 from strikes.rules import snapshot
 from strikes.series import mirror
-from strikes.series.mirror import Copy
+from strikes.series.mirror import Copy, Place
 from strikes.series.reading import COLUMNS
 
 _CHANGE = s.shape(mirror.ChangeRow, name="SeriesChange")
@@ -46,7 +46,7 @@ class LiveSeries(RulesView):
         params.check()
         cursor = cursor or Cursor(_new_copy(day, product))
         copy = cursor.copy
-        rows = mirror.live(copy, cursor.place)
+        rows = mirror.live(copy, Place() if self.format == "csv" else cursor.place)
         if self.format == "csv":
             response = self.large_csv(COLUMNS, (row for _place, row in rows))
             response["Strikebook-Cursor"] = str(Cursor(copy))

@@ -59,7 +59,7 @@ _FILTERS: dict[str, tuple[str, Callable[[str], object]]] = {
     "status": ("status", read.one_of(*SettlementPrice.Status.values)),
 }
 _LIST = s.shape(list[_NewPrice]) | {"minItems": 1, "maxItems": MAX_PRICES}
-_LONG_NUMBER = re.compile(r"[0-9]{1,9}\.[0-9]{9,18}")
+_LONG_NUMBER = re.compile(r"[0-9]{1,9}\.[0-9]{5,18}")
 _EXAMPLE = [
     {"date": "2015-06-02", "product": "AXA", "price": "23.10"},
     {"date": "2015-06-02", "product": "OGBL", "underlying_month": "2015-09", "price": "150.52"},

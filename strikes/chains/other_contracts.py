@@ -18,19 +18,24 @@ def set_aside(book: Rulebook, table: Table) -> None:
     ours = [row for row in table.rows if row.values.get("product") in book.products and row.values.get("date")]
     _check_currencies(book, table, ours)
     sized = [row for row in ours if row.values.get("contract_size") and not row.values.get("version")]
+    in_file = defaultdict(set)
+    for row in sized:
+        in_file[row.values["product"]].add(row.values["contract_size"])
     others = {}
-    unchecked = defaultdict(set)
+    unchecked = set()
     for row in sized:
         product = row.values["product"]
         size = row.values["contract_size"]
         standard = _standard_sizes(book, product, row.values["date"])
-        if not standard:
-            unchecked[product].add(size)
-        elif size not in standard:
+        if not standard:  # Beside whole sizes, one with a fraction has been adjusted.
+            standard = {each for each in in_file[product] if each % 1 == 0} or in_file[product]
+            if len(standard) > 1:
+                unchecked.add(f"{product} ({name_some([plain(each) for each in sorted(standard)], 5)})")
+        if size not in standard:
             others[row.number] = f"{product} {plain(size)}"
-    if mixed := sorted(product for product, sizes in unchecked.items() if len(sizes) > 1):
+    if unchecked:
         message = _("The file has several sizes for %(codes)s. Give them a contract size, or all count as standard.")
-        table.remarks.append(message % {"codes": name_some(mixed)})
+        table.remarks.append(message % {"codes": name_some(sorted(unchecked))})
     if others:
         table.skip_rows(Skip.OTHER_SIZE, others)
         if not table.rows:

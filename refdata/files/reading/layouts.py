@@ -123,6 +123,9 @@ class Header:
                 found[index] = name
         return found
 
+    def ignores_place(self, index: int) -> bool:
+        return any(self._place_of(heading) == index and not name for heading, name in self.layout.matches)
+
     def _place_of(self, heading: str) -> int | None:
         if match := _PLACE.fullmatch(heading):
             return int(match[1]) - 1 if match[1] else min(self.unheaded, default=None)

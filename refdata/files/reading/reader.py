@@ -128,11 +128,11 @@ def _convert(table: Table, row: FileRow, reader: CellReader) -> None:
 
 
 def _without_noise(table: Table, row: FileRow, column: str, number: Decimal) -> Decimal:
-    if not noise.is_overlong(number):
+    if not noise.may_have_noise(number):
         return number
     meant = noise.rounded(number) if column in _ROUNDED else noise.before_float32(number)
     if meant != number:
-        table.account.rounded[row.number] = f"{plain(number)} → {plain(meant)}"
+        table.account.rounded.append((row.number, f"{plain(number)} → {plain(meant)}"))
     return meant
 
 

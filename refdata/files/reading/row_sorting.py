@@ -18,7 +18,7 @@ from refdata.files.reading.layouts import Header
 from refdata.files.reading.row_lengths import Line, length_faults
 from refdata.files.reading.table import FileRow, Table
 from refdata.files.reading.table_finding import Source
-from refdata.files.reading.unused_rows import Skip
+from refdata.files.reading.unused_rows import Skip, column_letters
 from refdata.notation import name_some, shorten
 
 _TOTALS = re.compile(
@@ -214,7 +214,7 @@ class Body:
         if len(line.texts) > len(header.headings) or header.has_gaps:
             for index, text in enumerate(line.texts):
                 if text and not header.has_heading(index):
-                    self.account.unheaded[index].append(line.number)
+                    self._note_unheaded(header, line, index)
         values: dict[str, Any] = {}
         for name, index in header.columns.items():
             if index < len(line.cells):
@@ -222,6 +222,12 @@ class Body:
             elif self.source.delimiter is None:
                 values[name] = None
         return FileRow(number=line.number, values=values, header=header)
+
+    def _note_unheaded(self, header: Header, line: Line, index: int) -> None:
+        if header.layout.refuses_unknown and not header.ignores_place(index):
+            message = _("Column %(letter)s has no heading. Give it one, or ignore it (--column '#%(place)s=').")
+            self._fault(line.number, message % {"letter": column_letters(index), "place": index + 1})
+        self.account.unheaded[index].append(line.number)
 
 
 def _reads_as_record(header: Header, line: Line) -> bool:

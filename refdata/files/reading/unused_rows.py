@@ -48,8 +48,8 @@ class Account:
     short: list[int] = field(default_factory=list)
     several_lines: list[int] = field(default_factory=list)
     joined: list[int] = field(default_factory=list)
-    #: For each row, a number that had too many decimals, and what it became.
-    rounded: dict[int, str] = field(default_factory=dict)
+    #: Each row that had a computed number, with what that became.
+    rounded: list[tuple[int, str]] = field(default_factory=list)
 
     def skip(self, number: int, why: Skip, value: str | None = None) -> None:
         self.skipped[why].append(number)
@@ -81,8 +81,9 @@ class Account:
             if rows:
                 yield message % {"count": len(rows), "rows": spans(rows)}
         if self.rounded:
-            message = _("Computed numbers had more than eight decimals, and were rounded: %(numbers)s. Rows: %(rows)s.")
-            yield message % {"numbers": name_some(list(self.rounded.values()), 3), "rows": spans(self.rounded)}
+            message = _("Computed numbers were rounded: %(numbers)s. Rows: %(rows)s.")
+            numbers, changes = zip(*self.rounded, strict=True)
+            yield message % {"numbers": name_some(changes, 5), "rows": spans(numbers)}
 
     def why_skipped(self, why: Skip) -> str:
         counted = self.skipped_for.get(why, Counter())

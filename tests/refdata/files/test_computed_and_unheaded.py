@@ -34,9 +34,13 @@ def test_a_price_of_six_digits_comes_back_from_a_32_bit_float(digits, decimals):
     assert noise.before_float32(printed) == price
 
 
-@pytest.mark.parametrize("text", ["22.8812345678901", "0.123456789", "150.515625", "22.879999"])
+@pytest.mark.parametrize("text", ["22.8812345678901", "0.123456789", "150.515625", "22.879999", "19876.12345678"])
 def test_other_digits_stay(text):
     assert noise.before_float32(Decimal(text)) == Decimal(text)
+
+
+def test_an_index_level_comes_back_too():
+    assert prices_of(f"date,product,price\n2015-06-02,ODAX,{as_printed_from_float32('19876.55')}") == {"ODAX": 19876.55}
 
 
 @pytest.mark.parametrize("file_format", ["csv", "xlsx", "xls", "ods"])
@@ -46,7 +50,7 @@ def test_the_noise_is_taken_off_with_a_remark(file_format):
     text = "\n".join(",".join(map(str, row)) for row in rows)
     table = table_of(text if file_format == "csv" else saved(file_format, rows), CHAINS)
     assert [table.rows[0].values[name] for name in rows[0][3:]] == [Decimal("8.2"), Decimal("22.88")]
-    assert "→ 22.88. Rows: 2." in table.remarks[0]
+    assert "→ 8.2, 22.8799991607666 → 22.88. Rows: 2." in table.remarks[0]
 
 
 def test_a_computed_factor_is_rounded_as_the_rule_rounds_it():
@@ -97,6 +101,18 @@ def test_another_column_settles_the_decimal_mark_unless_the_neighbours_disagree(
         assert column(content, "contract_size", AMENDMENTS) == sizes
     else:
         assert "Choose the decimal mark" in refusal(content, AMENDMENTS)
+
+
+@pytest.mark.parametrize("terms", ["1.125;;22,5", "1.125;;950,5", ";1.125;2200,5", ";1.5;22,885"])
+def test_another_column_makes_no_thousand_of_a_factor_dividend_or_price(terms):
+    content = f"product;ex_date;r_factor;special_dividend;closing_price\nAXA;2040-02-01;{terms}"
+    assert "Choose the decimal mark" in refusal(content, FILES["corporate-actions"].layout)
+
+
+def test_a_withdrawal_is_not_widened_by_a_column_without_a_heading():
+    content = "product,effective_date,reason,\nAXA,2040-02-01,Typo,2040-06"
+    assert "Row 2: Column D has no heading" in refusal(content, WITHDRAWALS)
+    assert column(content, "reason", WITHDRAWALS, columns=(("#4", ""),)) == ["Typo"]
 
 
 def test_a_reason_or_source_may_have_line_breaks():

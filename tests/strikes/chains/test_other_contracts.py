@@ -32,3 +32,8 @@ def test_another_size_does_not_complete_a_ladder(command, file, load):
     load("2015-06-02,ACR,45")
     rows = "2015-06-03,ACR,2015-07-17,41 42 43 44 45 46 48 49,100,\n2015-06-03,ACR,2015-07-17,47,105.2632,"
     assert '"47.00"' in command("reconcile", file(SIZES + rows), "--format", "json")
+
+
+def test_without_a_size_of_its_own_a_product_takes_no_fraction_beside_whole_ones(command, file):
+    command("load_series", file(f"{SIZES}2015-06-03,AXA,2015-07-17,22,100,\n2015-06-03,AXA,2015-07-17,20.9,105.2632,"))
+    assert list(Series.objects.values_list("strike", flat=True)) == [22]
