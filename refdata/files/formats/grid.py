@@ -54,6 +54,20 @@ class Grid:
             budget.check()
             check_accents(value)
 
+    def put_numbers(self, number: int, first: int, values: list[Any]) -> None:
+        """Neighbours, none of them empty. Where they end their row, they are added at once."""
+        cells = self._rows.get(number, [])
+        for column, value in enumerate(values, first):
+            if cells and len(cells) == column and first + len(values) <= limits.LAST_COLUMN:
+                rest = values[column - first :]
+                cells.extend(rest)
+                self.budget.cells += len(rest)
+                self.budget.values += len(rest)
+                self.budget.text_bytes += sum(map(text_bytes, rest))
+                return
+            self.put(number, column, value)
+            cells = self._rows[number]
+
     def has_row(self, number: int) -> bool:
         return number in self._rows
 

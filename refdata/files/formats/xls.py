@@ -161,8 +161,8 @@ class _Worksheet:
                 self.grid.put(row + 1, column, self._value(kind, data, more, (row + 1, column), style))
             elif kind == biffh.XL_MULRK:
                 row, first = struct.unpack_from("<HH", data)
-                for column, (style, packed) in enumerate(struct.iter_unpack("<Hi", data[4:-2]), first):
-                    self.grid.put(row + 1, column, self._number(_unpacked(packed), style))
+                run = struct.iter_unpack("<Hi", data[4:-2])
+                self.grid.put_numbers(row + 1, first, [self._number(_unpacked(packed), style) for style, packed in run])
             elif kind == biffh.XL_STRING and self.awaiting_text:
                 self.grid.put(*self.awaiting_text, Texts(data, more, self.book.encoding).read())
                 self.awaiting_text = None
