@@ -138,6 +138,7 @@ class _Worksheet(xml_parts.Part):
         #: The attributes of the cell that is open.
         self.cell: dict[str, str] | None = None
         self.has_formula = False
+        self.has_result = False
         self.is_inline = False
         self.is_phonetic = False
 
@@ -148,6 +149,7 @@ class _Worksheet(xml_parts.Part):
         if self.cell is not None:
             if name == "v":
                 self.wants_text = not self.is_inline
+                self.has_result = True
             elif name == "t":
                 self.wants_text = not self.is_phonetic
             elif name == "is":
@@ -161,7 +163,7 @@ class _Worksheet(xml_parts.Part):
                 raise ValueError("A cell is not closed.")
         elif name == "c":
             self.cell = attributes
-            self.has_formula = self.is_inline = False
+            self.has_formula = self.has_result = self.is_inline = False
             self._move_to(attributes.get("r"))
         elif name == "row":
             place = attributes.get("r", "").strip()
@@ -224,7 +226,7 @@ class _Worksheet(xml_parts.Part):
         if kind == "e":
             return self.grid.error(text or "#?")
         if not text:
-            is_text = kind == "str" or self.is_inline
+            is_text = (kind == "str" and self.has_result) or self.is_inline
             return self.no_result if self.has_formula and not is_text else None
         style = self._style(cell.get("s"))
         if self.is_inline or kind in ("str", "inlineStr"):

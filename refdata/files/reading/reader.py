@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from refdata.files.errors import BadFile
+from refdata.files.errors import BadFile, Fault
 from refdata.files.reading import noise, spreadsheet_damage
 from refdata.files.reading.cells import CellReader, trimmed
 from refdata.files.reading.layouts import Header, Layout, UnknownHeadings
@@ -21,6 +21,7 @@ from refdata.progress import track
 
 __all__ = ["DECIMAL_MARKS", "HEADER_WITHIN", "FileRow", "RawRows", "ReadOptions", "Table", "read"]
 
+_MOST_FAULTS = 10_000
 #: Columns in which people write sentences. They are stored as one line.
 _PROSE = ("reason", "source")
 _LINE_BREAK = re.compile(r"(?<!\s)\s*?[\r\n]\s*")
@@ -57,6 +58,9 @@ def read(
     reader = cell_reader(table, source, options, known)
     for row in track(table.rows, "Reading"):
         _convert(table, row, reader)
+        if len(table.faults) > _MOST_FAULTS:
+            message = _("Reading stopped at row %(row)s, after the limit of %(limit)s errors.")
+            raise BadFile([Fault(message % {"row": row.number, "limit": _MOST_FAULTS}), *table.faults])
     for column, value in options.given.items():
         _fill_in(table, column, value)
 

@@ -83,7 +83,7 @@ class Account:
         if self.rounded:
             message = _("Computed numbers were rounded: %(numbers)s. Rows: %(rows)s.")
             numbers, changes = zip(*self.rounded, strict=True)
-            yield message % {"numbers": name_some(changes, 5), "rows": spans(numbers)}
+            yield message % {"numbers": name_some(list(changes), 5), "rows": spans(numbers)}
 
     def why_skipped(self, why: Skip) -> str:
         counted = self.skipped_for.get(why, Counter())

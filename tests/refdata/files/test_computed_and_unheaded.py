@@ -1,5 +1,6 @@
 """What programs and people leave in a file: a float's digits, a column without a heading, a line break."""
 
+import re
 import struct
 from datetime import date
 from decimal import Decimal
@@ -12,7 +13,7 @@ from refdata.files.kinds.catalogue import FILES
 from refdata.files.reading import noise
 from strikes.chains.chain_files import LAYOUT as CHAINS
 from tests.refdata.files.reading import prices_of, refusal, table_of
-from tests.refdata.files.workbooks import saved
+from tests.refdata.files.workbooks import rewritten, saved
 
 WITHDRAWALS = FILES["withdrawals"].layout
 AMENDMENTS = FILES["amendments"].layout
@@ -134,3 +135,18 @@ def test_a_reason_or_source_may_have_line_breaks():
 )
 def test_a_quotation_mark_that_swallows_a_row_is_still_refused(rows):
     assert "quotation mark" in refusal(WITHDRAWAL + rows, WITHDRAWALS)
+
+
+@pytest.mark.parametrize(("result", "is_refused"), [("", True), ("<v></v>", False)])
+def test_a_text_formula_without_its_result_clears_nothing(result, is_refused):
+    cell = f'<c r="B2" t="str"><f>X1</f>{result}</c>'.encode()
+    plain = saved("xlsx", [["product", "underlying_isin", "name"], ["AXA", 7, "AXA"]])
+    content = rewritten(plain, lambda xml: re.sub(rb'<c r="B2".*?</c>', cell, xml))
+    if is_refused:
+        assert "no stored result" in refusal(content, FILES["products"].layout)
+    else:
+        assert column(content, "underlying_isin", FILES["products"].layout) == [None]
+
+
+def test_reading_stops_after_very_many_errors():
+    assert refusal("date,product,price\n" + "x,AXA,y\n" * 6000).startswith("Reading stopped at row 5002")
