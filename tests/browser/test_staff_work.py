@@ -95,7 +95,7 @@ def test_a_whole_circular(visit, installation):
     auditor.page.get_by_label("Person").fill("checker")
     auditor.page.get_by_label("Outcome").select_option("approved")
     auditor.press("Filter")
-    expect(auditor.page.locator(".data tbody tr")).to_contain_text(["Conversion schedule 17/30", "Strike model FINE"])
+    expect(auditor.page.locator(".changes > li")).to_contain_text(["Conversion schedule 17/30", "Strike model FINE"])
     auditor.check_at_both_widths("trail")
     auditor.press("Strike model FINE", "link")
     auditor.check_at_both_widths("history")

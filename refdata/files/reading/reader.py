@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from refdata.files.errors import BadFile
+from refdata.files.errors import BadFile, Fault
 from refdata.files.reading import noise, spreadsheet_damage
 from refdata.files.reading.cells import CellReader, trimmed
 from refdata.files.reading.layouts import Header, Layout, UnknownHeadings
@@ -21,6 +21,7 @@ from refdata.progress import track
 
 __all__ = ["DECIMAL_MARKS", "HEADER_WITHIN", "FileRow", "RawRows", "ReadOptions", "Table", "read"]
 
+_MOST_FAULTS = 10_000
 #: Columns in which people write sentences. They are stored as one line.
 _PROSE = ("reason", "source")
 _LINE_BREAK = re.compile(r"(?<!\s)\s*?[\r\n]\s*")
@@ -57,6 +58,9 @@ def read(
     reader = cell_reader(table, source, options, known)
     for row in track(table.rows, "Reading"):
         _convert(table, row, reader)
+        if len(table.faults) > _MOST_FAULTS:
+            message = _("Reading stopped at row %(row)s, after the limit of %(limit)s errors.")
+            raise BadFile([Fault(message % {"row": row.number, "limit": _MOST_FAULTS}), *table.faults])
     for column, value in options.given.items():
         _fill_in(table, column, value)
 
@@ -128,11 +132,11 @@ def _convert(table: Table, row: FileRow, reader: CellReader) -> None:
 
 
 def _without_noise(table: Table, row: FileRow, column: str, number: Decimal) -> Decimal:
-    if not noise.is_overlong(number):
+    if not noise.may_have_noise(number):
         return number
     meant = noise.rounded(number) if column in _ROUNDED else noise.before_float32(number)
     if meant != number:
-        table.account.rounded[row.number] = f"{plain(number)} → {plain(meant)}"
+        table.account.rounded.append((row.number, f"{plain(number)} → {plain(meant)}"))
     return meant
 
 
