@@ -139,7 +139,7 @@ class Backend(OIDCAuthenticationBackend):
         if _claim(claims, name) is None:
             claims[name] = _claim(self._access_claims(access_token, payload), name)
         if claims.get(name, ()) is None:
-            logger.warning("No token or user info of %s has the claim %s, so they get no role.", claims["sub"], name)
+            logger.warning("No token or user info of %a has the claim %s, so they get no role.", claims["sub"], name)
         return claims
 
     def _access_claims(self, access_token: str, payload: Claims) -> Claims:
