@@ -1,4 +1,4 @@
-// Shows other ladders without leaving the review, so that ticks and typed text stay. Without this script the page reloads.
+// Shows other ladders without leaving the review, so that ticks and typed text stay. Without this script they open in another tab.
 const impact = document.querySelector("#impact-section");
 
 async function showLadders(event, address) {

@@ -85,7 +85,11 @@ DISCUSSION = Table(
     page=100,
 )
 WARNINGS = Table(
-    "warnings-1", "refdata_decisionwarnings", _columns("request_id warnings", warnings=Kind.JSON), page=100
+    "warnings-1",
+    "refdata_decisionwarnings",
+    _columns("request_id warnings", warnings=Kind.JSON),
+    scope=f"request_id {_OF_CLOSED_REQUEST}",
+    page=100,
 )
 CHANGES = Table(
     "changes-1",

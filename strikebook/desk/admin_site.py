@@ -1,5 +1,6 @@
 """The admin's frame, with a menu by job rather than by app."""
 
+import re
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any
@@ -32,6 +33,7 @@ _JOBS = {
 }
 #: The ends of their routes' names. A preview uses its upload up, and says so.
 _ACT_ONCE_ANYWAY = ("logout", "_preview", "_proposal")
+_NOT_TYPED = re.compile(r"password|token|digest|_FORMS$|^(draft|next|go|base|revision|checked|_.*)$")
 
 
 def _records_under(job: str) -> list[str]:
@@ -49,6 +51,11 @@ def _act(request: HttpRequest, view: Callable[[], HttpResponse]) -> HttpResponse
 
     name = (request.resolver_match and request.resolver_match.url_name) or ""
     return view() if name.endswith(_ACT_ONCE_ANYWAY) else once(request, view)
+
+
+def _typed(request: HttpRequest) -> list[tuple[str, str]]:
+    """What a refused form held, without its secrets and its own bookkeeping."""
+    return [(name, text) for name, text in request.POST.dict().items() if text and not _NOT_TYPED.search(name)]
 
 
 class Site(AdminSite):
@@ -69,7 +76,7 @@ class Site(AdminSite):
                 # Django's pages announce their success before the commit. Reading a message takes it away.
                 list(messages.get_messages(request))
                 if isinstance(error, Refused):
-                    return render(request, "409.html", {"message": error.message}, status=409)
+                    return render(request, "409.html", {"message": error.message, "typed": _typed(request)}, status=409)
                 raise
 
         return super().admin_view(guarded, cacheable)

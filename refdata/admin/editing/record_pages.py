@@ -19,7 +19,7 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import BOTH, ViewOnlyAdmin
-from refdata.admin.draft_choice import draft_of_page, require_draft_still_open
+from refdata.admin.draft_choice import draft_named_by, draft_of_page, refuse_if_taken_over, require_draft_still_open
 from refdata.admin.editing.editors import EDITORS, Editor
 from refdata.admin.editing.expiry_editors import ExpiryEditor, WithdrawalEditor
 from refdata.admin.editing.way_back import leading_back, way_back
@@ -142,6 +142,7 @@ class RecordAdmin(ViewOnlyAdmin):
         if request.method == "POST" and not may_edit:
             raise PermissionDenied
         if (record := working[self.kind].get(code)) is None:
+            refuse_if_taken_over(request, draft_named_by(request))
             if draft and code in state.current()[self.kind]:
                 messages.info(request, _("Your draft deletes %(record)s.") % {"record": kinds.title(self.kind, code)})
                 return redirect(draft)

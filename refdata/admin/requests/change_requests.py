@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from refdata.access.roles import Role, signed_in
 from refdata.admin.base import POST, report
+from refdata.admin.draft_choice import refuse_if_taken_over
 from refdata.admin.requests import deciding, typed_work
 from refdata.admin.requests.attachments import AttachmentPages, attach_chosen_file
 from refdata.admin.requests.request_forms import ApprovalForm, CommentForm, DescriptionForm, RejectionForm
@@ -57,6 +58,8 @@ class ChangeRequestAdmin(AttachmentPages, RequestList):
 
     def take_step(self, request: HttpRequest, pk: int, step: str) -> HttpResponse:
         found = get_object_or_404(ChangeRequest, pk=pk)
+        if step in ("describe", "submit"):
+            refuse_if_taken_over(request, found)
         try:
             if step in ("describe", "submit"):
                 return self._describe(request, found, submit=step == "submit")

@@ -16,6 +16,7 @@ from django.views.decorators.http import require_http_methods
 
 from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import BOTH
+from refdata.admin.draft_choice import refuse_if_taken_over
 from refdata.errors import Refused
 from refdata.models import ChangeRequest
 from refdata.records import state
@@ -95,6 +96,7 @@ def _start(request: HttpRequest, unsaved: Unsaved) -> HttpResponse:
 def _continue(site: AdminSite, request: HttpRequest, pk: int, slug: str = "") -> HttpResponse:
     maker = signed_in(request)
     draft = get_object_or_404(ChangeRequest, pk=pk)
+    refuse_if_taken_over(request, draft)
     if draft.status != ChangeRequest.Status.DRAFT or draft.owner_id != maker.pk:
         messages.warning(request, _("This is not a draft of yours, so its steps are closed."))
         return redirect(draft)

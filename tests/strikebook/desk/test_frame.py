@@ -5,9 +5,10 @@ from html import unescape
 
 import pytest
 
+from refdata.changes import drafts
 from refdata.models import ChangeRequest, Subscription
-from tests.refdata.admin.forms import form_data
-from tests.staff import publish, rename
+from tests.refdata.admin.forms import form_data, record_url
+from tests.staff import SOON, amendment, draft, publish, rename, user
 
 pytestmark = pytest.mark.django_db
 
@@ -61,3 +62,18 @@ def test_a_form_that_had_errors_can_be_sent_again_and_then_acts_once(signed_in):
     assert [client.post(url, form).status_code for _ in range(2)] == [200, 200]
     assert [client.post(url, form | {"url": "https://example.com/"}).status_code for _ in range(2)] == [302, 302]
     assert Subscription.objects.count() == 1
+
+
+def test_a_form_whose_draft_was_taken_over_gives_back_what_was_typed(signed_in):
+    request = draft(amendment("AXA", SOON, tick_size="0.01"))
+    client = signed_in("maker")
+    record = record_url("amendments", f"AXA-{SOON}")
+    forms = {
+        record: form_data(client.get(record)) | {"source": "My words"},
+        f"/admin/refdata/changerequest/{request.pk}/describe/": {"title": "My words"},
+        f"/admin/circular/{request.pk}/circular/": {"title": "My words"},
+    }
+    drafts.take_over(user=user("maker2"), draft=request)
+    for url, form in forms.items():
+        page = client.post(url, form)
+        assert (page.status_code, "maker2 has taken over" in page.text, "My words" in page.text) == (409, True, True)
