@@ -100,9 +100,10 @@ class Diff:
     def named_lines(self) -> list[Line]:
         """For people: the lines, with the company beside each product's code."""
         label = _label(kinds.label(kinds.PRODUCTS))
+        plural = kinds.MODELS[kinds.PRODUCTS]._meta.verbose_name_plural
         found = []
         for line in self.lines:
-            if line.label == label or line.label.endswith(f", {kinds.label(kinds.PRODUCTS)}"):
+            if line.label == label or line.label.endswith(f", {plural}"):
                 found.append(Line(line.label, self._named(line.before), self._named(line.after)))
             else:
                 found.append(line)

@@ -95,7 +95,7 @@ def test_each_public_csv_link_gives_a_named_file_that_excel_reads(client, axa):
     names = []
     for link in links:
         for_people = client.get(link, headers={"Prefer": "handling=strict"})
-        for_programs = client.get(link.replace("&download=true", ""))
+        for_programs = client.get(link.replace("download=true&", ""))
         assert for_people.content == b"\xef\xbb\xbf" + for_programs.content
         assert "filename" not in for_programs.get("Content-Disposition", "")
         names += re.findall(r'^attachment; filename="(.+)"$', for_people["Content-Disposition"])

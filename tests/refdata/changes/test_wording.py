@@ -3,8 +3,9 @@
 import pytest
 
 from refdata.changes.wording.diff import Diff
-from refdata.records import kinds
+from refdata.records import kinds, state
 from refdata.records.documents import Change
+from refdata.records.products_in_force import Products
 from tests.staff import (
     SOON,
     about_expiry,
@@ -54,3 +55,8 @@ def test_sentences():
     assert said(split) == f"On {SOON}, the series of AXA are adjusted. Share split of 1 into 2."
     move = about_expiry(kinds.OVERRIDES, "AXA", "2015-06", last_trading_date="2015-06-12")
     assert said(move) == "The last trading day of AXA 2015-06 is set to 2015-06-12."
+
+
+def test_a_converted_product_has_its_company_beside_it(db):
+    lines = Diff(convert(products=["SGE"]), Products(state.current())).named_lines
+    assert "Société Générale (SGE)" in [line.after for line in lines]
