@@ -17,7 +17,7 @@ from refdata.notation import name_some, shorten
 from refdata.records import kinds
 from refdata.records.products_in_force import Products
 from refdata.records.search import one_product
-from refdata.records.state import State
+from refdata.records.state import State, current
 
 #: Each look-up of a name or an ISIN reads all products. Codes need none.
 _MOST_LOOK_UPS = 500
@@ -41,18 +41,18 @@ class _SuggestingInput(forms.TextInput):
 
 
 class ProductField(forms.CharField):
-    """One product, cleaned to its code."""
+    """One product, cleaned to its code. Without a state, it is one of the approved ones."""
 
     widget = _SuggestingInput
 
-    def __init__(self, state: State, **kwargs: Any) -> None:
+    def __init__(self, state: State | None = None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.state = state
 
     def to_python(self, value: Any) -> Any:
         text = super().to_python(value)
         try:
-            return text and one_product(self.state, text)
+            return text and one_product(self.state or current(), text)
         except ValueError as error:
             raise ValidationError(str(error)) from None
 

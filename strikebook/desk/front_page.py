@@ -21,7 +21,7 @@ from strikes.run.standing import standing
 
 #: The most lines in a list of work.
 SHOWN = 25
-RECENT = 6
+RECENT = 8
 #: The changes within this time are counted.
 AHEAD = timedelta(weeks=2)
 _TIMELINE = timedelta(days=30)

@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -42,18 +41,12 @@ class PriceForm(forms.Form):
 
     field_order = ["date", "product", "price", "underlying_month"]
 
+    product = ProductField(label=_("Product"), help_text=_("Its code, name or ISIN."))
     underlying_month = forms.CharField(
         label=_("Future month"), max_length=20, required=False, help_text=_("For bond options, such as 2015-09.")
     )
     date = DayField(label=_("Date"), initial=_day_to_price)
     price = forms.CharField(label=_("Price"), max_length=40, widget=forms.TextInput({"inputmode": "decimal"}))
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.label_suffix = ""
-        help_text = _("Its code, name or ISIN.")
-        self.fields["product"] = ProductField(snapshot.current().state, label=_("Product"), help_text=help_text)
-        self.order_fields(self.field_order)
 
     def clean_underlying_month(self) -> str:
         text = self.cleaned_data["underlying_month"]

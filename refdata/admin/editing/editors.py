@@ -305,6 +305,11 @@ class ActionEditor(Editor):
         return ActionPlaces(self.state).placed(document | {"sequence": None}, is_new=True)
 
     @property
+    def sections(self) -> list[tuple[str, list[forms.BoundField]]]:
+        """A released name: the groups that follow the action's own key."""
+        return [(group.title, group.fields) for group in self.groups if not set(group.names) & set(self.key_fields)]
+
+    @property
     def ratio_in_words(self) -> str:
         before = Decimal(value_so_far(self.form, "shares_before") or 0)
         after = Decimal(value_so_far(self.form, "shares_after") or 0)

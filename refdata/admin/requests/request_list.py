@@ -187,6 +187,14 @@ class RequestList(ViewOnlyAdmin):
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         return (queryset.filter(requests_about(search_term)) if search_term.strip() else queryset), False
 
+    def maker(self, row: ChangeRequest) -> str | None:
+        """A released name."""
+        return Names().owner(row)
+
+    def decider(self, row: ChangeRequest) -> str | None:
+        """A released name."""
+        return Names().decider(row)
+
     def export(self, request: HttpRequest) -> FileResponse:
         try:
             found = self.get_changelist_instance(request).queryset
