@@ -8,12 +8,13 @@ from refdata.models.auditing.requests import Attachment, ChangeItem, ChangeReque
 from refdata.models.auditing.revisions import AuditEntry, Impact, Revision
 from refdata.models.auditing.sent_forms import SentForm
 from refdata.models.base import Part, Record, Row
-from refdata.models.calendars import Calendar, ExpiryCycle, Holiday
+from refdata.models.calendars import Calendar, ExpiryCycle, Holiday, OpenDay
 from refdata.models.conversions import Conversion, ConversionSchedule, ConvertedGroup, ConvertedProduct
 from refdata.models.corporate_actions import CorporateAction, Reversal
 from refdata.models.products import CashMarket, EarlierDate, ExpiryOverride, ExtraStrikes, Product, ProductGroup
 from refdata.models.strike_models import Band, StrikeModel, Term
 from refdata.models.webhooks import Subscription
+from refdata.models.weekly_cycles import WeeklyCycle
 from refdata.models.withdrawals import Withdrawal
 
 #: Every kind of record. Each refers only to those before it, and a new one goes last.
@@ -31,6 +32,7 @@ RECORDS: tuple[type[Record], ...] = (
     Amendment,
     CorporateAction,
     Reversal,
+    WeeklyCycle,
 )
 
 __all__ = [
@@ -59,6 +61,7 @@ __all__ = [
     "IdempotencyKey",
     "Impact",
     "LedgerEntry",
+    "OpenDay",
     "Part",
     "Product",
     "ProductGroup",
@@ -72,5 +75,6 @@ __all__ = [
     "Term",
     "Upload",
     "Verification",
+    "WeeklyCycle",
     "Withdrawal",
 ]

@@ -8,7 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Record, one_line, plausible_date
 from refdata.models.calendars import ExpiryCycle
-from refdata.models.products import POSITIVE, Product, ProductGroup, contract_size_field, valid_isin
+from refdata.models.products import (
+    CLOSE_OF_TRADING_HELP,
+    POSITIVE,
+    Product,
+    ProductGroup,
+    contract_size_field,
+    valid_isin,
+)
 from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 
 #: The fields of a product that can change from a date.
@@ -71,9 +78,7 @@ class Amendment(Record):
     price_decimals = models.PositiveSmallIntegerField(
         _("price decimals"), null=True, blank=True, validators=[MinValueValidator(0), MaxValueValidator(6)]
     )
-    close_of_trading = models.TimeField(
-        _("close of trading"), null=True, blank=True, help_text=_("Frankfurt time, on the last trading day.")
-    )
+    close_of_trading = models.TimeField(_("close of trading"), null=True, blank=True, help_text=CLOSE_OF_TRADING_HELP)
 
     class Meta(Record.Meta):
         verbose_name = _("amendment")

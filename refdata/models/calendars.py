@@ -1,5 +1,8 @@
 """Calendars with their holidays, and the cycles of expiries that go by them."""
 
+from calendar import SATURDAY
+from zoneinfo import available_timezones
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -8,11 +11,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import FIRST_YEAR, LAST_YEAR, Document, NamedRecord, Part, Record, one_line, plausible_date
+from refdata.models.day_rules import IfClosed, Weekday, WhichDay, if_closed_field, shift_days_field
 from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 from refdata.notation import show_date
 
 _YEARS = [MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
 _COUNT = [MinValueValidator(0), MaxValueValidator(24)]
+
+
+def known_zone(name: str) -> None:
+    if name == "localtime" or name not in available_timezones():
+        raise ValidationError(gettext("Give a time zone by its name, such as Asia/Tokyo."))
 
 
 class Calendar(Record):
@@ -26,6 +35,7 @@ class Calendar(Record):
         form=(
             FieldGroup(_("Code and name"), ("code", "name")),
             FieldGroup(_("Closed days"), ("first_year", "last_year", "holidays")),
+            FieldGroup(_("Time zone and weekend sessions"), ("time_zone", "open_days"), is_optional=True),
         ),
         file=FileLayout(name="holidays", key="calendar", required=("calendar", "date")),
         filters=("name",),
@@ -35,12 +45,19 @@ class Calendar(Record):
         takes_effect_on="date",
         announced_on="announced_on",
     )
-    parts = ("holidays",)
+    parts = ("holidays", "open_days")
 
     name = models.CharField(_("name"), max_length=200, blank=True, validators=[one_line])
     first_year = models.PositiveSmallIntegerField(_("first year"), validators=_YEARS)
     last_year = models.PositiveSmallIntegerField(
         _("last year"), validators=_YEARS, help_text=_("Questions that need a day outside these years are refused.")
+    )
+    time_zone = models.CharField(
+        _("time zone"),
+        max_length=64,
+        blank=True,
+        validators=[known_zone],
+        help_text=_("Of its closing times, such as Asia/Tokyo. Leave empty for Europe/Berlin."),
     )
 
     class Meta(Record.Meta):
@@ -79,6 +96,30 @@ class Holiday(Part):
         return gettext("Holiday on %(day)s") % {"day": show_date(document["date"])}
 
 
+class OpenDay(Part):
+    """A Saturday or Sunday with a session. A holiday on the same day closes it again."""
+
+    parent, identity = "calendar", ("date",)
+
+    calendar = models.ForeignKey(Calendar, models.PROTECT, related_name="open_days")
+    date = models.DateField(_("date"))
+    name = models.CharField(_("name"), max_length=200, blank=True, validators=[one_line])
+
+    class Meta:
+        verbose_name = _("open weekend day")
+        verbose_name_plural = _("open weekend days")
+        constraints = [models.UniqueConstraint(fields=["calendar", "date"], name="open_day_once_in_calendar")]
+
+    def clean(self) -> None:
+        if self.date.weekday() < SATURDAY:
+            message = gettext("%(day)s is no Saturday or Sunday. Other days are open unless they are holidays.")
+            raise ValidationError({"date": message % {"day": show_date(self.date)}})
+
+    @classmethod
+    def heading(cls, document: Document) -> str:
+        return gettext("Session on %(day)s") % {"day": show_date(document["date"])}
+
+
 class ExpiryCycle(NamedRecord):
     """Which months are listed at a time, and by which calendars they end."""
 
@@ -95,9 +136,15 @@ class ExpiryCycle(NamedRecord):
             FieldGroup(_("Code and name"), ("code", "name", "family")),
             FieldGroup(
                 _("Months that are listed"),
-                ("max_term_months", "monthly", "quarterly", "half_yearly", "yearly", "lepo_expiries"),
+                ("max_term_months", "monthly", "quarterly", "half_yearly", "yearly", "lepo_expiries", "front_lepo"),
             ),
             FieldGroup(_("How an expiry ends"), ("calendar", "second_calendar", "ends_on", "min_days_for_new_series")),
+            FieldGroup(
+                _("Another day than the third Friday"),
+                ("which_day", "weekday", "if_closed", "shift_days"),
+                hint=_("The rule picks a day of the contract month, replaces it if it is closed, and then moves it."),
+                is_optional=True,
+            ),
         ),
         file=FileLayout(key="cycle", required=("cycle", "max_term_months", "monthly", "calendar")),
         filters=("family", "max_term_months", "calendar"),
@@ -151,6 +198,26 @@ class ExpiryCycle(NamedRecord):
         blank=True,
         help_text=_("For shares and indexes without a group. Leave empty for the third Friday, or the group's day."),
     )
+    which_day = models.CharField(
+        _("which day"),
+        max_length=20,
+        choices=WhichDay,
+        blank=True,
+        help_text=_("Leave empty for the third Friday."),
+        error_messages={
+            "invalid_choice": _(
+                "Every month must have the day, so give first, second, third, fourth, last or last_exchange_day."
+            )
+        },
+    )
+    weekday = models.CharField(_("weekday"), max_length=9, choices=Weekday, blank=True)
+    if_closed = if_closed_field()
+    shift_days = shift_days_field()
+    front_lepo = models.BooleanField(
+        _("the front monthly has a LEPO"),
+        default=False,
+        help_text=_("From the exchange day after its predecessor ends."),
+    )
 
     class Meta(NamedRecord.Meta):
         verbose_name = _("expiry cycle")
@@ -168,3 +235,19 @@ class ExpiryCycle(NamedRecord):
             raise ValidationError({"second_calendar": gettext("Only options on bond futures have this.")})
         if self.ends_on and self.family == self.Family.BOND:
             raise ValidationError({"ends_on": gettext("Options on bond futures have a rule of their own.")})
+        self._clean_day_rule()
+
+    def _clean_day_rule(self) -> None:
+        if not self.which_day:
+            if self.weekday or self.shift_days or self.if_closed != IfClosed.BACK:
+                message = gettext("Say which day of the month the rule starts from, or clear the rest of the rule.")
+                raise ValidationError({"which_day": message})
+        elif self.family == self.Family.BOND:
+            raise ValidationError({"which_day": gettext("Options on bond futures have a rule of their own.")})
+        elif self.ends_on:
+            raise ValidationError({"ends_on": gettext("Leave this empty, as the cycle has a day rule of its own.")})
+        elif self.which_day == WhichDay.LAST_EXCHANGE_DAY:
+            if self.weekday:
+                raise ValidationError({"weekday": gettext("The month's last exchange day can be any weekday.")})
+        elif not self.weekday:
+            raise ValidationError({"weekday": gettext("Say which weekday is meant.")})

@@ -39,8 +39,8 @@ def ways_of(action: Document) -> list[str]:
     return [way for way, names in WAYS.items() if any(action[name] is not None for name in names)]
 
 
-def proposed_size_decimals(ex_date: date) -> int:
-    return 0 if ex_date >= WHOLE_SHARES_FROM else 4
+def proposed_size_decimals(ex_date: date, *, rounds_size_first: bool = False) -> int:
+    return 0 if rounds_size_first or ex_date >= WHOLE_SHARES_FROM else 4
 
 
 class CorporateAction(Record):

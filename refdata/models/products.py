@@ -13,11 +13,13 @@ from stdnum import isin
 
 from refdata.models.base import Document, NamedRecord, Part, Record, plain_code, plausible_date
 from refdata.models.calendars import Calendar, ExpiryCycle
+from refdata.models.day_rules import Weekday, weekday_in_code, weekly_weekday_field
 from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, Milestone, RecordKind
 from refdata.models.strike_models import MAX_STRIKE_DECIMALS, StrikeModel
 from refdata.notation import show_date
 
 POSITIVE = [MinValueValidator(Decimal("0.000001"))]
+CLOSE_OF_TRADING_HELP = _("On the last trading day, in the time zone of the exchange's calendar.")
 contract_month = RegexValidator(r"^(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])\Z", _("Give a month such as 2015-09."))
 strike_list = RegexValidator(
     r"^[0-9]{1,7}(\.[0-9]{1,4})?( [0-9]{1,7}(\.[0-9]{1,4})?)*\Z",
@@ -146,6 +148,7 @@ class Product(NamedRecord):
                 hint=_("Each of these holds from its own date."),
                 is_optional=True,
             ),
+            FieldGroup(_("Other exchanges' conventions"), ("first_contract_month", "rounding"), is_optional=True),
             FieldGroup(_("Public note"), ("source",), is_optional=True),
         ),
         file=FileLayout(key="product", required=("product", "name", "group", "max_term_months|cycle")),
@@ -159,6 +162,9 @@ class Product(NamedRecord):
             Milestone("retired_on", _("Retired")),
         ),
     )
+
+    class Rounding(models.TextChoices):
+        SIZE_FIRST = "size_first", _("The size first, and the strike from the rounded size")
 
     group = models.ForeignKey(
         ProductGroup, models.PROTECT, related_name="+", null=True, blank=True, verbose_name=_("group")
@@ -200,9 +206,7 @@ class Product(NamedRecord):
     tick_value = models.DecimalField(
         _("tick value"), max_digits=12, decimal_places=6, null=True, blank=True, validators=POSITIVE
     )
-    close_of_trading = models.TimeField(
-        _("close of trading"), null=True, blank=True, help_text=_("Frankfurt time, on the last trading day.")
-    )
+    close_of_trading = models.TimeField(_("close of trading"), null=True, blank=True, help_text=CLOSE_OF_TRADING_HELP)
     weeklies_from = models.DateField(_("weeklies from"), null=True, blank=True, validators=[plausible_date])
     contract_size = contract_size_field()
     no_new_expiries_from = models.DateField(
@@ -211,6 +215,20 @@ class Product(NamedRecord):
         blank=True,
         validators=[plausible_date],
         help_text=_("For a run-off. The expiries listed before this day take new strikes and end as usual."),
+    )
+    first_contract_month = models.CharField(
+        _("first contract month"),
+        max_length=7,
+        blank=True,
+        validators=[contract_month],
+        help_text=_("Such as 2015-03, where a new product's cycle is counted from a later month than the next."),
+    )
+    rounding = models.CharField(
+        _("order of rounding in an adjustment"),
+        max_length=10,
+        choices=Rounding,
+        blank=True,
+        help_text=_("Leave empty where strike and size each follow from R."),
     )
 
     class Meta(NamedRecord.Meta):
@@ -242,12 +260,26 @@ class Product(NamedRecord):
             raise ValidationError({"retired_on": gettext("A product can only be retired after its first day.")})
         if self.listed_from and self.no_new_expiries_from and self.no_new_expiries_from <= self.listed_from:
             raise ValidationError({"no_new_expiries_from": gettext("A run-off can only begin after the first day.")})
+        if self.rounding and not self.contract_size:
+            raise ValidationError({"rounding": gettext("To round the size first, give the contract size.")})
+        if self.first_contract_month:
+            self._clean_first_contract_month()
+
+    def _clean_first_contract_month(self) -> None:
+        if not self.listed_from:
+            message = gettext("This needs the day from which the product is listed.")
+            raise ValidationError({"first_contract_month": message})
+        earliest = f"{self.listed_from:%Y-%m}"
+        latest = f"{self.listed_from.year + 1}-{self.listed_from:%m}"
+        if not earliest <= self.first_contract_month <= latest:
+            message = gettext("Give a month within a year from the product's first day.")
+            raise ValidationError({"first_contract_month": message})
 
 
 class ExpiryRecord(Record):
     """A record about one expiry of one product. Its code follows from the expiry."""
 
-    key_fields = ("product", "contract_month", "week")
+    key_fields = ("product", "contract_month", "week", "weekday")
 
     code = models.CharField(_("code"), primary_key=True, max_length=48, editable=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="+", verbose_name=_("product"))
@@ -261,6 +293,7 @@ class ExpiryRecord(Record):
         validators=[MinValueValidator(1), MaxValueValidator(5)],
         help_text=_("1 to 5 for a weekly, else empty. A bond weekly's contract month is the one after its Friday's."),
     )
+    weekday = weekly_weekday_field(_("The rule's day of a weekly. Leave empty for Friday."))
 
     class Meta(Record.Meta):
         abstract = True
@@ -272,7 +305,12 @@ class ExpiryRecord(Record):
     @classmethod
     def code_of(cls, document: Document) -> str:
         week = f"-W{document['week']}" if document.get("week") else ""
-        return f"{document.get('product')}-{document.get('contract_month')}{week}"
+        weekday = "" if document.get("weekday") == Weekday.FRIDAY else weekday_in_code(document)
+        return f"{document.get('product')}-{document.get('contract_month')}{week}{weekday}"
+
+    def clean(self) -> None:
+        if self.weekday and not self.week:
+            raise ValidationError({"weekday": gettext("Only a weekly has this. Give its week too.")})
 
 
 class ExpiryOverride(ExpiryRecord):
@@ -288,7 +326,7 @@ class ExpiryOverride(ExpiryRecord):
         ),
         form=(
             FieldGroup(_("When"), ("last_trading_date", "announced_on")),
-            FieldGroup(_("Which expiry"), ("product", "contract_month", "week")),
+            FieldGroup(_("Which expiry"), ("product", "contract_month", "week", "weekday")),
         ),
         file=FileLayout(required=("product", "contract_month", "last_trading_date")),
         filters=("product", "contract_month"),
@@ -318,6 +356,7 @@ class ExpiryOverride(ExpiryRecord):
         verbose_name_plural = _("expiry overrides")
 
     def clean(self) -> None:
+        super().clean()
         if self.announced_on and self.announced_on > self.last_trading_date:
             raise ValidationError({"announced_on": gettext("A date cannot be announced after it has passed.")})
 
@@ -348,7 +387,7 @@ class ExtraStrikes(ExpiryRecord):
         admin_list=AdminList(columns=("product", "contract_month", "week", "strikes", "from_date"), filters=("week",)),
         form=(
             FieldGroup(_("When"), ("from_date",)),
-            FieldGroup(_("Which expiry"), ("product", "contract_month", "week")),
+            FieldGroup(_("Which expiry"), ("product", "contract_month", "week", "weekday")),
             FieldGroup(_("What to list"), ("strikes",), hint=_("Each must lie on a grid of that expiry.")),
         ),
         file=FileLayout(required=("product", "contract_month", "strikes")),

@@ -13,11 +13,21 @@ _RETIRABLE = {"retired_on": None, "source": ""}
 _EXPIRY = {"code": "", "product": None, "contract_month": "", "week": None}
 
 ABSENT: dict[str, dict[str, Any]] = {
-    "Calendar": {**_NAMED, "first_year": None, "last_year": None, **_SOURCE},
+    "Calendar": {**_NAMED, "first_year": None, "last_year": None, **_SOURCE, "time_zone": ""},
     "Holiday": {"name": "", "date": None, "announced_on": None},
+    "OpenDay": {"name": "", "date": None},
     "CashMarket": {**_NAMED, **_RETIRABLE},
     "StrikeModel": {**_NAMED, **_RETIRABLE},
-    "Term": {"months": None, "strikes_each_side": None},
+    "Term": {
+        "months": None,
+        "strikes_each_side": None,
+        "applies_to": "",
+        "number": None,
+        "is_layer": False,
+        "first_day_only": False,
+        "reach_percent": None,
+        "reach_inward": False,
+    },
     "Band": {"lower": None, "upper": None, "interval": None},
     "ExpiryCycle": {
         **_NAMED,
@@ -33,6 +43,11 @@ ABSENT: dict[str, dict[str, Any]] = {
         "second_calendar": None,
         **_RETIRABLE,
         "ends_on": "",
+        "which_day": "",
+        "weekday": "",
+        "if_closed": "back",
+        "shift_days": 0,
+        "front_lepo": False,
     },
     "ProductGroup": {
         **_NAMED,
@@ -60,14 +75,16 @@ ABSENT: dict[str, dict[str, Any]] = {
         **_RETIRABLE,
         "contract_size": None,
         "no_new_expiries_from": None,
+        "first_contract_month": "",
+        "rounding": "",
     },
     "ConversionSchedule": {**_CODE, "title": "", "published_on": None, **_SOURCE},
     "Conversion": {"effective_date": None, "model": None, "reaches_existing": False},
     "ConvertedGroup": {"group": None},
     "ConvertedProduct": {"product": None},
-    "ExpiryOverride": {**_EXPIRY, "last_trading_date": None, **_SOURCE, "announced_on": None},
+    "ExpiryOverride": {**_EXPIRY, "last_trading_date": None, **_SOURCE, "announced_on": None, "weekday": ""},
     "EarlierDate": {"announced_on": None, "last_trading_date": None},
-    "ExtraStrikes": {**_EXPIRY, "strikes": "", "from_date": None, **_SOURCE},
+    "ExtraStrikes": {**_EXPIRY, "strikes": "", "from_date": None, **_SOURCE, "weekday": ""},
     "Withdrawal": {
         **_CODE,
         "product": None,
@@ -78,6 +95,7 @@ ABSENT: dict[str, dict[str, Any]] = {
         "strikes": "",
         "version": None,
         **_SOURCE,
+        "weekday": "",
     },
     "Amendment": {
         **_CODE,
@@ -112,4 +130,15 @@ ABSENT: dict[str, dict[str, Any]] = {
         "sequence": None,
     },
     "Reversal": {**_CODE, "product": None, "ex_date": None, "effective_date": None, "reason": "", **_SOURCE},
+    "WeeklyCycle": {
+        **_CODE,
+        "cycle": None,
+        "weekday": "",
+        "count": None,
+        "monthly_counts": False,
+        "successor": "day_after",
+        "if_closed": "back",
+        "shift_days": 0,
+        **_SOURCE,
+    },
 }

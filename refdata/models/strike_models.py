@@ -45,7 +45,17 @@ class StrikeModel(NamedRecord):
 
 
 class Term(Part):
-    parent, identity, parts = "model", ("months",), ("bands",)
+    """One table of intervals, the expiries that it is for, and how far their ladders reach."""
+
+    parent, parts = "model", ("bands",)
+    identity = ("is_layer", "applies_to", "number", "months", "first_day_only")
+
+    class AppliesTo(models.TextChoices):
+        DAYS = "days", _("From so many calendar days before the last trading day")
+        EXCHANGE_DAYS = "exchange_days", _("From so many exchange days before the last trading day")
+        DAYS_BEFORE_RULE = "days_before_rule", _("From so many calendar days before the rule's day, before any roll")
+        WEEKLIES = "weeklies", _("Weeklies")
+        FIRST_MONTHLIES = "first_monthlies", _("The first so many monthlies")
 
     model = models.ForeignKey(StrikeModel, models.PROTECT, related_name="terms")
     months = models.PositiveSmallIntegerField(
@@ -56,24 +66,123 @@ class Term(Part):
         help_text=_("Leave empty for the last term."),
     )
     strikes_each_side = models.PositiveSmallIntegerField(
-        _("strikes each side"), validators=[MinValueValidator(0), MaxValueValidator(MAX_EACH_SIDE)]
+        _("strikes each side"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(MAX_EACH_SIDE)],
+    )
+    applies_to = models.CharField(
+        _("applies to"),
+        max_length=20,
+        choices=AppliesTo,
+        blank=True,
+        help_text=_("In place of a limit in months. Such a term goes before those by months."),
+    )
+    number = models.PositiveSmallIntegerField(
+        _("how many days or monthlies"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(400)],
+    )
+    is_layer = models.BooleanField(
+        _("layer"), default=False, help_text=_("Its strikes are added to those of the term that applies.")
+    )
+    first_day_only = models.BooleanField(_("on an expiry's first day only"), default=False)
+    reach_percent = models.DecimalField(
+        _("reach in percent"),
+        max_digits=7,
+        decimal_places=4,
+        null=True,
+        blank=True,
+        help_text=_("On each side of the price, in place of a number of strikes."),
+    )
+    reach_inward = models.BooleanField(
+        _("only strikes within the reach"),
+        default=False,
+        help_text=_("Otherwise the ladder runs to the first strike at or beyond each limit."),
     )
 
     class Meta:
         verbose_name = _("term")
         verbose_name_plural = _("terms")
         constraints = [
-            models.UniqueConstraint(fields=["model", "months"], name="term_once_in_model"),
-            models.UniqueConstraint(fields=["model"], condition=Q(months=None), name="term_one_last_in_model"),
+            models.UniqueConstraint(fields=["model", "months"], condition=Q(is_layer=False), name="term_once_in_model"),
+            models.UniqueConstraint(
+                fields=["model"], condition=Q(months=None, applies_to="", is_layer=False), name="term_one_last_in_model"
+            ),
+            models.CheckConstraint(
+                condition=Q(strikes_each_side=None, reach_percent__isnull=False, reach_percent__gt=0)
+                | Q(strikes_each_side__isnull=False, reach_percent=None),
+                name="term_count_or_reach",
+            ),
             models.CheckConstraint(condition=Q(months=None) | Q(months__gte=1), name="term_months_positive"),
             models.CheckConstraint(condition=Q(strikes_each_side__lte=MAX_EACH_SIDE), name="term_count_bounded"),
         ]
 
+    def clean(self) -> None:
+        self._clean_reach()
+        self._clean_scope()
+
+    def _clean_reach(self) -> None:
+        if self.reach_percent is None:
+            if self.strikes_each_side is None:
+                raise ValidationError({"strikes_each_side": gettext("This field is required.")})
+            if self.reach_inward:
+                raise ValidationError({"reach_inward": gettext("This needs a reach in percent.")})
+        elif self.strikes_each_side is not None:
+            message = gettext("Give a number of strikes each side or a reach in percent, not both.")
+            raise ValidationError({"reach_percent": message})
+        elif self.reach_percent <= 0:
+            raise ValidationError({"reach_percent": gettext("A reach must be above 0%, or it covers no strikes.")})
+        elif self.reach_percent >= 100:
+            raise ValidationError({"reach_percent": gettext("A reach must be below 100%, or it passes zero.")})
+
+    def _clean_scope(self) -> None:
+        takes_number = self.applies_to not in ("", self.AppliesTo.WEEKLIES)
+        if self.applies_to and self.months:
+            raise ValidationError({"months": gettext("Leave the months empty, as this term goes by something else.")})
+        if takes_number and self.number is None:
+            raise ValidationError({"number": gettext("Say how many days or monthlies the term is for.")})
+        if self.number is not None and not takes_number:
+            raise ValidationError({"number": gettext("Only a term by days or by the first monthlies has this.")})
+        if self.applies_to == self.AppliesTo.FIRST_MONTHLIES and not self.number:
+            raise ValidationError({"number": gettext("The term must be for at least the first monthly.")})
+        if self.first_day_only and not self.is_layer:
+            raise ValidationError({"first_day_only": gettext("Only a layer can be for the first day alone.")})
+
     @classmethod
     def heading(cls, document: Document) -> str:
-        if (months := document["months"]) is None:
-            return gettext("Last term")
-        return ngettext("Up to %(count)s month", "Up to %(count)s months", months) % {"count": months}
+        expiries = cls._expiries_in_words(document)
+        if not document.get("is_layer"):
+            return expiries or gettext("Last term")
+        layer = gettext("First day's layer") if document["first_day_only"] else gettext("Layer")
+        return f"{layer} · {expiries}" if expiries else layer
+
+    @classmethod
+    def _expiries_in_words(cls, document: Document) -> str:
+        count = document.get("number") or document["months"] or 0
+        match document.get("applies_to"):
+            case cls.AppliesTo.WEEKLIES:
+                return gettext("Weeklies")
+            case cls.AppliesTo.FIRST_MONTHLIES if count == 1:
+                return gettext("The front monthly")
+            case cls.AppliesTo.FIRST_MONTHLIES:
+                text = gettext("The first %(count)s monthlies")
+            case cls.AppliesTo.DAYS:
+                text = ngettext("From %(count)s day before the end", "From %(count)s days before the end", count)
+            case cls.AppliesTo.EXCHANGE_DAYS:
+                text = ngettext(
+                    "From %(count)s exchange day before the end", "From %(count)s exchange days before the end", count
+                )
+            case cls.AppliesTo.DAYS_BEFORE_RULE:
+                text = ngettext(
+                    "From %(count)s day before the rule's day", "From %(count)s days before the rule's day", count
+                )
+            case _ if count:
+                text = ngettext("Up to %(count)s month", "Up to %(count)s months", count)
+            case _:
+                return ""
+        return text % {"count": count}
 
 
 class Band(Part):

@@ -1,11 +1,14 @@
 """Staff's decision that listed series are to end before their expiry."""
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Record, one_line, plausible_date
+from refdata.models.day_rules import weekday_in_code, weekly_weekday_field
 from refdata.models.products import Product, contract_month, strike_list
 from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 
@@ -27,7 +30,7 @@ class Withdrawal(Record):
         ),
         form=(
             FieldGroup(_("When and for whom"), ("effective_date", "product")),
-            FieldGroup(_("Which expiries"), ("contract_month", "week", "version")),
+            FieldGroup(_("Which expiries"), ("contract_month", "week", "weekday", "version")),
             FieldGroup(_("What to withdraw"), ("scope", "strikes")),
             FieldGroup(_("Why"), ("reason", "source")),
         ),
@@ -38,7 +41,7 @@ class Withdrawal(Record):
         sentence=_("From %(day)s, series of %(product)s are withdrawn. %(values)s."),
         applied_as="withdrawn",
     )
-    key_fields = ("product", "effective_date", "contract_month", "week", "version")
+    key_fields = ("product", "effective_date", "contract_month", "week", "weekday", "version")
 
     code = models.CharField(_("code"), primary_key=True, max_length=64, editable=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="+", verbose_name=_("product"))
@@ -78,6 +81,7 @@ class Withdrawal(Record):
         validators=[MinValueValidator(0), MaxValueValidator(99)],
         help_text=_("0 for standard series. Leave empty for every version."),
     )
+    weekday = weekly_weekday_field(_("For the weeklies of one weekday alone. Leave empty for all of them."))
 
     class Meta(Record.Meta):
         verbose_name = _("withdrawal")
@@ -96,4 +100,8 @@ class Withdrawal(Record):
             words.append(f"W{document['week']}")
         if document.get("version") is not None:
             words.append(f"V{document['version']}")
-        return "-".join(words)
+        return "-".join(words) + weekday_in_code(document)
+
+    def clean(self) -> None:
+        if self.weekday and self.week == MONTHLY:
+            raise ValidationError({"weekday": gettext("Only a weekly has this, and week 0 is the monthly.")})

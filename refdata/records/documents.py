@@ -116,10 +116,12 @@ def identity(part: type[Part], document: Document) -> tuple[Any, ...]:
 
 
 def order(part: type[Part], document: Document) -> list[tuple[bool, Any]]:
-    return [
-        (value is None, Decimal(value) if value and isinstance(fields(part)[name], models.DecimalField) else value)
-        for name, value in zip(part.identity, identity(part, document), strict=True)
-    ]
+    """What is left empty comes last."""
+    found = []
+    for name, value in zip(part.identity, identity(part, document), strict=True):
+        is_number = value and isinstance(fields(part)[name], models.DecimalField)
+        found.append((value in (None, ""), Decimal(value) if is_number else value))
+    return found
 
 
 def entries(model: type[Row], document: Document, name: str) -> list[Document]:

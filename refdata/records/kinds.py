@@ -17,6 +17,7 @@ WITHDRAWALS = models.Withdrawal.kind.name
 AMENDMENTS = models.Amendment.kind.name
 CORPORATE_ACTIONS = models.CorporateAction.kind.name
 REVERSALS = models.Reversal.kind.name
+WEEKLY_CYCLES = models.WeeklyCycle.kind.name
 
 #: Each kind refers only to kinds before it.
 MODELS: dict[str, type[models.Record]] = {model.kind.name: model for model in models.RECORDS}

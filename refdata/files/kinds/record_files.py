@@ -33,8 +33,7 @@ _TYPES: tuple[tuple[type[Field], Type], ...] = (
 )
 _TEXT_TYPES = {
     "contract_month": Type.MONTH,
-    "family": Type.WORD,
-    "ends_on": Type.WORD,
+    "first_contract_month": Type.MONTH,
     "strikes": Type.DECIMALS,
 } | dict.fromkeys(("code", "underlying_isin", "currency", "future"), Type.CODE)
 #: Eurex's product types begin with O for options and F for futures.
@@ -42,6 +41,8 @@ _EUREX_TYPE = re.compile(r"[OF][A-Z]{3}|(?i:ostk)")
 
 
 def column_type(field: Field) -> Type:
+    if field.choices:
+        return Type.WORD
     return next((kind for cls, kind in _TYPES if isinstance(field, cls)), _TEXT_TYPES.get(field.name, Type.TEXT))
 
 
@@ -159,7 +160,8 @@ class ProductFile(RecordFile):
         first = {"product": Type.CODE, "name": Type.TEXT, "group": Type.CODE, "max_term_months": Type.INTEGER}
         first |= {"underlying_isin": Type.CODE, "currency": Type.CODE, "family": Type.WORD}
         columns = first | super().columns()
-        for name in ("cycle", "contract_size", "no_new_expiries_from"):  # Columns that came later stand last.
+        names = list(columns)
+        for name in ("cycle", *names[names.index("contract_size") :]):  # Columns that came later stand last.
             columns[name] = columns.pop(name)
         return columns
 
