@@ -156,10 +156,10 @@ def _about(snapshot: Snapshot, product: str, day: date) -> About:
 def _ladders(snapshot: Snapshot, listed: Sequence[Listed], price: Decimal, decimals: int) -> list[Ladder]:
     text = plain(price, decimals)
     found: list[Ladder] = []
-    term = None
+    term = layers = None
     for live, fields, lepo in listed:
-        if live.term is not term:  # Neighbouring expiries mostly share their term, and so their ladder.
-            term = live.term
+        if live.term is not term or live.layers is not layers:  # Neighbours mostly share these, and so their ladder.
+            term, layers = live.term, live.layers
             atm, strikes = snapshot.spelled(live.required(price).ladder, decimals)
         found.append({**fields, "price": text, "atm": atm, "lepo": lepo, "strikes": strikes})
     return found

@@ -127,7 +127,7 @@ class Chain(models.Model):
 
     product = models.ForeignKey(Product, models.PROTECT, related_name="+", db_index=False)
     contract_month = models.CharField(max_length=7)
-    #: 0 for a monthly expiry.
+    #: 0 for a monthly expiry. For a weekly it is the slot, which is its week unless its day is no Friday.
     week = models.PositiveSmallIntegerField()
     expiry_date = models.DateField()
     #: Its live standard series' strikes, so that a run reads one row for each expiry however many series there are.

@@ -1,7 +1,7 @@
 """What a split, a special dividend or a rights issue does to listed series: the R-factor method."""
 
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from typing import ClassVar
 
@@ -87,10 +87,9 @@ def r_factor(terms: ActionTerms, closing_price: Decimal | None) -> Decimal | Non
     return r
 
 
-def ex_price(price: Decimal, r: Decimal) -> Decimal:
+def ex_price(price: Decimal, r: Decimal | Fraction) -> Decimal:
     """A price from before the ex-date, on the terms after it."""
-    unit = Decimal(1).scaleb(-PRICE_DECIMALS)
-    return max(unit, (price * r).quantize(unit, ROUND_HALF_UP))
+    return max(Decimal(1).scaleb(-PRICE_DECIMALS), rounded(Fraction(price) * Fraction(r), PRICE_DECIMALS))
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,11 +110,13 @@ class Adjustment:
     closing_price: Decimal | None
     strike_decimals: int
     size_decimals: int
+    #: For a product that rounds the size first: R before its own rounding. The strike then keeps a contract's value.
+    size_first_by: Fraction | None = None
 
     def apply(self, old: Contract) -> Contract:
         """Each step starts from the rounded values of the one before. A LEPO keeps its strike."""
-        strike = old.strike if old.is_lepo else rounded(Fraction(old.strike) * Fraction(self.r), self.strike_decimals)
         size = None if old.size is None else rounded(Fraction(old.size) * self._size_factor(old), self.size_decimals)
+        strike = old.strike if old.is_lepo else self._strike(old, size)
         if strike == 0:
             raise RuleError("r_factor", gettext_noop("The strike %(strike)s would round to zero."), strike=old.strike)
         if size == 0:
@@ -127,9 +128,15 @@ class Adjustment:
             raise RuleError("r_factor", message, strike=old.strike)
         return Contract(strike=strike, version=old.version + 1, size=size, is_lepo=old.is_lepo)
 
+    def _strike(self, old: Contract, size: Decimal | None) -> Decimal:
+        factor = Fraction(self.r)
+        if self.size_first_by and old.size and size:
+            factor = Fraction(old.size) / Fraction(size)
+        return rounded(Fraction(old.strike) * factor, self.strike_decimals)
+
     def _size_factor(self, old: Contract) -> Fraction:
         if not old.is_lepo or self.closing_price is None:
-            return 1 / Fraction(self.r)
+            return 1 / (self.size_first_by or Fraction(self.r))
         worth_before = self.closing_price - old.strike
         worth_after = ex_price(self.closing_price, self.r) - old.strike
         if min(worth_before, worth_after) <= 0:

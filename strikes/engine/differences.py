@@ -4,7 +4,7 @@ The rules themselves show the days between which a difference is possible. Withi
 each day on which either can change.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from strikes.engine.days.calendars import ONE_DAY, Calendar
 from strikes.engine.days.months import Month, add_months
 from strikes.engine.errors import RuleError
-from strikes.engine.expiring.expiries import WEEKS, Expiry, ExpiryRules
+from strikes.engine.expiring.expiries import Expiry, ExpiryRules
 from strikes.engine.products import ProductRules
 from strikes.engine.strike_models.conversions import ModelTimeline
 from strikes.engine.strike_models.ladders import StrikeModel
@@ -70,7 +70,7 @@ def _expiry_spans(old: ExpiryRules, new: ExpiryRules) -> Iterator[_Span]:
     if old == new:
         return
     # A closure that is announced on its own day starts a phase only on the next exchange day.
-    for day in old.exchange.holidays ^ new.exchange.holidays:
+    for day in old.exchange.differing_days(new.exchange):
         if old.exchange.first_year <= day.year <= old.exchange.last_year:
             yield _Span(day, day)
     starts = sorted({date.min, *old.change_days, *new.change_days})
@@ -104,20 +104,22 @@ def _plain_spans(old: ExpiryRules, new: ExpiryRules, has_one_cycle: bool) -> Ite
 def _calendar_spans(
     was: Calendar, now: Calendar, old: ExpiryRules, new: ExpiryRules, has_one_cycle: bool
 ) -> Iterator[_Span]:
+    if now.zone != was.zone and old.close_of_trading:
+        yield _Span(date.min)
     if now.first_year > was.first_year:
         yield _Span(date.min, date(now.first_year, 12, 31))
     if now.last_year < was.last_year:
         yield _Span(add_months(date(now.last_year, 1, 1), -old.cycle.span))
-    for day in was.holidays ^ now.holidays:
+    for day in was.differing_days(now):
         if was.first_year <= day.year <= was.last_year:
-            yield _span_around(old, new, day, has_one_cycle, [Month.of(day), Month.of(day) + 1])
+            yield _span_around(old, new, day, has_one_cycle, [Month.of(day) + ahead for ahead in (-1, 0, 1)])
 
 
 def _span_around(old: ExpiryRules, new: ExpiryRules, day: date, has_one_cycle: bool, months: list[Month]) -> _Span:
     """From the day, or from the first day of an expiry of these months that it moves."""
     first = day
     for month in months:
-        for week in (None, *WEEKS) if old.weeklies_from or new.weeklies_from else (None,):
+        for week in (None, *{*old.weekly_slots, *new.weekly_slots}):
             both = [_dated(old, month, week), _dated(new, month, week)]
             if len({expiry and expiry.last_trading_day for expiry in both}) > 1:
                 listed = min(expiry.first_listed for expiry in both if expiry)
@@ -151,7 +153,7 @@ class _Walk:
 
     def _fixed_days(self) -> set[date]:
         """The days on which an answer can change although no expiry has ended."""
-        days: set[date | None] = set(self.exchange.holidays ^ self.new.expiries.exchange.holidays)
+        days: set[date | None] = set(self.exchange.differing_days(self.new.expiries.exchange))
         for rules in (self.old, self.new):
             expiries = rules.expiries
             days.update((expiries.listed_from, expiries.retired_on, expiries.weeklies_from, *expiries.change_days))
@@ -198,10 +200,11 @@ class _Walk:
             new_model = self.new.timeline.model_for(expiry.first_listed, day)
             if old_model is new_model:
                 continue
-            end = expiry.last_trading_day
-            if old_model.code != new_model.code or old_model.term(day, end) != new_model.term(day, end):
+            if old_model.code != new_model.code:
                 return True, day, is_typical
-            next_days.extend(_term_steps((old_model, new_model), end))
+            if self.old.live(expiry, day, was).terms != self.new.live(expiry, day, was).terms:
+                return True, day, is_typical
+            next_days.extend(self.old.term_steps(expiry, (old_model, new_model)))
         next_days.extend(expiry.lepo_from for expiry in (*was, *now) if expiry.lepo_from)
         return False, min(each for each in next_days if each > day), is_typical
 
@@ -226,11 +229,5 @@ def _facts(expiries: list[Expiry], day: date) -> list[tuple[object, ...]]:
     for expiry in expiries:
         has_lepo = expiry.lepo_from is not None and expiry.lepo_from <= day
         dates = (expiry.first_listed, expiry.last_trading_day, expiry.closes_at)
-        found.append((expiry.contract_month, expiry.week, expiry.underlying_month, dates, has_lepo))
+        found.append((expiry.key, expiry.underlying_month, dates, has_lepo))
     return found
-
-
-def _term_steps(models: Iterable[StrikeModel], last_trading_day: date) -> Iterator[date]:
-    for months in {term.months for model in models for term in model.terms if term.months}:
-        day = add_months(last_trading_day, -months)
-        yield from (day, day + ONE_DAY)  # A shorter month can put the step one day later.

@@ -21,13 +21,17 @@ from strikes.explaining.rule_words import explain_error
 from strikes.models import AppliedRecord
 from strikes.prices.r_factors import Action, terms_of
 from strikes.review.action_plans import Plan, plan
+from strikes.rules import snapshot
 from strikes.rules.rulebook import Rulebook
 
 
 def with_size_decimals(before: Document | None, after: Document) -> Document:
-    if after["size_decimals"] is not None:
+    """They depend on the product's order of rounding, so they stay open for a product that is only drafted."""
+    product = snapshot.current().products.get(after["product"])
+    if after["size_decimals"] is not None or product is None:
         return after
-    return after | {"size_decimals": proposed_size_decimals(date.fromisoformat(after["ex_date"]))}
+    ex_date = date.fromisoformat(after["ex_date"])
+    return after | {"size_decimals": proposed_size_decimals(ex_date, rounds_size_first=bool(product["rounding"]))}
 
 
 def faults(book: Rulebook, rules: ProductRules, record: Document) -> Iterator[tuple[str, str]]:

@@ -20,6 +20,7 @@ from strikes.engine.planning.records import (
     Withdrawal,
 )
 from strikes.rules.rulebook import Rulebook, expiry_key, optional_date
+from strikes.rules.stated_rules import weekday_number
 
 #: The kind of record that each of the planner's values stands for.
 KIND_OF: dict[type[DatedRecord], str] = {
@@ -65,6 +66,7 @@ def withdrawal_of(record: Document) -> Withdrawal:
         week=record["week"],
         strikes=frozenset(map(Decimal, record["strikes"].split())),
         version=record["version"],
+        weekday=weekday_number(record.get("weekday")),
     )
 
 
@@ -76,7 +78,10 @@ def request_of(record: Document) -> StrikeRequest:
 def action_of(book: Rulebook, record: Document) -> CorporateAction:
     ex_date = date.fromisoformat(record["ex_date"])
     rules = book.rules(record["product"])
+    rounds_size_first = bool(book.products[record["product"]]["rounding"])
     size_decimals = record["size_decimals"]
+    if size_decimals is None:
+        size_decimals = proposed_size_decimals(ex_date, rounds_size_first=rounds_size_first)
     return CorporateAction(
         code=record["code"],
         product=record["product"],
@@ -85,8 +90,9 @@ def action_of(book: Rulebook, record: Document) -> CorporateAction:
         terms=terms_of(record),
         stated_price=Decimal(record["closing_price"]) if record["closing_price"] else None,
         strike_decimals=rules.strike_decimals,
-        size_decimals=proposed_size_decimals(ex_date) if size_decimals is None else size_decimals,
+        size_decimals=size_decimals,
         not_before=date.fromisoformat(due_date(record, book.reversals)),
+        rounds_size_first=rounds_size_first,
     )
 
 

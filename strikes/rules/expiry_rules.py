@@ -6,11 +6,14 @@ from typing import Protocol
 from refdata.records import kinds
 from refdata.records.state import State
 from strikes.engine.days.calendars import Calendar
+from strikes.engine.days.months import Month
 from strikes.engine.expiring.cycles import Cycle
 from strikes.engine.expiring.expiries import ExpiryRules, Family
 from strikes.engine.expiring.last_trading_days import DAY_AFTER
 from strikes.engine.expiring.phases import Phase, changing
+from strikes.engine.expiring.weeklies import WeeklyCycle
 from strikes.rules.profiles import Profile
+from strikes.rules.stated_rules import day_rule_of
 
 DAYS_EARLY = {"": 0, "day_before": 1, "day_after": DAY_AFTER}
 
@@ -21,6 +24,8 @@ class Sources(Protocol):
     state: State
 
     def cycle(self, code: str) -> Cycle: ...
+
+    def weekly_cycles(self, cycle: str) -> tuple[WeeklyCycle, ...]: ...
 
     def announcement_days(self, calendar: str) -> list[date]: ...
 
@@ -52,6 +57,9 @@ def _in_force(book: Sources, profile: Profile, homes: list[str], day: date) -> E
     joint = (*exchange, cycle["second_calendar"]) if cycle["second_calendar"] else exchange
     overrides = dict(profile.overrides)
     overrides |= {each.key: each.last_trading_day for each in profile.announced if each.day <= day}
+    weekly_cycles = book.weekly_cycles(terms.cycle)
+    # The weeklies that a cycle states are there from the start, unless the product says from when.
+    weeklies_from = date.min if weekly_cycles else None
     return ExpiryRules(
         family=Family(cycle["family"]),
         cycle=book.cycle(terms.cycle),
@@ -59,9 +67,13 @@ def _in_force(book: Sources, profile: Profile, homes: list[str], day: date) -> E
         joint=book.calendar_as_known(joint, day),
         days_early=group["days_before_third_friday"] if group else DAYS_EARLY[cycle["ends_on"]],
         lepo_expiries=cycle["lepo_expiries"],
-        weeklies_from=date.fromisoformat(profile.weeklies_from) if profile.weeklies_from else None,
+        weeklies_from=date.fromisoformat(profile.weeklies_from) if profile.weeklies_from else weeklies_from,
         close_of_trading=time.fromisoformat(terms.close_of_trading) if terms.close_of_trading else None,
         overrides=overrides,
         home=group.get("calendar"),
         home_days={home: book.calendar_as_known((*exchange, home), day) for home in homes},
+        day_rule=day_rule_of(cycle),
+        weekly_cycles=weekly_cycles,
+        front_lepo=cycle["front_lepo"],
+        first_month=Month.parse(profile.first_month) if profile.first_month else None,
     )

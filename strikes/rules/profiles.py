@@ -44,6 +44,7 @@ class Profile(NamedTuple):
     announced: tuple[Announced, ...] = ()
     amended: tuple[ValuesInForce, ...] = ()
     no_new_expiries_from: str | None = None
+    first_month: str = ""
 
     @property
     def all_terms(self) -> list[ValuesInForce]:

@@ -22,13 +22,14 @@ from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.engine.expiring.cycles import Cycle
 from strikes.engine.expiring.expiries import ExpiryKey, SharedExpiries
+from strikes.engine.expiring.weeklies import WeeklyCycle, slot_of
 from strikes.engine.memo import Memo
 from strikes.engine.products import ProductRules
 from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
-from strikes.engine.strike_models.grids import Band, Grid
-from strikes.engine.strike_models.ladders import StrikeModel, Term
+from strikes.engine.strike_models.ladders import StrikeModel
 from strikes.rules.expiry_rules import expiry_rules
 from strikes.rules.profiles import Announced, Profile, ValuesInForce
+from strikes.rules.stated_rules import calendar_of, model_of, weekday_number, weekly_cycle_of
 
 __all__ = ["Profile", "Rulebook", "decimals_needed", "expiry_key", "optional_date", "remembered"]
 
@@ -37,7 +38,8 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def expiry_key(record: Document) -> ExpiryKey:
-    return Month.parse(record["contract_month"]), record["week"]
+    week = record["week"]
+    return Month.parse(record["contract_month"]), week and slot_of(week, weekday_number(record.get("weekday")))
 
 
 def optional_date(text: str | None) -> date | None:
@@ -45,7 +47,7 @@ def optional_date(text: str | None) -> date | None:
 
 
 def decimals_needed(model: StrikeModel) -> int:
-    return max(places(band.interval) for term in model.terms for band in term.grid.bands)
+    return max(places(band.interval) for term in model.all_terms for band in term.grid.bands)
 
 
 def remembered(most: float = math.inf) -> Callable[[Method], Method]:
@@ -126,22 +128,13 @@ class Rulebook:
     def model(self, code: str) -> StrikeModel:
         if like := self._sharing(kinds.STRIKE_MODELS, code):
             return like.model(code)
-
-        def band(row: Document) -> Band:
-            return Band(Decimal(row["lower"]), row["upper"] and Decimal(row["upper"]), Decimal(row["interval"]))
-
-        terms = self.state[kinds.STRIKE_MODELS][code]["terms"]
-        return StrikeModel(
-            code, tuple(Term(t["months"], t["strikes_each_side"], Grid(tuple(map(band, t["bands"])))) for t in terms)
-        )
+        return model_of(self.state[kinds.STRIKE_MODELS][code])
 
     @remembered()
     def calendar(self, code: str) -> Calendar:
         if like := self._sharing(kinds.CALENDARS, code):
             return like.calendar(code)
-        record = self.state[kinds.CALENDARS][code]
-        holidays = frozenset(date.fromisoformat(holiday["date"]) for holiday in record["holidays"])
-        return Calendar(code, record["first_year"], record["last_year"], holidays)
+        return calendar_of(self.state[kinds.CALENDARS][code])
 
     @remembered()
     def announcement_days(self, calendar: str) -> list[date]:
@@ -169,6 +162,12 @@ class Rulebook:
     def cycle(self, code: str) -> Cycle:
         record = self.state[kinds.CYCLES][code]
         return Cycle(record["monthly"], record["quarterly"], record["half_yearly"], record["yearly"])
+
+    @remembered()
+    def weekly_cycles(self, cycle: str) -> tuple[WeeklyCycle, ...]:
+        """Those that an expiry cycle states, from Monday to Friday."""
+        stated = [weekly_cycle_of(each) for each in self.state[kinds.WEEKLY_CYCLES].values() if each["cycle"] == cycle]
+        return tuple(sorted(stated, key=lambda each: each.weekday))
 
     @cached_property
     def _naming(self) -> dict[Hashable, list[tuple[str, int]]]:
@@ -211,6 +210,7 @@ class Rulebook:
             announced=tuple(each for each in overrides if each.day > date.min),
             amended=tuple(amended),
             no_new_expiries_from=product["no_new_expiries_from"],
+            first_month=product["first_contract_month"],
         )
 
     def _terms(self, code: str) -> list[ValuesInForce]:

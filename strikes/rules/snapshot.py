@@ -63,7 +63,7 @@ class Snapshot(Rulebook):
 
     def _described(self, live: LiveExpiry) -> Listed:
         """Products that differ still share most of their expiries, so their lists cost little memory."""
-        key = (live.expiry, live.expiry.why, live.model.code, live.term.months, live.lepo)
+        key = (live.expiry, live.expiry.why, live.model.code, live.lepo, *(term.key for term in live.terms))
         return self._expiries.get(
             key, lambda: Listed(live, expiry_fields(live), plain(live.lepo) if live.lepo else None)
         )

@@ -120,7 +120,7 @@ def _is_surplus(book: Rulebook, series: Series, wrong: WrongStrikes, factors: It
     chain = series.chain
     with suppress(RuleError):
         for live in _expiries_of_product(book, chain.product_id, series.listed_on):
-            if (str(live.expiry.contract_month), live.expiry.week or 0) == (chain.contract_month, chain.week):
+            if (str(live.expiry.contract_month), live.expiry.slot or 0) == (chain.contract_month, chain.week):
                 is_its_price = str(live.expiry.underlying_month or "") == wrong.price.underlying_month
                 return is_its_price and series.strike not in live.required(right_prices[series.price]).strikes
     return False

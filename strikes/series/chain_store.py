@@ -32,7 +32,7 @@ _STATE_COLUMNS = ("expiry_date", "strikes", "model", "term_months", "last_listed
 
 
 def chain_key(product: str, expiry: Expiry) -> ChainKey:
-    return product, str(expiry.contract_month), expiry.week or 0
+    return product, str(expiry.contract_month), expiry.slot or 0
 
 
 def earliest_live_month(day: date) -> str:

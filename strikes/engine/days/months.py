@@ -42,7 +42,11 @@ class Month:
 
     @property
     def fridays(self) -> list[date]:
-        return list(_fridays(self.year, self.month))
+        return list(self.days_on(FRIDAY))
+
+    def days_on(self, weekday: int) -> tuple[date, ...]:
+        """Monday is 0."""
+        return _days_on(self.year, self.month, weekday)
 
     @property
     def _length(self) -> int:
@@ -50,9 +54,9 @@ class Month:
 
 
 @lru_cache(maxsize=2048)
-def _fridays(year: int, month: int) -> tuple[date, ...]:
+def _days_on(year: int, month: int, weekday: int) -> tuple[date, ...]:
     first_weekday, length = monthrange(year, month)
-    first = 1 + (FRIDAY - first_weekday) % 7
+    first = 1 + (weekday - first_weekday) % 7
     return tuple(date(year, month, number) for number in range(first, length + 1, 7))
 
 

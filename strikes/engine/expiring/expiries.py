@@ -4,44 +4,32 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
-from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
-from strikes.engine.days.calendars import ONE_DAY, Calendar
+from strikes.engine.days.calendars import DEFAULT_ZONE, Calendar
 from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.engine.expiring.cycles import Cycle
-from strikes.engine.expiring.last_trading_days import (
-    LastDay,
-    Why,
-    bond_monthly,
-    bond_weekly,
-    equity_monthly,
-    equity_weekly,
-)
+from strikes.engine.expiring.day_rules import DayRule, LastDay, Why
+from strikes.engine.expiring.end_dates import EndDates, Ending, ExpiryKey
+from strikes.engine.expiring.timetables import EQUITY_WEEKS, Family, Timetable
+from strikes.engine.expiring.weeklies import WEEKS, WeeklyCycle, slot_of, week_of, weekday_of
 from strikes.engine.memo import Memo
 
-FRANKFURT = ZoneInfo("Europe/Berlin")
-WEEKS = range(1, 6)
-#: On shares and indexes the monthly takes the place of week 3.
-EQUITY_WEEKS = (1, 2, 4, 5)
+__all__ = [
+    "EQUITY_WEEKS",
+    "FRANKFURT",
+    "WEEKS",
+    "Ending",
+    "Expiry",
+    "ExpiryKey",
+    "ExpiryRules",
+    "Family",
+    "SharedExpiries",
+    "in_order",
+]
 
-#: What names an expiry for life, even if its date moves: the contract month, and the week of a weekly.
-ExpiryKey = tuple[Month, int | None]
-
-
-class Family(StrEnum):
-    EQUITY = "equity"
-    BOND = "bond"
-
-
-class Ending(NamedTuple):
-    """A group's rule for the last trading day: so many days early, and open in its own calendar if it has one."""
-
-    days_early: int
-    home: str | None
+FRANKFURT = DEFAULT_ZONE
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,10 +42,18 @@ class Expiry:
     closes_at: datetime | None
     lepo_from: date | None
     why: Why = field(compare=False)
+    #: Of a weekly that is not a Friday's. Monday is 0.
+    weekday: int | None = None
+    #: The day that its rule picks, before any roll. A named rule has none.
+    rule_day: date | None = None
+
+    @property
+    def slot(self) -> int | None:
+        return self.week and slot_of(self.week, self.weekday)
 
     @property
     def key(self) -> ExpiryKey:
-        return self.contract_month, self.week
+        return self.contract_month, self.slot
 
     def not_before(self, day: date) -> "Expiry":
         """The expiry as it is where nothing could be listed before this exchange day."""
@@ -68,7 +64,7 @@ class Expiry:
 
 def in_order(expiries: Iterable[Expiry]) -> list[Expiry]:
     """By last trading day. Where a monthly was moved onto a listed weekly's day, the monthly comes first."""
-    return sorted(expiries, key=lambda expiry: (expiry.last_trading_day, expiry.week or 0))
+    return sorted(expiries, key=lambda expiry: (expiry.last_trading_day, expiry.slot or 0))
 
 
 @dataclass(frozen=True)
@@ -92,6 +88,12 @@ class ExpiryRules:
     kept_endings: Mapping[ExpiryKey, Ending] = field(default_factory=dict, compare=False)
     #: Weeklies that were listed before these rules came into force. They stay even on a monthly's day.
     kept_weeklies: frozenset[ExpiryKey] = field(default=frozenset(), compare=False)
+    #: In place of the family's own.
+    day_rule: DayRule | None = None
+    weekly_cycles: tuple[WeeklyCycle, ...] = ()
+    front_lepo: bool = False
+    #: The cycle is counted from this month until it ends.
+    first_month: Month | None = None
     #: The same rules without listing dates, whose answers many products share. A changed copy has none.
     shared: "SharedExpiries | None" = field(default=None, init=False, compare=False, repr=False)
 
@@ -147,26 +149,46 @@ class ExpiryRules:
         return [expiry for expiry in expiries if expiry.first_listed < self.no_new_expiries_from]
 
     def _on(self, day: date) -> list[Expiry]:
-        expiries = [self._monthly(month) for month in self.cycle.months(self._next_month(day, None))]
+        expiries = [self._monthly(month) for month in self.cycle.months(self._front_month(day))]
         if self.weeklies_from and day >= self.weeklies_from:
-            for week in self.weeks:
-                expiries.extend(filter(None, self._weeklies_on(day, week)))
+            for cycle in self.timetable.weeklies:
+                expiries.extend(filter(None, (self._expiry(*key) for key in self._weeklies_on(day, cycle))))
         return in_order(expiries)
 
     @property
-    def weeks(self) -> Sequence[int]:
-        return WEEKS if self.family is Family.BOND else EQUITY_WEEKS
+    def timetable(self) -> Timetable:
+        return self._ends.timetable
 
-    def _weeklies_on(self, day: date, week: int) -> Iterator[Expiry | None]:
-        """The week's next occurrence. On shares and indexes, its successor is listed on its last trading day."""
-        month = self._next_month(day, week)
-        yield self._expiry(month, week)
-        last = self.last_day(month, week)
-        if self.family is Family.EQUITY and last and last.day == day:
-            yield self._expiry(self._next_month(day + ONE_DAY, week), week)
+    @property
+    def has_lepos(self) -> bool:
+        return self.lepo_expiries > 0 or self.front_lepo
+
+    @property
+    def weeks(self) -> Sequence[int]:
+        """The slots that the timetable has for weeklies."""
+        return sorted(self.timetable.by_slot)
+
+    @property
+    def weekly_slots(self) -> Sequence[int]:
+        """The slots of the weeklies that the product ever has."""
+        return self.weeks if self.weeklies_from else ()
+
+    def _weeklies_on(self, day: date, cycle: WeeklyCycle) -> Iterator[ExpiryKey]:
+        """The cycle's next ones. One that ends today has made room already, if its successor comes on that day."""
+        month = self._ends.month_of(day)
+        places = cycle.count
+        for key in cycle.keys_from(month - 1):
+            end = self._ends.in_cycle(key, cycle, may_be_unknown=key[0] < month)
+            if end is None or end < day:
+                continue
+            yield key
+            if end > day or not cycle.successor_on_last_day:
+                places -= 1
+            if not places:
+                return
 
     def expiry(self, month: Month, week: int | None = None) -> Expiry | None:
-        """One expiry by its name, or None if the rules never list it."""
+        """One expiry by its key, or None if the rules never list it. `week` is a weekly's slot."""
         if self.shared:
             with suppress(RuleError):
                 found = self.shared.expiry((month, week))
@@ -176,6 +198,8 @@ class ExpiryRules:
 
     def _expiry(self, month: Month, week: int | None) -> Expiry | None:
         if week is None:
+            if self.first_month and month < self.first_month:
+                return None
             found = self._monthly(month)
         elif last := self.last_day(month, week):
             found = self.describe(last, month, week, self._weekly_first_listed(month, week))
@@ -194,126 +218,103 @@ class ExpiryRules:
         """Every expiry of these contract months that the calendars can date from listing to end."""
         month = first
         while month <= last:
-            for week in (None, *(WEEKS if self.weeklies_from else ())):
+            for week in (None, *self.weekly_slots):
                 with suppress(RuleError):
                     if found := self.expiry(month, week):
                         yield found
             month += 1
 
+    @cached_property
+    def _ends(self) -> EndDates:
+        return EndDates(
+            family=self.family,
+            ending=Ending(self.days_early, self.home, self.day_rule, self.weekly_cycles),
+            exchange=self.exchange,
+            joint=self.joint,
+            home_days=self.home_days,
+            overrides=self.overrides,
+            kept_endings=self.kept_endings,
+            kept_weeklies=self.kept_weeklies,
+            weeklies_from=self.weeklies_from,
+        )
+
     def last_day(self, month: Month, week: int | None) -> LastDay | None:
-        return self._monthly_last_day(month) if week is None else self._weekly_last_day(month, week)
+        return self._ends.monthly(month) if week is None else self._ends.weekly((month, week))
 
     def last_day_once_listed(self, month: Month, week: int | None) -> LastDay | None:
         """The day on which an expiry that has series ends, even if these rules would not have listed it."""
-        if week is None:
-            return self._monthly_last_day(month)
-        if override := self.overrides.get((month, week)):
-            return LastDay(override, Why.OVERRIDE)
-        fridays = self._fridays(month)
-        if week > len(fridays):
-            return None
-        friday = fridays[week - 1]
-        if self.family is Family.BOND:
-            return bond_weekly(friday, self.joint)
-        days_early, home = self.ending_of((month, week))
-        return equity_weekly(friday, self.home_days[home] if home else self.exchange, days_early)
-
-    def _fridays(self, contract_month: Month) -> list[date]:
-        """A bond weekly's contract month is the month after its Friday's."""
-        month = contract_month - 1 if self.family is Family.BOND else contract_month
-        self.joint.require_year(month.year)
-        return month.fridays
+        return self._ends.monthly(month) if week is None else self._ends.weekly_once_listed((month, week))
 
     def end_of_listed(self, key: ExpiryKey, day: date) -> date | None:
         """As `last_day_once_listed`, with what was known on a day."""
         last = self.last_day_once_listed(*key)
         return last.day if last else None
 
-    @cached_property
-    def _monthly_last_days(self) -> dict[Month, LastDay]:
-        """Those that have been worked out. The calendar's years bound their number."""
-        return {}
-
-    def _monthly_last_day(self, month: Month) -> LastDay:
-        last = self._monthly_last_days.get(month)
-        if last is None:
-            last = self._monthly_last_days[month] = self._work_out_monthly_last_day(month)
-        return last
-
-    def _work_out_monthly_last_day(self, month: Month) -> LastDay:
-        if override := self.overrides.get((month, None)):
-            return LastDay(override, Why.OVERRIDE)
-        if self.family is Family.BOND:
-            return bond_monthly(month, self.exchange, self.joint)
-        days_early, home = self.ending_of((month, None))
-        last = equity_monthly(month, self.exchange, days_early)
-        if home and not self.home_days[home].is_open(last.day):
-            return LastDay(self.home_days[home].before(last.day), Why.HOME_MARKET_CLOSED)
-        return last
-
     def ending_of(self, key: ExpiryKey) -> Ending:
-        return self.kept_endings.get(key) or Ending(self.days_early, self.home)
+        return self._ends.ending_of(key)
 
-    def _weekly_last_day(self, month: Month, week: int) -> LastDay | None:
-        if week > len(self._fridays(month)) or week not in self.weeks or self.weeklies_from is None:
-            return None
-        last = self.last_day_once_listed(month, week)
-        if last is None or last.day < self.weeklies_from:
-            return None
-        if (month, week) in self.kept_weeklies:
-            return last
-        monthly_days = {self._monthly_last_day(month).day, *(d for (_, w), d in self.overrides.items() if w is None)}
-        return None if last.day in monthly_days else last
-
-    def _next_month(self, day: date, week: int | None) -> Month:
-        """The first contract month whose monthly expiry, or whose weekly of that week, has not ended."""
-        month = Month.of(day) + (self.family is Family.BOND)
-        if (month - 1, week) in self.overrides:  # Only an override can end in a later month than usual.
-            month -= 1
-        while (last := self.last_day(month, week)) is None or last.day < day:
+    def _front_month(self, day: date) -> Month:
+        """The first contract month whose monthly has not ended. A roll or an override can carry one into the next."""
+        month = self._ends.month_of(day)
+        with suppress(RuleError):
+            if self._ends.monthly(month - 1).day >= day:
+                month -= 1
+        while self._ends.monthly(month).day < day:
             month += 1
-        return month
+        return max(month, self.first_month or month)
 
     def _monthly(self, month: Month) -> Expiry:
         first_listed = self._day_after(self.cycle.first_front(month) - 1)
-        return self.describe(self._monthly_last_day(month), month, None, first_listed)
+        return self.describe(self._ends.monthly(month), month, None, first_listed)
 
     def _day_after(self, month: Month) -> date:
         """The exchange day after a monthly expiry, or the product's first day if that is later."""
+        if self.first_month and month < self.first_month:
+            return self.first_day
         if self.listed_from and month < Month.of(self.listed_from) - 1:
             return self.exchange.on_or_after(self.listed_from)
-        day = self.exchange.after(self._monthly_last_day(month).day)
+        day = self.exchange.after(self._ends.monthly(month).day)
         return self.exchange.on_or_after(max(day, self.listed_from or day))
 
-    def _weekly_first_listed(self, month: Month, week: int) -> date:
+    def _weekly_first_listed(self, month: Month, slot: int) -> date:
+        """When the first of those ends that fill its cycle before it."""
         start = max(self.weeklies_from or date.min, self.listed_from or date.min)
-        while (month := month - 1) >= Month.of(start):
-            if previous := self._weekly_last_day(month, week):
-                day = self.exchange.after(previous.day) if self.family is Family.BOND else previous.day
+        cycle = self.timetable.by_slot[slot]
+        ends = []
+        for key in cycle.keys_before(month, slot, earliest=Month.of(start)):
+            if end := self._ends.in_cycle(key, cycle):
+                ends.append(end)
+            if len(ends) == cycle.count:
+                day = min(ends) if cycle.successor_on_last_day else self.exchange.after(min(ends))
                 return self.exchange.on_or_after(max(start, day))
         return self.exchange.on_or_after(start)
 
     def describe(self, last: LastDay, month: Month, week: int | None, first_listed: date) -> Expiry:
+        closes = self.close_of_trading
         return Expiry(
             last_trading_day=last.day,
             contract_month=month,
-            week=week,
+            week=week_of(week),
             first_listed=first_listed,
-            underlying_month=month.quarter_month if self.family is Family.BOND else None,
-            closes_at=datetime.combine(last.day, self.close_of_trading, FRANKFURT) if self.close_of_trading else None,
+            underlying_month=month.quarter_month if self.timetable.is_on_a_future else None,
+            closes_at=datetime.combine(last.day, closes, self.exchange.zone) if closes else None,
             lepo_from=self._lepo_from(month, week, first_listed),
             why=last.why,
+            weekday=weekday_of(week),
+            rule_day=self._ends.rule_day((month, week)),
         )
 
     def _lepo_from(self, month: Month, week: int | None, first_listed: date) -> date | None:
-        """Where a cycle has LEPOs, its nearest quarterly expiries have one, and so has every weekly on a share."""
-        if not self.lepo_expiries:
+        """A cycle can give one to its nearest quarterlies and to its front monthly. Its weeklies then have one too."""
+        if not self.has_lepos:
             return None
         if week is not None:
-            return first_listed if self.family is Family.EQUITY else None
-        if month != month.quarter_month:
-            return None
-        return max(first_listed, self._day_after(month - 3 * self.lepo_expiries))
+            return first_listed if self.timetable.weeklies_have_lepo else None
+        if self.lepo_expiries and month == month.quarter_month:
+            return max(first_listed, self._day_after(month - 3 * self.lepo_expiries))
+        if self.front_lepo:
+            return max(first_listed, self._day_after(month - 1))
+        return None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,42 +1,21 @@
-"""The day on which an expiry ends, and the step of the rule that decided it."""
+"""The third Friday and its weeklies as day rules, and the bond options' rule, which no day rule can express."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
-from enum import StrEnum
-from typing import NamedTuple
 
 from strikes.engine.days.calendars import ONE_DAY, Calendar
 from strikes.engine.days.months import Month
+from strikes.engine.expiring.day_rules import DayRule, LastDay, Move, Roll, Why, Whys
 
 ONE_WEEK = timedelta(days=7)
 #: As a number of days early, this stands for the exchange day after the third Friday.
 DAY_AFTER = -1
 
-
-class Why(StrEnum):
-    THIRD_FRIDAY = "third_friday"
-    BEFORE_THIRD_FRIDAY = "before_third_friday"
-    USUAL_DAY_CLOSED = "usual_day_closed"
-    LAST_FRIDAY = "last_friday"
-    WEEK_EARLIER = "week_earlier"
-    JOINT_DAY_BEFORE = "joint_day_before"
-    BEFORE_CHRISTMAS = "before_christmas"
-    WEEKLY_FRIDAY = "weekly_friday"
-    WEEKLY_DAY_BEFORE = "weekly_day_before"
-    WEEKLY_DAY_AFTER = "weekly_day_after"
-    OVERRIDE = "override"
-    HOME_MARKET_CLOSED = "home_market_closed"
-    AFTER_THIRD_FRIDAY = "after_third_friday"
-    WEEKLY_AHEAD_OF_FRIDAY = "weekly_ahead_of_friday"
-    WEEKLY_USUAL_DAY_CLOSED = "weekly_usual_day_closed"
-
-
-class LastDay(NamedTuple):
-    day: date
-    why: Why
-
-
 #: The steps that bring an expiry forward from a closed day.
-_BROUGHT_FORWARD = (Why.USUAL_DAY_CLOSED, Why.WEEKLY_USUAL_DAY_CLOSED, Why.JOINT_DAY_BEFORE, Why.WEEKLY_DAY_BEFORE)
+_BROUGHT_FORWARD = (
+    *(Why.USUAL_DAY_CLOSED, Why.WEEKLY_USUAL_DAY_CLOSED, Why.ROLLED_BACK),
+    *(Why.JOINT_DAY_BEFORE, Why.WEEKLY_DAY_BEFORE),
+)
 
 
 def last_day_to_move(last: LastDay, exchange: Calendar) -> date:
@@ -52,25 +31,46 @@ def last_day_to_move(last: LastDay, exchange: Calendar) -> date:
     return last.day
 
 
-def equity_monthly(month: Month, exchange: Calendar, days_early: int = 0) -> LastDay:
+def third_friday(days_early: int = 0) -> DayRule:
     """The third Friday (Italian groups: a day early), or the exchange day before if that is closed."""
-    exchange.require_year(month.year)
     if days_early == DAY_AFTER:
-        return LastDay(exchange.after(month.fridays[2]), Why.AFTER_THIRD_FRIDAY)
-    usual = month.fridays[2] - timedelta(days=days_early)
-    if not exchange.is_open(usual):
-        return LastDay(exchange.before(usual), Why.USUAL_DAY_CLOSED)
-    return LastDay(usual, Why.BEFORE_THIRD_FRIDAY if days_early else Why.THIRD_FRIDAY)
+        return DayRule(nth=3, move=Move(shift=1, whys=Whys(Why.AFTER_THIRD_FRIDAY, Why.AFTER_THIRD_FRIDAY)))
+    whys = Whys(Why.BEFORE_THIRD_FRIDAY if days_early else Why.THIRD_FRIDAY, Why.USUAL_DAY_CLOSED)
+    return DayRule(nth=3, move=Move(calendar_days_early=days_early, whys=whys))
+
+
+def weekly_friday(days_early: int = 0) -> Move:
+    """The Friday, or as much earlier as the monthly. If closed, the day before, or (to stay in the month) after."""
+    usual = Why.WEEKLY_AHEAD_OF_FRIDAY if days_early > 0 else Why.WEEKLY_FRIDAY
+    whys = Whys(usual, Why.WEEKLY_USUAL_DAY_CLOSED, Why.WEEKLY_DAY_AFTER)
+    return Move(calendar_days_early=max(0, days_early), roll=Roll.BACK_IN_MONTH, whys=whys)
+
+
+def equity_monthly(month: Month, exchange: Calendar, days_early: int = 0) -> LastDay:
+    return third_friday(days_early).last_day(month, exchange, exchange)
 
 
 def equity_weekly(friday: date, exchange: Calendar, days_early: int = 0) -> LastDay:
-    """The Friday, or as much earlier as the monthly. If closed, the day before, or (to stay in the month) after."""
-    usual = friday - timedelta(days=max(0, days_early))
-    if exchange.is_open(usual):
-        return LastDay(usual, Why.WEEKLY_FRIDAY if usual == friday else Why.WEEKLY_AHEAD_OF_FRIDAY)
-    if earlier := list(exchange.open_days(friday.replace(day=1), usual)):
-        return LastDay(earlier[-1], Why.WEEKLY_USUAL_DAY_CLOSED)
-    return LastDay(exchange.after(usual), Why.WEEKLY_DAY_AFTER)
+    return weekly_friday(days_early).last_day(friday, exchange, exchange)
+
+
+@dataclass(frozen=True)
+class BondMonthly:
+    """`bond_monthly` as a timetable's rule."""
+
+    def rule_day(self, month: Month, exchange: Calendar) -> None:
+        """It has none that would take a weekly's place."""
+
+    def last_day(self, month: Month, exchange: Calendar, joint: Calendar) -> LastDay:
+        return bond_monthly(month, exchange, joint)
+
+
+@dataclass(frozen=True)
+class BondWeekly:
+    """`bond_weekly` as a weekly cycle's move."""
+
+    def last_day(self, rule_day: date, exchange: Calendar, joint: Calendar) -> LastDay | None:
+        return bond_weekly(rule_day, joint)
 
 
 def bond_monthly(month: Month, exchange: Calendar, joint: Calendar) -> LastDay:
@@ -90,12 +90,8 @@ def bond_monthly(month: Month, exchange: Calendar, joint: Calendar) -> LastDay:
 
 def bond_weekly(friday: date, joint: Calendar) -> LastDay | None:
     """Section 2.3.6: the Friday, else the joint day before, else (to stay in the month) the one after."""
-    if joint.is_open(friday):
-        last = LastDay(friday, Why.WEEKLY_FRIDAY)
-    elif earlier := list(joint.open_days(friday.replace(day=1), friday)):
-        last = LastDay(earlier[-1], Why.WEEKLY_DAY_BEFORE)
-    else:
-        last = LastDay(joint.after(friday), Why.WEEKLY_DAY_AFTER)
+    whys = Whys(Why.WEEKLY_FRIDAY, Why.WEEKLY_DAY_BEFORE, Why.WEEKLY_DAY_AFTER)
+    last = Move(roll=Roll.BACK_IN_MONTH, whys=whys).last_day(friday, joint, joint)
     return None if _in_christmas_week(last.day) else last
 
 

@@ -1,7 +1,7 @@
 """Expiry rules that change from a date: what is listed keeps its terms, and what is new follows the new rule."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from strikes.engine.days.calendars import Calendar, spliced
 from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
-from strikes.engine.expiring.expiries import Expiry, ExpiryKey, ExpiryRules, Family, in_order
+from strikes.engine.expiring.expiries import Expiry, ExpiryKey, ExpiryRules, in_order
 from strikes.engine.expiring.last_trading_days import LastDay
 
 
@@ -69,6 +69,10 @@ class ChangingRules(ExpiryRules):
     @property
     def change_days(self) -> list[date]:
         return [phase.start for phase in self.phases[1:]]
+
+    @property
+    def weekly_slots(self) -> Sequence[int]:
+        return sorted({slot for _start, rules in self.phases for slot in rules.weekly_slots})
 
     def with_listing_dates(
         self, listed_from: date | None, retired_on: date | None, run_off: date | None
@@ -153,8 +157,8 @@ class ChangingRules(ExpiryRules):
             return _Listing(start, rules, {})
         eve = self._eve(start)
         on_eve = self._listed_on_eve(index, eve)
-        # This month's expiry may just have ended, and a later rule for its end must not bring it back.
-        ended = [(Month.of(start), None), *self._weeklies_ended_before(index)]
+        # An expiry may just have ended, and a later rule for its end must not bring it back.
+        ended = [*self._monthlies_ended_before(index, on_eve), *self._weeklies_ended_before(index)]
         keys = [*ended, *(expiry.key for expiry in on_eve)]
         rules = replace(rules, kept_endings={key: self._listings[index - 1].rules.ending_of(key) for key in keys})
         empty = _Listing(start, rules, {}, eve)
@@ -164,16 +168,21 @@ class ChangingRules(ExpiryRules):
             rules = replace(rules, overrides={**rules.overrides, **pinned})
         return _Listing(start, rules, {expiry.key: _carried(expiry, rules, start) for expiry in listed}, eve)
 
+    def _monthlies_ended_before(self, index: int, on_eve: list[Expiry]) -> list[ExpiryKey]:
+        """A rule can end a monthly in the month before or after its own."""
+        month = Month.of(self.phases[index].start)
+        front = min((expiry.contract_month for expiry in on_eve if expiry.week is None), default=month)
+        return [(each, None) for each in (month - 1, month, month + 1) if each <= month or each < front]
+
     def _weeklies_ended_before(self, index: int) -> list[ExpiryKey]:
-        """Only one that has just ended a day early could come back on its Friday."""
-        if self.family is Family.BOND or self.weeklies_from is None:
-            return []
+        """One that has just ended must not come back under a rule that ends it later."""
         start = self.phases[index].start
+        before = self._listings[index - 1].rules
         found: list[ExpiryKey] = []
-        for month in (Month.of(start), Month.of(start) + 1):
-            for week in self.weeks:
+        for month in (Month.of(start) - 1, Month.of(start), Month.of(start) + 1):
+            for week in before.weekly_slots:
                 with suppress(RuleError):
-                    last = self._listings[index - 1].rules.last_day(month, week)
+                    last = before.last_day(month, week)
                     if last and last.day < start:
                         found.append((month, week))
         return found
@@ -203,7 +212,7 @@ def _kept_from_the_past(listed: list[Expiry], rules: ExpiryRules, start: date) -
 def _carried(expiry: Expiry, rules: ExpiryRules, start: date) -> Expiry:
     """It keeps its first day and a LEPO that it has, and takes what has been announced about its end."""
     last = rules.last_day_once_listed(*expiry.key) or LastDay(expiry.last_trading_day, expiry.why)
-    now = rules.describe(last, expiry.contract_month, expiry.week, expiry.first_listed)
+    now = rules.describe(last, expiry.contract_month, expiry.slot, expiry.first_listed)
     if expiry.lepo_from and expiry.lepo_from < start:
         return replace(now, lepo_from=expiry.lepo_from)
     return replace(now, lepo_from=now.lepo_from and max(now.lepo_from, start))

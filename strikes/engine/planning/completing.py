@@ -1,11 +1,13 @@
 """Completing each live expiry's ladder at its price, and saying why each strike is new (2.3.9)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
+from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import ExpiryKey
 from strikes.engine.planning.plans import ChainPlan, DayPlan, HeldBack, HoldReason, NewStrike
 from strikes.engine.planning.prices import Quote
@@ -22,13 +24,14 @@ class Completion:
     rules: ProductRules
     records: Records
     plan: DayPlan
+    #: The last day that the product was run for.
+    last_day: date | None = None
 
     def of_expiry(self, chain: ChainState, live: LiveExpiry, quote: Quote | None, *, was_adjusted: bool) -> ChainPlan:
         if chain.expiry_date != live.expiry.last_trading_day:
             chain = chain._replace(expiry_date=live.expiry.last_trading_day)
         needs_puts: Sequence[Decimal] = ()
-        if quote:
-            required = live.required(quote.price)
+        if quote and (required := self._required(live, quote)):
             planned = self._with_ladder(chain, live, required, quote, was_adjusted)
             needs_puts = required.ladder.strikes
         else:
@@ -40,6 +43,13 @@ class Completion:
         if planned.chain.lepos and (without_put := planned.chain.lepos.intersection(needs_puts)):
             self._hold_back(HoldReason.LEPO_HAS_NO_PUT, chain.expiry_date, sorted(without_put))
         return planned
+
+    def _required(self, live: LiveExpiry, quote: Quote) -> Required | None:
+        try:
+            return live.required(quote.price)
+        except RuleError as error:
+            self.plan.held_back.append(HeldBack(HoldReason.UNANSWERABLE, str(error), live.expiry.last_trading_day))
+            return None
 
     def _with_ladder(
         self, chain: ChainState, live: LiveExpiry, required: Required, quote: Quote, was_adjusted: bool
@@ -56,10 +66,24 @@ class Completion:
             if has_had_a_ladder and not self.rules.takes_new_series(live.expiry, self.plan.day):
                 self._hold_back(HoldReason.CLOSE_TO_EXPIRY, chain.expiry_date, missing)
                 return ChainPlan(chain, quote=quote)
-            new = _with_reasons(missing, required.lepo_alone, chain, live, quote, was_adjusted)
+            new = _with_reasons(missing, required.lepo_alone, chain, self._growth(chain, live, quote), was_adjusted)
         if new or chain.model != live.model.code or chain.term_months != live.term.months:
             chain = _with(chain, new, live.model.code, live.term.months)
         return ChainPlan(chain, new, quote)
+
+    def _growth(self, chain: ChainState, live: LiveExpiry, quote: Quote) -> Callable[[Decimal], ListReason]:
+        """A strike that the chain's previous terms would have needed at this price too is there for the price move."""
+        if chain.model != live.model.code:
+            return lambda strike: ListReason.CONVERSION
+        if live.model.goes_by_months:
+            previous = replace(live, term=live.model.term_up_to(chain.term_months))
+        else:
+            day = max(live.expiry.first_listed, self.last_day or self.plan.day)
+            previous = self.rules.as_it_stood(live.expiry, day)
+        needed: Sequence[Decimal] = ()
+        with suppress(RuleError):
+            needed = previous.required(quote.price).strikes
+        return lambda strike: ListReason.PRICE_MOVE if strike in needed else ListReason.FINER_TERM
 
     def with_request(self, expiry: ExpiryKey, planned: ChainPlan) -> ChainPlan:
         """Staff can ask for strikes however close the expiry is, and they need no price."""
@@ -102,8 +126,7 @@ def _with_reasons(
     missing: Sequence[Decimal],
     lepo: Decimal | None,
     chain: ChainState,
-    live: LiveExpiry,
-    quote: Quote,
+    why_it_grew: Callable[[Decimal], ListReason],
     was_adjusted: bool,
 ) -> list[NewStrike]:
     new = []
@@ -116,16 +139,6 @@ def _with_reasons(
         elif is_lepo or not chain.model:
             reason = ListReason.NEW_EXPIRY
         else:
-            reason = _why_the_ladder_grew(chain, live, quote, strike)
+            reason = why_it_grew(strike)
         new.append(NewStrike(strike, is_lepo, reason))
     return new
-
-
-def _why_the_ladder_grew(chain: ChainState, live: LiveExpiry, quote: Quote, strike: Decimal) -> ListReason:
-    """A strike that the chain's previous term would have needed at this price too is there for the price move."""
-    if chain.model != live.model.code:
-        return ListReason.CONVERSION
-    previous = live.model.term_up_to(chain.term_months)
-    if previous is live.term or strike in previous.ladder(quote.price).strikes:
-        return ListReason.PRICE_MOVE
-    return ListReason.FINER_TERM

@@ -46,7 +46,7 @@ def _changed_chains(before: ProductState, after: ProductState) -> dict[ExpiryKey
 def _complete(
     rules: ProductRules, state: ProductState, prices: Prices, expiries: Sequence[LiveExpiry], plan: DayPlan
 ) -> None:
-    completion = Completion(rules, state.records, plan)
+    completion = Completion(rules, state.records, plan, state.last_day)
     quotes = usable_quotes(expiries, rules.expiries.exchange, state, prices, plan)
     adjusted = _adjusted_expiries(plan)
     for live, quote in zip(expiries, quotes, strict=True):

@@ -8,7 +8,7 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
-from strikes.engine.adjustments import ex_price, r_factor
+from strikes.engine.adjustments import r_factor
 from strikes.engine.errors import RuleError
 from strikes.engine.planning.records import CorporateAction
 from strikes.engine.planning.state import ProductState
@@ -47,7 +47,7 @@ def after_actions(
             r = r_of(action, quote)
         except RuleError:
             r = None
-        quote = quote._replace(price=ex_price(quote.price, r), factor=r * (quote.factor or 1)) if r else None
+        quote = quote._replace(price=action.ex_price(quote.price, r), factor=r * (quote.factor or 1)) if r else None
     return quote
 
 

@@ -1,14 +1,18 @@
 """What staff have decided about a product's series: withdrawals, corporate actions, reversals and extra strikes."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
-from strikes.engine.adjustments import ActionTerms, Adjustment, r_factor
+from strikes.engine.adjustments import ActionTerms, Adjustment, ex_price, r_factor
 from strikes.engine.days.months import Month
+from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import ExpiryKey
+from strikes.engine.expiring.weeklies import slot_of, week_of
 from strikes.engine.planning.series import Series
 
 
@@ -23,10 +27,15 @@ class Withdrawal:
     week: int | None = None
     strikes: frozenset[Decimal] = frozenset()
     version: int | None = None
+    #: For the weeklies of one weekday alone. Monday is 0.
+    weekday: int | None = None
 
     def names_expiry(self, expiry: ExpiryKey) -> bool:
-        month, week = expiry
-        return self.contract_month in (None, month) and self.week in (None, week or 0)
+        month, slot = expiry
+        week = week_of(slot) or 0
+        if self.weekday is not None and slot != slot_of(week, self.weekday):
+            return False
+        return self.contract_month in (None, month) and self.week in (None, week)
 
     def covers(self, series: Series) -> bool:
         names_strike = not self.strikes or series.contract.strike in self.strikes
@@ -46,6 +55,8 @@ class CorporateAction:
     size_decimals: int
     #: One that takes the place of a wrong action waits for the day of that action's reversal.
     not_before: date = date.min
+    #: The product's order of rounding.
+    rounds_size_first: bool = False
 
     @property
     def due_on(self) -> date:
@@ -59,7 +70,21 @@ class CorporateAction:
         r = r_factor(self.terms, closing_price)
         if r is None:
             return None
-        return Adjustment(r, closing_price, strike_decimals=self.strike_decimals, size_decimals=self.size_decimals)
+        return Adjustment(
+            r,
+            closing_price,
+            strike_decimals=self.strike_decimals,
+            size_decimals=self.size_decimals,
+            size_first_by=self.terms.ratio(Fraction(closing_price or 0)) if self.rounds_size_first else None,
+        )
+
+    def ex_price(self, price: Decimal, r: Decimal) -> Decimal:
+        """Where the size is rounded first, R is not: a dividend D takes the closing price S to exactly S - D."""
+        if self.rounds_size_first:
+            with suppress(RuleError):
+                if r_factor(self.terms, price) == r:
+                    return ex_price(price, self.terms.ratio(Fraction(price)))
+        return ex_price(price, r)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from strikes.engine.days.calendars import ONE_DAY
-from strikes.engine.days.months import Month, add_months
+from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.phases import first_open_day
 from strikes.engine.planning.planner import plan_day
@@ -72,7 +72,4 @@ def _eventful_days(rules: ProductRules, state: ProductState, prices: Prices, day
                 yield end
             if live.expiry.lepo_from:
                 yield live.expiry.lepo_from
-            for term in live.model.terms:
-                if term.months and term is not live.term:
-                    step = add_months(end, -term.months)
-                    yield step if step > day else step + ONE_DAY  # A shorter month can put the step a day later.
+            yield from rules.term_steps(live.expiry, [live.model])

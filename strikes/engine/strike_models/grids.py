@@ -50,6 +50,17 @@ class Grid:
         steps, rest = divmod(price - band.lower, band.interval)
         return max(1, self._strikes_below[index] + int(steps) + (rest + rest >= band.interval))
 
+    def at_or_below(self, limit: Decimal) -> int:
+        """The position of the highest strike up to a limit that is not negative; 0 if there is none."""
+        index = bisect_right(self._lowers, limit) - 1
+        band = self.bands[index]
+        return self._strikes_below[index] + int((limit - band.lower) // band.interval)
+
+    def at_or_above(self, limit: Decimal) -> int:
+        """The position of the lowest strike from a limit on."""
+        position = self.at_or_below(limit)
+        return position if position and self.strike(position) == limit else position + 1
+
     def band_of(self, strike: Decimal) -> Band:
         return self.bands[bisect_left(self._lowers, strike) - 1]
 
