@@ -7,8 +7,9 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from refdata.changes.checks.reaches import MAX_LADDER, longest_ladder
 from refdata.hooks import Problem
-from refdata.models import Row
+from refdata.models import Row, Term
 from refdata.models.base import Document
 from refdata.notation import name_some, show_date, show_number
 from refdata.records import documents, kinds
@@ -45,16 +46,51 @@ def _row_faults(model: type[Row], document: Document) -> Iterator[tuple[str, str
 
 
 def _strike_model(document: Document) -> Faults:
-    limits = [term["months"] for term in document["terms"]]
-    if not limits:
-        yield ("terms",), _("A strike model needs at least one term.")
-    elif None not in limits:
-        yield ("terms", len(limits) - 1, "months"), _("The last term must have no limit: leave its months empty.")
+    yield from _last_term(document["terms"])
+    seen = set()
     for index, term in enumerate(document["terms"]):
-        if term["months"] in limits[:index]:
-            yield ("terms", index, "months"), _("Another term has the same limit.")
-        for path, message in _band_table(term["bands"]):
+        identity = documents.identity(Term, term)
+        if identity in seen:
+            yield ("terms", index, "applies_to" if term["applies_to"] else "months"), _said_twice(term)
+        seen.add(identity)
+        table_faults = list(_band_table(term["bands"]))
+        for path, message in table_faults:
             yield ("terms", index, "bands", *path), message
+        if not table_faults and (message := _too_far_a_reach(term)):
+            yield ("terms", index, "reach_percent"), message
+
+
+def _last_term(terms: list[Document]) -> Faults:
+    """Every expiry must have a ladder on every day, which only a term for all of them ensures."""
+    applying = [index for index, term in enumerate(terms) if not term["is_layer"]]
+    by_months = [index for index in applying if not terms[index]["applies_to"]]
+    if not terms:
+        yield ("terms",), _("A strike model needs at least one term.")
+    elif not applying:
+        message = _("A layer only adds to a term's ladder. Add a term that is no layer, with its months empty.")
+        yield ("terms", 0, "is_layer"), message
+    elif not by_months:
+        message = _("These terms leave the other expiries without a ladder. Add a last term, with its months empty.")
+        yield ("terms", applying[-1], "applies_to"), message
+    elif all(terms[index]["months"] is not None for index in by_months):
+        yield ("terms", by_months[-1], "months"), _("The last term must have no limit: leave its months empty.")
+
+
+def _said_twice(term: Document) -> str:
+    if term["is_layer"]:
+        return _("Another layer is for the same expiries.")
+    return _("Another term is for the same expiries.") if term["applies_to"] else _("Another term has the same limit.")
+
+
+def _too_far_a_reach(term: Document) -> str | None:
+    if term["reach_percent"] is None:
+        return None
+    price, count = longest_ladder(term)
+    if count <= MAX_LADDER:
+        return None
+    message = _("At a price of %(price)s, a reach of %(percent)s%% gives %(count)s strikes. The most is %(most)s.")
+    percent = show_number(term["reach_percent"])
+    return message % {"price": show_number(price), "percent": percent, "count": count, "most": MAX_LADDER}
 
 
 def _band_table(bands: list[Document]) -> Faults:
@@ -82,18 +118,23 @@ def _band_table(bands: list[Document]) -> Faults:
 
 
 def _calendar(document: Document) -> Faults:
-    counts = Counter(holiday["date"] for holiday in document["holidays"])
-    years = {int(day[:4]) for day in counts}
+    years = {int(holiday["date"][:4]) for holiday in document["holidays"]}
     if years and (bare := [str(y) for y in range(document["first_year"], document["last_year"] + 1) if y not in years]):
         message = _("These years have no holidays: %(years)s. Add them, or leave those years out.")
         yield ("last_year",), message % {"years": name_some(bare)}
-    for index, holiday in enumerate(document["holidays"]):
-        values = {"day": show_date(holiday["date"]), "first": document["first_year"], "last": document["last_year"]}
-        if counts.pop(holiday["date"], 0) > 1:
-            yield ("holidays", index, "date"), _("%(day)s is given twice.") % values
-        if not document["first_year"] <= int(holiday["date"][:4]) <= document["last_year"]:
+    yield from _calendar_days(document, "holidays")
+    yield from _calendar_days(document, "open_days")
+
+
+def _calendar_days(calendar: Document, part: str) -> Faults:
+    counts = Counter(each["date"] for each in calendar[part])
+    for index, each in enumerate(calendar[part]):
+        values = {"day": show_date(each["date"]), "first": calendar["first_year"], "last": calendar["last_year"]}
+        if counts.pop(each["date"], 0) > 1:
+            yield (part, index, "date"), _("%(day)s is given twice.") % values
+        if not calendar["first_year"] <= int(each["date"][:4]) <= calendar["last_year"]:
             message = _("%(day)s lies outside the calendar's years, %(first)s to %(last)s.")
-            yield ("holidays", index, "date"), message % values
+            yield (part, index, "date"), message % values
 
 
 def _schedule(document: Document) -> Faults:

@@ -10,6 +10,7 @@ from refdata.files.kinds.record_files import Proposal, RecordFile, to_document
 from refdata.files.reading.cells import Type
 from refdata.files.reading.reader import FileRow, Table
 from refdata.models.base import Document
+from refdata.models.strike_models import Term
 from refdata.notation import shorten
 from refdata.records import documents
 from refdata.records.documents import Path
@@ -99,38 +100,77 @@ def first_of_each(table: Table, rows: list[FileRow], *columns: str) -> dict[Any,
 class BandFile(PartFile):
     """A model's terms and bands are replaced whole."""
 
+    _later_columns = {
+        "applies_to": Type.WORD,
+        "number": Type.INTEGER,
+        "layer": Type.FLAG,
+        "first_day_only": Type.FLAG,
+        "reach_percent": Type.DECIMAL,
+        "reach_inward": Type.FLAG,
+    }
     part_columns = {
         "term_months": Type.INTEGER,
         "strikes_each_side": Type.INTEGER,
         "from": Type.DECIMAL,
         "to": Type.DECIMAL,
         "interval": Type.DECIMAL,
+        **_later_columns,
     }
     needed = ("from", "interval")
-    renamed = {"months": "term_months", "terms": "term_months", "lower": "from", "upper": "to", "bands": "from"}
+    renamed = {
+        "months": "term_months",
+        "terms": "term_months",
+        "is_layer": "layer",
+        "lower": "from",
+        "upper": "to",
+        "bands": "from",
+    }
     rows_stand_alone = False
+
+    def columns(self) -> dict[str, Type]:
+        columns = super().columns()
+        for name in self._later_columns:  # Columns that came later stand last.
+            columns[name] = columns.pop(name)
+        return columns
 
     def part_rows(self, record: Document) -> Iterator[dict[str, Any]]:
         for term in record["terms"]:
             for band in term["bands"]:
-                values = (term["months"], term["strikes_each_side"], band["lower"], band["upper"], band["interval"])
-                yield dict(zip(self.part_columns, values, strict=True))
+                values = {name: term[name] for name in documents.fields(Term)} | band
+                # A flag that is not set stays empty, so that an ordinary table's rows look ordinary.
+                yield {self.renamed.get(name, name): value for name, value in values.items() if value is not False}
 
     def merge(self, document: Document, rows: list[FileRow], table: Table) -> dict[Any, FileRow]:
-        sources = first_of_each(table, rows, "term_months", "from")
         by_term = defaultdict(list)
-        for (months, _lower), row in sources.items():
-            by_term[months].append(row)
-        if by_term:
-            document["terms"] = [
-                {
-                    "months": months,
-                    "strikes_each_side": agreed(table, term_rows, "strikes_each_side"),
-                    "bands": [self._band(row) for row in term_rows],
-                }
-                for months, term_rows in by_term.items()
-            ]
+        for row in rows:
+            by_term[documents.identity(Term, self._which_term(row))].append(row)
+        sources = {}
+        terms = []
+        for identity, term_rows in by_term.items():
+            by_lower = first_of_each(table, term_rows, "from")
+            sources |= {(identity, lower): row for (lower,), row in by_lower.items()}
+            terms.append(self._term(list(by_lower.values()), table))
+        if terms:
+            document["terms"] = terms
         return sources
+
+    @staticmethod
+    def _which_term(row: FileRow) -> Document:
+        return {
+            "months": row.values.get("term_months"),
+            "applies_to": row.values.get("applies_to") or "",
+            "number": row.values.get("number"),
+            "is_layer": bool(row.values.get("layer")),
+            "first_day_only": bool(row.values.get("first_day_only")),
+        }
+
+    def _term(self, rows: list[FileRow], table: Table) -> Document:
+        return self._which_term(rows[0]) | {
+            "strikes_each_side": agreed(table, rows, "strikes_each_side"),
+            "reach_percent": to_document(agreed(table, rows, "reach_percent")),
+            "reach_inward": bool(agreed(table, rows, "reach_inward")),
+            "bands": [self._band(row) for row in rows],
+        }
 
     def _band(self, row: FileRow) -> Document:
         return {
@@ -139,30 +179,43 @@ class BandFile(PartFile):
 
     def locate(self, document: Document, sources: dict[Any, FileRow]) -> Iterator[tuple[Path, FileRow]]:
         for t, term in enumerate(document["terms"] if sources else ()):
-            yield ("terms", t), sources[term["months"], term["bands"][0]["lower"]]
+            identity = documents.identity(Term, term)
+            yield ("terms", t), sources[identity, term["bands"][0]["lower"]]
             for b, band in enumerate(term["bands"]):
-                yield ("terms", t, "bands", b), sources[term["months"], band["lower"]]
+                yield ("terms", t, "bands", b), sources[identity, band["lower"]]
 
 
 class HolidayFile(PartFile):
-    part_columns = {"date": Type.DATE, "name": Type.TEXT, "announced_on": Type.DATE}
+    """A row is a closed day, or with `open` a weekend session. Days that the file leaves out stay."""
+
+    part_columns = {"date": Type.DATE, "name": Type.TEXT, "announced_on": Type.DATE, "open": Type.FLAG}
     needed = ("date",)
     own_columns = {"name": "calendar_name"}
 
     def columns(self) -> dict[str, Type]:
         columns = super().columns()
-        columns["announced_on"] = columns.pop("announced_on")  # A column that came later stands last.
+        for name in ("announced_on", "time_zone", "open"):  # Columns that came later stand last.
+            columns[name] = columns.pop(name)
         return columns
 
     def part_rows(self, record: Document) -> Iterator[dict[str, Any]]:
-        return iter(record["holidays"])
+        yield from record["holidays"]
+        for session in record.get("open_days", ()):
+            yield {**session, "open": True}
 
     def merge(self, document: Document, rows: list[FileRow], table: Table) -> dict[Any, FileRow]:
         if rows and document["first_year"] is None:
             message = _("Unknown calendar: %(code)s. A new one needs a first_year and a last_year.")
             table.fault(rows[0], "calendar", message % {"code": shorten(document["code"])})
+        closed = first_of_each(table, [row for row in rows if not row.values.get("open")], "date")
+        opened = first_of_each(table, [row for row in rows if row.values.get("open")], "date")
+        self._merge_holidays(document, closed)
+        self._merge_sessions(document, opened, table)
+        sources = {("holidays", day): row for (day,), row in closed.items()}
+        return sources | {("open_days", day): row for (day,), row in opened.items()}
+
+    def _merge_holidays(self, document: Document, sources: dict[Any, FileRow]) -> None:
         holidays = {holiday["date"]: holiday for holiday in document["holidays"]}
-        sources = first_of_each(table, rows, "date")
         for (day,), row in sources.items():
             was = holidays.get(day, {})
             holidays[day] = {
@@ -171,12 +224,21 @@ class HolidayFile(PartFile):
                 "announced_on": to_document(row.values.get("announced_on", was.get("announced_on"))),
             }
         document["holidays"] = list(holidays.values())
-        return sources
+
+    def _merge_sessions(self, document: Document, sources: dict[Any, FileRow], table: Table) -> None:
+        sessions = {session["date"]: session for session in document["open_days"]}
+        for (day,), row in sources.items():
+            if row.values.get("announced_on"):
+                table.fault(row, "announced_on", _("Only a closed day has this."))
+            was = sessions.get(day, {})
+            sessions[day] = {"date": day, "name": row.values.get("name", was.get("name")) or ""}
+        document["open_days"] = list(sessions.values())
 
     def locate(self, document: Document, sources: dict[Any, FileRow]) -> Iterator[tuple[Path, FileRow]]:
-        for index, holiday in enumerate(document["holidays"]):
-            if row := sources.get((holiday["date"],)):
-                yield ("holidays", index), row
+        for part in self.model.parts:
+            for index, day in enumerate(document[part]):
+                if row := sources.get((part, day["date"])):
+                    yield (part, index), row
 
 
 class ConversionFile(PartFile):
