@@ -111,6 +111,8 @@ def every_kind():
         amendment("AKE", "2016-01-04", name="Arkema SA", contract_size="50"),
         corporate_action("BNP", "2016-01-04", special_dividend="0.62", regular_dividend="0", closing_price="25.1"),
         corporate_action("AIR", "2015-06-04", r_factor="0.98"),
+        cycle("DAILY", max_term_months=61),
+        weekly_cycle("DAILY", "wednesday"),
     )
     list_series(current(), date(2015, 6, 4), by="test", products=["AIR"])  # Only an applied action can be reversed.
     publish(reversal("AIR", "2015-06-04", "2015-06-05"))
@@ -134,6 +136,11 @@ def accept(output):
 
 def cycle(code, **values):
     return edit(kinds.CYCLES, code, **record(kinds.CYCLES, "EQUITY-60") | {"code": code} | values)
+
+
+def weekly_cycle(cycle, weekday, count=2, **values):
+    code = f"{cycle}-{weekday[:3].upper()}"
+    return edit(kinds.WEEKLY_CYCLES, code, cycle=cycle, weekday=weekday, count=count, **values)
 
 
 def moved(product, month, day, announced_on):

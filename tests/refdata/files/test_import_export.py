@@ -246,3 +246,16 @@ def test_a_term_keeps_naming_the_cycle_that_had_it_first(command, file):
     )
     with pytest.raises(CommandError, match="B-72, C-72 all have this maximum term"):
         command("import_data", "products", file(f"{header}NEW,,DE11,72"), "--user", "maker")
+
+
+def test_holidays_carry_a_zone_and_weekend_sessions(command):
+    rows = "calendar,date,time_zone,open\nEUREX,2030-01-05,Asia/Taipei,yes\nEUREX,2030-01-05,,\nEUREX,2030-01-12,,yes\n"
+    publish(*plan("holidays", rows).changes)
+    calendar = record(kinds.CALENDARS, "EUREX")
+    assert calendar["time_zone"] == "Asia/Taipei"
+    assert [each["date"] for each in calendar["open_days"]] == ["2030-01-05", "2030-01-12"]
+    assert "2030-01-05" in [each["date"] for each in calendar["holidays"]]
+    exported = command("export_data", "holidays")
+    assert exported.splitlines()[0].endswith("announced_on,time_zone,open")
+    assert not plan("holidays", exported).changes
+    assert faults("holidays", "calendar,date,open\nEUREX,2030-01-07,yes\n") == [(2, "date")]
