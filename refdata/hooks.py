@@ -45,6 +45,7 @@ class MissingValue(str):
 
 class MovedExpiry(NamedTuple):
     contract_month: str
+    #: A weekly's slot, as in an expiry's key.
     week: int | None
     was: date
     now: date
@@ -78,6 +79,7 @@ class SeriesEffect:
 
     product: str
     expiry: date
+    #: A weekly's slot, as in an expiry's key.
     week: int | None
     #: "ended", "adjusted", "listed", "moved", or "outside" where they stay listed but the rules would not list them.
     action: str

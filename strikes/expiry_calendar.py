@@ -3,6 +3,7 @@
 from datetime import date, datetime, timedelta
 
 from django.conf import settings
+from django.utils import translation
 from icalendar import Calendar, Event
 
 from refdata.records import kinds
@@ -10,6 +11,7 @@ from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import Expiry
 from strikes.rules.rulebook import Rulebook
+from strikes.rules.weekly_names import with_week
 
 
 def expiries_in(book: Rulebook, product: str, first_year: int, last_year: int) -> list[Expiry]:
@@ -46,7 +48,8 @@ def as_icalendar(
     calendar.add("x-wr-calname", f"{product} expiries ({settings.STRIKEBOOK_OPERATOR_NAME})")
     events = []
     for expiry in expiries:
-        name = f"{product} {expiry.contract_month}" + (f" W{expiry.week}" if expiry.week else "")
+        with translation.override("en"):  # The feed is in English, and a UID must not depend on who asks.
+            name = with_week(f"{product} {expiry.contract_month}", expiry.slot)
         events.append((expiry.last_trading_day, name.replace(" ", "-"), f"{name}: last trading day"))
     events += [
         (day, f"{product}-closed-{day}", f"Exchange closed: {name}".rstrip(": ")) for day, name in holidays.items()

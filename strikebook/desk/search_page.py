@@ -27,6 +27,7 @@ from refdata.records.typed_search import SeriesSearch, request_number, series_se
 from strikes.models import Series
 from strikes.rules import snapshot
 from strikes.rules.snapshot import Snapshot
+from strikes.rules.weekly_names import slots_of_week
 from strikes.series import reading
 from strikes.series.series_rows import SeriesRow
 
@@ -113,7 +114,7 @@ def _series(book: Snapshot, typed: SeriesSearch) -> list[_SeriesHit]:
     if typed.contract_month:
         found = found.filter(chain__contract_month=typed.contract_month)
     if typed.week:
-        found = found.filter(chain__week=typed.week)
+        found = found.filter(chain__week__in=slots_of_week(typed.week, typed.weekday))
     found = found.select_related("chain", "run", "end").alias(is_past=Q(chain__expiry_date__lt=today))
     shown = list(found.order_by("is_past", "chain__expiry_date", "strike", "version", "pk")[: _SHOWN_SERIES + 1])
     hits = []

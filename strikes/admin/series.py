@@ -30,6 +30,7 @@ from strikes.chains.loading import load_series
 from strikes.chains.reconciliation import reconcile
 from strikes.models import Series
 from strikes.rules import snapshot
+from strikes.rules.weekly_names import slots_of_week, with_week
 
 SHOWN_FINDINGS = 2000
 
@@ -58,7 +59,7 @@ class SeriesAdmin(ProposalPages):
         if typed.contract_month:
             queryset = queryset.filter(chain__contract_month=typed.contract_month)
         if typed.week:
-            queryset = queryset.filter(chain__week=typed.week)
+            queryset = queryset.filter(chain__week__in=slots_of_week(typed.week, typed.weekday))
         if typed.strike is not None:
             queryset = queryset.filter(strike=typed.strike)
         return queryset, False
@@ -84,8 +85,7 @@ class SeriesAdmin(ProposalPages):
 
     @admin.display(description=gettext_lazy("expiry"), ordering="chain__expiry_date")
     def expiry(self, series: Series) -> str:
-        week = f" W{series.chain.week}" if series.chain.week else ""
-        return format_html("<time>{}</time>{}", show_date(series.chain.expiry_date), week)
+        return format_html("<time>{}</time>{}", show_date(series.chain.expiry_date), with_week("", series.chain.week))
 
     @admin.display(description=gettext_lazy("strike"), ordering="strike")
     def amount(self, series: Series) -> str:

@@ -28,6 +28,7 @@ EXPIRY_EXAMPLE = ExpiryFields(
     first_listed="2010-01-18",
     underlying_month=None,
     closes_at=None,
+    weekday=None,
     model="HOME-MARKET",
     term_months=3,
 )

@@ -105,6 +105,7 @@ class Outside:
     """An expiry that the rules no longer have. Its series stay listed, and it gets no new ones."""
 
     last_trading_day: date
+    #: A weekly's slot.
     week: int
     listed: list[Decimal]
     series: Sequence[Series] = ()
@@ -260,5 +261,6 @@ class OptionChain:
         """The rows of the adjusted series, in groups that have the same expiry, version and size."""
         groups = defaultdict(list)
         for row in reading.rows(self.book, [series for series in self.series if series.version], self.day):
-            groups[row["expiry"], row["week"], row["version"], row["contract_size"], row["lepo"]].append(row)
+            expiry = (row["expiry"], row["week"], row["weekday"])
+            groups[expiry, row["version"], row["contract_size"], row["lepo"]].append(row)
         return list(groups.values())

@@ -21,6 +21,7 @@ from strikes.models import Series, SeriesEnd, SettlementPrice
 from strikes.pages.explanations import rule_in_short
 from strikes.rules import snapshot
 from strikes.rules.snapshot import Snapshot
+from strikes.rules.weekly_names import week_fields
 from strikes.series import reading
 from strikes.series.chain_store import chain_key
 from strikes.series.lineage import SeriesVersion
@@ -186,7 +187,7 @@ def _decision(kind: str, code: str, through: int) -> Decision | None:
 def _request_for(series: Series) -> Decision | None:
     """An expiry has one record of extra strikes, so it is the revision that put this strike into it."""
     chain = series.chain
-    expiry = {"product": chain.product_id, "contract_month": chain.contract_month, "week": chain.week}
+    expiry = {"product": chain.product_id, "contract_month": chain.contract_month, **week_fields(chain.week)}
     code = ExtraStrikes.code_of(expiry)
     for entry in _approvals(kinds.EXTRA_STRIKES, code, series.run.revision_id):
         if entry.revision and series.strike in _strikes(entry.after) - _strikes(entry.before):

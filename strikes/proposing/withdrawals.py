@@ -16,15 +16,19 @@ from refdata.changes.checks import validation
 from refdata.errors import Conflict
 from refdata.models import ChangeRequest, Withdrawal
 from refdata.models.base import Document
+from refdata.models.day_rules import Weekday
+from refdata.models.withdrawals import MONTHLY
 from refdata.notation import plain, shorten, show_date, show_number
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from refdata.records.state import State
 from strikes.engine.adjustments import ex_price
 from strikes.engine.days.months import Month
+from strikes.engine.expiring.weeklies import week_of
 from strikes.models import AppliedRecord, Chain, Run, Series, SettlementPrice
 from strikes.prices.stored_prices import Underlying
 from strikes.rules import snapshot
+from strikes.rules.weekly_names import weekday_text
 from strikes.series.last_runs import last_run_days
 from strikes.series.reading import last_trading_day
 
@@ -127,6 +131,17 @@ def _may_have_versions(state: State, product: str) -> bool:
     return Series.objects.filter(chain__product=product, version__gt=0).exists()
 
 
+def _weekday_to_name(chain: Chain) -> str:
+    """A withdrawal without a weekday takes that week of every weekday, so a Friday is named where there are others."""
+    if not chain.week:
+        return ""
+    if weekday := weekday_text(chain.week):
+        return weekday
+    slots = set(snapshot.current().rules(chain.product_id).expiries.weekly_slots)
+    slots.update(Chain.objects.filter(product=chain.product_id).values_list("week", flat=True))
+    return Weekday.FRIDAY.value if any(map(weekday_text, slots)) else ""
+
+
 def _withdrawal(
     state: State, chain: Chain, version: int | None, strikes: set[Decimal], day: date, reason: str
 ) -> Change:
@@ -135,7 +150,8 @@ def _withdrawal(
         "product": chain.product_id,
         "effective_date": day.isoformat(),
         "contract_month": chain.contract_month,
-        "week": chain.week,
+        "week": week_of(chain.week) or MONTHLY,
+        "weekday": _weekday_to_name(chain),
         "version": version,
         "reason": reason,
     }

@@ -22,14 +22,15 @@ from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.engine.expiring.cycles import Cycle
 from strikes.engine.expiring.expiries import ExpiryKey, SharedExpiries
-from strikes.engine.expiring.weeklies import WeeklyCycle, slot_of
+from strikes.engine.expiring.weeklies import WeeklyCycle
 from strikes.engine.memo import Memo
 from strikes.engine.products import ProductRules
 from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
 from strikes.engine.strike_models.ladders import StrikeModel
 from strikes.rules.expiry_rules import expiry_rules
 from strikes.rules.profiles import Announced, Profile, ValuesInForce
-from strikes.rules.stated_rules import calendar_of, model_of, weekday_number, weekly_cycle_of
+from strikes.rules.stated_rules import calendar_of, model_of, weekly_cycle_of
+from strikes.rules.weekly_names import slot_named
 
 __all__ = ["Profile", "Rulebook", "decimals_needed", "expiry_key", "optional_date", "remembered"]
 
@@ -38,8 +39,7 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def expiry_key(record: Document) -> ExpiryKey:
-    week = record["week"]
-    return Month.parse(record["contract_month"]), week and slot_of(week, weekday_number(record.get("weekday")))
+    return Month.parse(record["contract_month"]), slot_named(record)
 
 
 def optional_date(text: str | None) -> date | None:

@@ -16,6 +16,7 @@ from strikes.engine.memo import Memo
 from strikes.engine.products import LiveExpiry
 from strikes.engine.strike_models.ladders import Ladder, Moneyness
 from strikes.rules.rulebook import Profile, Rulebook, remembered
+from strikes.rules.weekly_names import WeekdayText, weekday_text
 
 KEPT_LISTS = 2048
 KEPT_EXPIRIES = 16_384
@@ -28,6 +29,7 @@ class CalendarExpiry(TypedDict):
     first_listed: DateText
     underlying_month: MonthText | None
     closes_at: InstantText | None
+    weekday: WeekdayText | None
 
 
 class ExpiryFields(CalendarExpiry):
@@ -90,6 +92,7 @@ def calendar_expiry(expiry: Expiry) -> CalendarExpiry:
         "first_listed": expiry.first_listed.isoformat(),
         "underlying_month": str(expiry.underlying_month) if expiry.underlying_month else None,
         "closes_at": expiry.closes_at.isoformat() if expiry.closes_at else None,
+        "weekday": weekday_text(expiry.slot),
     }
 
 

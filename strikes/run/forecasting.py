@@ -9,12 +9,14 @@ from typing import NamedTuple, TypedDict
 from refdata.db.locks import consistent_read
 from refdata.notation import DecimalText, MonthText, plain
 from strikes.engine.expiring.expiries import ExpiryKey
+from strikes.engine.expiring.weeklies import week_of
 from strikes.engine.planning.planner import plan_day
 from strikes.engine.planning.plans import DayPlan, HeldBack, after
 from strikes.engine.planning.series import Series
 from strikes.engine.planning.state import ProductState
 from strikes.engine.products import ProductRules
 from strikes.rules.rulebook import Rulebook
+from strikes.rules.weekly_names import WeekdayText, weekday_text
 from strikes.run.planned_prices import stored_prices, with_price_of_the_eve
 from strikes.run.stored_states import StoredProducts
 from strikes.run.storing_plans import record_of
@@ -37,6 +39,7 @@ class PlannedSeries(NamedTuple):
     #: The price that it is listed from, or else the code of the record that lists or ends it.
     price: Decimal | None = None
     record: str | None = None
+    weekday: str | None = None
 
 
 class ForecastRow(TypedDict):
@@ -53,6 +56,7 @@ class ForecastRow(TypedDict):
     lepo: bool
     price: DecimalText | None
     record: str | None
+    weekday: WeekdayText | None
 
 
 def spelled(book: Rulebook, series: PlannedSeries) -> ForecastRow:
@@ -69,6 +73,7 @@ def spelled(book: Rulebook, series: PlannedSeries) -> ForecastRow:
         lepo=series.lepo,
         price=plain(series.price, decimals) if series.price else None,
         record=series.record,
+        weekday=series.weekday,
     )
 
 
@@ -132,12 +137,13 @@ class _Rows:
         return self.rules.last_trading_day(expiry, chain.expiry_date, self.plan.day)
 
     def _of_step(self, series: Series, reason: str, record: str) -> PlannedSeries:
-        month, week = series.expiry
+        month, slot = series.expiry
         return PlannedSeries(
             product=self.product,
             expiry=self._last_trading_day(series.expiry),
             contract_month=str(month),
-            week=week,
+            week=week_of(slot),
+            weekday=weekday_text(slot),
             strike=series.contract.strike,
             version=series.contract.version,
             contract_size=series.contract.size,
@@ -147,15 +153,17 @@ class _Rows:
         )
 
     def _of_chains(self) -> Iterator[PlannedSeries]:
-        for (month, week), planned in self.plan.chains.items():
-            expiry = self._last_trading_day((month, week))
+        for (month, slot), planned in self.plan.chains.items():
+            expiry = self._last_trading_day((month, slot))
             contract_month = str(month)
+            week, weekday = week_of(slot), weekday_text(slot)
             for new in planned.new:
                 yield PlannedSeries(
                     product=self.product,
                     expiry=expiry,
                     contract_month=contract_month,
                     week=week,
+                    weekday=weekday,
                     strike=new.strike,
                     version=0,
                     contract_size=self.plan.contract_size,

@@ -19,9 +19,10 @@ from strikes.engine.adjustments import ex_price
 from strikes.engine.errors import RuleError
 from strikes.engine.products import LiveExpiry
 from strikes.models import AppliedRecord, Series, SettlementPrice
+from strikes.rules.decided import withdrawal_of
 from strikes.rules.rulebook import Rulebook, remembered
 from strikes.series.chain_store import earliest_live_month
-from strikes.series.reading import last_trading_day
+from strikes.series.reading import expiry_key_of, last_trading_day
 
 #: The prices of so many ledger entries are searched for corrections each time. Those before are remembered.
 _STRIDE = 256
@@ -146,8 +147,7 @@ def _covers(withdrawal: Document, series: Series) -> bool:
     strikes = withdrawal["strikes"].split()
     return (
         withdrawal["product"] == chain.product_id
-        and withdrawal["contract_month"] in (None, "", chain.contract_month)
-        and withdrawal["week"] in (None, chain.week)
+        and withdrawal_of(withdrawal).names_expiry(expiry_key_of(chain))
         and withdrawal["version"] in (None, series.version)
         and (not strikes or series.strike in map(Decimal, strikes))
     )

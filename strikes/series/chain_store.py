@@ -24,7 +24,7 @@ from strikes.series.writing import SeriesToStore, store_series
 
 #: How many products are read, listed and committed together. It bounds memory, and how long other writers wait.
 BATCH = 250
-#: A product, a contract month and a week, which is 0 for a monthly expiry.
+#: A product, a contract month and a weekly's slot, which is 0 for a monthly expiry.
 ChainKey = tuple[str, str, int]
 
 _KEY_COLUMNS = ("product_id", "contract_month", "week")

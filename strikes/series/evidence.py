@@ -10,8 +10,10 @@ from refdata.hooks import EvidenceTable
 from refdata.ledger import tables
 from refdata.ledger.period import Period
 from refdata.notation import plain
-from strikes.models import Run, RunNote, Series, SeriesEnd, SettlementPrice
+from strikes.engine.expiring.weeklies import week_of
+from strikes.models import Chain, Run, RunNote, Series, SeriesEnd, SettlementPrice
 from strikes.prices.price_rows import STAFF_COLUMNS, staff_row
+from strikes.rules.weekly_names import weekday_text
 
 M = TypeVar("M", bound=Model)
 
@@ -33,10 +35,14 @@ def evidence(period: Period) -> Iterator[EvidenceTable]:
     notes = of_runs(tables.RUN_NOTES, RunNote.objects.all())
     yield EvidenceTable("held-back.csv", _NOTE, (_values(note, _NOTE) for note in notes))
     series = of_runs(tables.SERIES, Series.objects.select_related("chain").defer("chain__strikes"))
-    listed = (_values(each.chain, _CHAIN) | _values(each, _SERIES) for each in series)
-    yield EvidenceTable("series.csv", (*_CHAIN, *_SERIES), listed)
+    listed = (_of_chain(each.chain) | _values(each, _SERIES) for each in series)
+    yield EvidenceTable("series.csv", (*_CHAIN, *_SERIES, "weekday"), listed)
     ends = of_runs(tables.SERIES_ENDS, SeriesEnd.objects.all())
     yield EvidenceTable("series-ended.csv", _END, (_values(end, _END) for end in ends))
+
+
+def _of_chain(chain: Chain) -> dict[str, object]:
+    return _values(chain, _CHAIN) | {"week": week_of(chain.week) or 0, "weekday": weekday_text(chain.week)}
 
 
 def _values(row: Model, columns: tuple[str, ...]) -> dict[str, object]:

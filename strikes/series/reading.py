@@ -28,7 +28,7 @@ def key_of(chain: Chain) -> ChainKey:
     return chain.product_id, chain.contract_month, chain.week
 
 
-def _expiry_of(chain: Chain) -> ExpiryKey:
+def expiry_key_of(chain: Chain) -> ExpiryKey:
     return Month.parse(chain.contract_month), chain.week or None
 
 
@@ -36,13 +36,13 @@ def last_trading_day(book: Rulebook, chain: Chain, day: date = date.max) -> date
     """A chain's date as known on a day. The rules have it, because an override may have moved it since the last run."""
     if chain.product_id not in book.products:
         return chain.expiry_date
-    return book.rules(chain.product_id).last_trading_day(_expiry_of(chain), chain.expiry_date, day)
+    return book.rules(chain.product_id).last_trading_day(expiry_key_of(chain), chain.expiry_date, day)
 
 
 def _last_live_day(book: Rulebook, chain: Chain, day: date = date.max) -> date:
     if chain.product_id not in book.products:
         return chain.expiry_date
-    return book.rules(chain.product_id).last_live_day(_expiry_of(chain), chain.expiry_date, day)
+    return book.rules(chain.product_id).last_live_day(expiry_key_of(chain), chain.expiry_date, day)
 
 
 def retirement_day(book: Rulebook, chain: Chain) -> date | None:

@@ -6,7 +6,9 @@ from functools import lru_cache
 from typing import Annotated, NamedTuple, TypedDict
 
 from refdata.notation import DateText, DecimalText, MonthText, plain
+from strikes.engine.expiring.weeklies import week_of
 from strikes.models import Series
+from strikes.rules.weekly_names import WeekdayText, weekday_text
 
 
 class SeriesRow(TypedDict):
@@ -27,12 +29,14 @@ class SeriesRow(TypedDict):
     version: int
     contract_size: DecimalText | None
     adjusted_from: int | None
+    weekday: WeekdayText | None
 
 
 class ChainFacts(NamedTuple):
     product: str
     expiry: str
     contract_month: str
+    #: A weekly's slot, or 0.
     week: int
     strike_decimals: int
 
@@ -84,7 +88,7 @@ def series_row(chain: ChainFacts, series: Stored) -> SeriesRow:
         "listed_on": series.listed_on.isoformat(),
         "reason": series.reason,
         "contract_month": chain.contract_month,
-        "week": chain.week or None,
+        "week": week_of(chain.week),
         "call": True,
         "put": not series.is_lepo,
         "lepo": series.is_lepo,
@@ -95,4 +99,5 @@ def series_row(chain: ChainFacts, series: Stored) -> SeriesRow:
         "version": series.version,
         "contract_size": _spelled(series.contract_size, 0) if series.contract_size else None,
         "adjusted_from": series.adjusted_from,
+        "weekday": weekday_text(chain.week),
     }

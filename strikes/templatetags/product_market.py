@@ -21,7 +21,7 @@ register = template.Library()
 @dataclass(frozen=True, kw_only=True)
 class _ListedExpiry:
     contract_month: Month
-    week: int | None
+    slot: int | None
     last_trading_day: date
     underlying: Underlying
     strikes: list[str]
@@ -58,7 +58,7 @@ def _expiries(code: str, rules: ProductRules, today: date) -> list[_ListedExpiry
         strikes = sorted(map(Decimal, chain.strikes)) if chain else []
         listed = _ListedExpiry(
             contract_month=live.expiry.contract_month,
-            week=live.expiry.week,
+            slot=live.expiry.slot,
             last_trading_day=live.expiry.last_trading_day,
             underlying=underlying_of(code, live.expiry),
             strikes=[show_number(strike) for strike in strikes],

@@ -13,6 +13,7 @@ from refdata.changes.wording.sentences import conversion_in_words
 from refdata.models import Product
 from refdata.models.base import Document
 from refdata.records import documents, kinds
+from refdata.records.expiry_names import show_expiry
 from refdata.records.products_in_force import stated
 from refdata.records.state import State
 
@@ -58,8 +59,7 @@ def _in_words(data: State, kind: str, record: Document) -> str:
         product = data[kinds.PRODUCTS].get(record["product"])
         return str(capfirst(hooks.reviewer().action_in_words(record, product["currency"] if product else "")))
     if kind == kinds.OVERRIDES:
-        expiry = record["contract_month"] + (f" W{record['week']}" if record["week"] else "")
-        return _("The last trading day of %(expiry)s is moved to this day") % {"expiry": expiry}
+        return _("The last trading day of %(expiry)s is moved to this day") % {"expiry": show_expiry(record)}
     words = {
         kinds.WITHDRAWALS: _("Strikes are withdrawn"),
         kinds.EXTRA_STRIKES: _("Extra strikes are listed"),

@@ -10,6 +10,7 @@ from refdata.models.base import Document
 from refdata.notation import name_some, shorten, show_date, show_number
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
+from refdata.records.expiry_names import show_expiry
 from refdata.records.products_in_force import Products
 from refdata.records.reversals import due_date, predecessor_code, reversals_by_action
 from refdata.records.state import State
@@ -99,17 +100,13 @@ def _of_dated_record(diff: Diff, record: Document, products: Products) -> str:
 def _of_extra_strikes(record: Document, products: Products) -> str:
     values = {
         "product": with_company(products, record["product"]),
-        "expiry": _expiry(record),
+        "expiry": show_expiry(record),
         "strikes": show_number(record["strikes"]).replace(" ", " · "),
     }
     if record["from_date"]:
         message = _("From %(day)s, %(product)s %(expiry)s gets extra strikes: %(strikes)s.")
         return message % (values | {"day": show_date(record["from_date"])})
     return _("With the next run, %(product)s %(expiry)s gets extra strikes: %(strikes)s.") % values
-
-
-def _expiry(record: Document) -> str:
-    return str(record["contract_month"]) + (f" W{record['week']}" if record["week"] else "")
 
 
 def _of_mended_action(kind: str, record: Document, data: State, products: Products) -> str:
@@ -137,7 +134,7 @@ def _of_mended_action(kind: str, record: Document, data: State, products: Produc
 
 def moved_expiry(override: Document, products: Products | None = None) -> str:
     values = {
-        "expiry": _expiry(override),
+        "expiry": show_expiry(override),
         "product": with_company(products, override["product"]),
         "day": show_date(override[ExpiryOverride.kind.takes_effect_on]),
     }

@@ -20,6 +20,7 @@ from refdata.records.documents import Change
 from strikes.admin.hub.subject import Subject
 from strikes.pages.notice_words.phrases import expiry_name
 from strikes.pages.notice_words.withdrawals import withdrawn_series
+from strikes.rules.weekly_names import slot_named
 
 #: A change with more lines is told in a sentence.
 _MOST_LINES = 12
@@ -73,7 +74,7 @@ def told(diff: Diff, subject: Subject, days: list[date]) -> Told:
 
 
 def extra_strikes_in_words(record: Document) -> str:
-    expiry = expiry_name(record["contract_month"], record["week"])
+    expiry = expiry_name(record["contract_month"], slot_named(record))
     return _("Extra strikes for %(expiry)s: %(strikes)s") % {
         "expiry": expiry,
         "strikes": show_number(record["strikes"]),

@@ -15,6 +15,7 @@ from strikes.admin.price_list import standing_of, with_standing
 from strikes.explaining.band_tables import term_pairs
 from strikes.models import SettlementPrice
 from strikes.pages.option_chain import Column
+from strikes.rules.weekly_names import week_fields
 
 #: Worth a line even while they are empty, so that they can be filled in.
 _ALWAYS_SHOWN = ("contract_size", "tick_size")
@@ -40,7 +41,7 @@ def chain_tab(_request: HttpRequest, subject: Subject) -> dict[str, Any]:
 def expiries_tab(_request: HttpRequest, subject: Subject) -> dict[str, Any]:
     rows = []
     for column in subject.chain.columns if subject.chain else ():
-        expiry = {"contract_month": column.live.expiry.contract_month, "week": column.live.expiry.week}
+        expiry = {"contract_month": column.live.expiry.contract_month, **week_fields(column.live.expiry.slot)}
         extra_strikes_url = subject.add_url(kinds.EXTRA_STRIKES, **expiry)
         rows.append(_ExpiryRow(column, extra_strikes_url, subject.add_url(kinds.OVERRIDES, **expiry)))
     return {"expiries": rows}

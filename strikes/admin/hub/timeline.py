@@ -127,14 +127,14 @@ def _next_expiries(subject: Subject) -> list[Moment]:
     with suppress(RuleError):
         live = expiries.on(expiries.exchange.on_or_after(today()))
         for ending in live[:1]:
-            name = expiry_name(str(ending.contract_month), ending.week)
+            name = expiry_name(str(ending.contract_month), ending.slot)
             found.append(
                 Moment(day=ending.last_trading_day, text=_("Last trading day of %(expiry)s") % {"expiry": name})
             )
             known = {expiry.key for expiry in live}
             for expiry in expiries.on(expiries.exchange.after(ending.last_trading_day)):
                 if expiry.key not in known:
-                    name = expiry_name(str(expiry.contract_month), expiry.week)
+                    name = expiry_name(str(expiry.contract_month), expiry.slot)
                     found.append(Moment(day=expiry.first_listed, text=_("New expiry: %(expiry)s") % {"expiry": name}))
     return found
 

@@ -7,6 +7,7 @@ from refdata.api import params as read
 from refdata.files import writer
 from refdata.management.base import argument
 from refdata.records import state
+from refdata.records.expiry_names import show_week
 from strikes import answers
 from strikes.management.base import RulesCommand
 from strikes.rules import snapshot
@@ -39,7 +40,7 @@ class Command(RulesCommand):
 
 def _row(ladder: answers.Ladder) -> list[str]:
     return [
-        ladder["expiry"] + (f" W{ladder['week']}" if ladder["week"] else ""),
+        f"{ladder['expiry']} {show_week(ladder['week'], ladder['weekday'])}".rstrip(),
         ladder["model"],
         f"<= {ladder['term_months']}" if ladder["term_months"] else "last",
         ladder["price"] + (f" of {ladder['price_date']}" if "price_date" in ladder else ""),

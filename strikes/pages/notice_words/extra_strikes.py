@@ -8,6 +8,7 @@ from refdata.models.base import Document
 from refdata.notation import show_number
 from refdata.records.documents import Change
 from strikes.pages.notice_words.phrases import expiry_name, long_day
+from strikes.rules.weekly_names import slot_named
 
 
 def request_sentences(changes: Sequence[Change]) -> Iterator[str]:
@@ -35,7 +36,7 @@ def _strikes(request: Document | None) -> list[str]:
 def _values(request: Document, strikes: Sequence[str]) -> dict[str, str]:
     return {
         "product": request["product"],
-        "expiry": expiry_name(request["contract_month"], request["week"]),
+        "expiry": expiry_name(request["contract_month"], slot_named(request)),
         "strikes": show_number(" ".join(strikes)),
     }
 

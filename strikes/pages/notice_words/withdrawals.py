@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from refdata.models.base import Document
+from refdata.models.day_rules import Weekday
 from refdata.notation import show_number
 from refdata.records.documents import Change
 from strikes.pages.notice_words.phrases import expiry_name, long_day
@@ -41,6 +42,8 @@ def withdrawn_series(withdrawal: Document) -> str:
         )
     elif week is not None:
         words.append(_("of week %(week)s") % {"week": week} if week else _("of the monthly expiries"))
+    if weekday := withdrawal.get("weekday"):
+        words.append(_("(only the %(weekday)s weeklies)") % {"weekday": Weekday(weekday).label})
     if withdrawal["version"] is not None:
         words.append(_("in version %(version)s") % {"version": withdrawal["version"]})
     return " ".join(words)

@@ -16,6 +16,7 @@ from strikes.explaining.rule_words import explain_error
 from strikes.review.rehearsing.differences import line_of
 from strikes.review.rehearsing.sides import Side
 from strikes.rules.decided import KIND_OF, withdrawal_of
+from strikes.rules.weekly_names import week_fields
 
 
 def shown(strikes: Iterable[Decimal]) -> dict[str, str]:
@@ -69,7 +70,7 @@ def _waiting_requests(withdrawal: Withdrawal, side: Side) -> Iterator[str]:
             "before its day, so change that request too."
         )
         code = kinds.MODELS[kinds.EXTRA_STRIKES].code_of(
-            {"product": side.product, "contract_month": month, "week": week}
+            {"product": side.product, "contract_month": month, **week_fields(week)}
         )
         yield message % ({"record": kinds.title(kinds.EXTRA_STRIKES, code)} | shown(strikes))
 
