@@ -1,4 +1,7 @@
-"""The data that a new installation starts with. Each folder is one revision, in the files that staff import."""
+"""The data that ships, in the files that staff import.
+
+Each numbered folder is a revision that a new installation starts with. Each folder in `optional` is an update.
+"""
 
 from pathlib import Path
 
@@ -11,6 +14,7 @@ from refdata.files.kinds.catalogue import FILES
 from refdata.files.kinds.importing import plan_import
 from refdata.models import ChangeRequest
 from refdata.records import state
+from refdata.records.state import State
 
 REVISIONS = {
     "1-starting-state": {
@@ -47,15 +51,22 @@ TRANSLATED = {
 }
 
 
+def with_folder(records: State, folder: str) -> State:
+    """The data as it is once each of a folder's files has been imported into it."""
+    for name, file in FILES.items():
+        path = Path(__file__).parent / folder / f"{name}.csv"
+        if path.exists():
+            records = state.overlay(records, plan_import(file, path.read_bytes(), records).changes)
+    return records
+
+
 def load_if_empty() -> bool:
     """Load all of it, or nothing if the database has any change request, even a draft."""
     with exclusive(Lock.REVISIONS), translation.override("en"):
         if ChangeRequest.objects.exists():
             return False
         for folder, description in REVISIONS.items():
-            before = after = state.current()
-            for name, file in FILES.items():
-                if (path := Path(__file__).parent / folder / f"{name}.csv").exists():
-                    after = state.overlay(after, plan_import(file, path.read_bytes(), after).changes)
+            before = state.current()
+            after = with_folder(before, folder)
             publish_as_system(changes=state.difference(before, after), **description)
     return True

@@ -16,6 +16,7 @@ from refdata.models import ChangeRequest
 from refdata.records.documents import Change
 from strikes.proposing.finer_strikes import finer_strikes
 from strikes.proposing.index_options import index_options
+from strikes.proposing.update_folders import Folder
 from strikes.rules import snapshot
 from strikes.rules.rulebook import Rulebook
 
@@ -36,6 +37,26 @@ UPDATES = {
         gettext_noop("Index options ODAX, OESX and OESB"),
         gettext_noop("Their cycles, intervals and weeklies as Eurex listed them in 2015, and ODAX's later cycle."),
         index_options,
+    ),
+    "shanghai": Update(
+        gettext_noop("Shanghai's 50ETF options"),
+        gettext_noop("Their calendar, cycle and strikes since their first day in 2015, without the fund's dividends."),
+        Folder("shanghai").missing,
+    ),
+    "cffex": Update(
+        gettext_noop("CFFEX's index options IO, MO and HO"),
+        gettext_noop("Their calendar, cycle and strikes, as the exchange listed them in 2024."),
+        Folder("cffex").missing,
+    ),
+    "taifex": Update(
+        gettext_noop("TAIFEX's index options TXO"),
+        gettext_noop("Their calendar, cycle, weeklies and strikes, as the exchange listed them in 2019."),
+        Folder("taifex").missing,
+    ),
+    "osaka": Update(
+        gettext_noop("Osaka's Nikkei 225 options and minis"),
+        gettext_noop("Their calendar, cycles, weeklies and strikes, as the exchange listed them in 2026."),
+        Folder("osaka").missing,
     ),
 }
 
