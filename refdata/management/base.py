@@ -67,19 +67,14 @@ class FileCommand(StrikebookCommand):
         parser.add_argument(
             "--column",
             action="append",
-            type=argument(_match),
+            type=argument(column_match),
             metavar="THEIRS=OURS",
             help="read the file's heading THEIRS as our column OURS, or ignore it if OURS is empty; can be repeated. "
             "THEIRS is empty for the first column without a heading, and #3 for the third column",
         )
 
     def read_file(self, options: dict[str, Any]) -> tuple[bytes, ReadOptions]:
-        try:
-            with open(options["file"], "rb") as file:
-                content = file.read(limits.FILE_BYTES + 1)
-        except OSError as error:
-            raise CommandError(f"Cannot read {options['file']}: {error.strerror}.") from error
-        return content, ReadOptions(
+        return content_of(options["file"]), ReadOptions(
             decimal=options["decimal"],
             date_order=options["date_order"],
             encoding=options["encoding"],
@@ -90,7 +85,16 @@ class FileCommand(StrikebookCommand):
         )
 
 
-def _match(text: str) -> tuple[str, str]:
+def content_of(path: Path) -> bytes:
+    """One byte more than a file may have, so that the reader can refuse it."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise CommandError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def column_match(text: str) -> tuple[str, str]:
     theirs, equals, ours = text.rpartition("=")
     if not equals or not (theirs + ours).strip():
         raise ValueError("Give the file's heading, then =, then our column, such as MIC=cash_market.")

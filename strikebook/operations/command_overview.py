@@ -23,6 +23,7 @@ _TASKS = {
         "export_data": "write reference data to a file",
         "propose_products": "draft products from their chains",
         "load_series": "take over chains that are listed already",
+        "replay": "show what the rules would list over a file of prices",
         "stage_update": "list or stage the optional updates",
     },
     "Auditing": {

@@ -19,7 +19,7 @@ from refdata.errors import Incomplete, WrongPerson
 from refdata.files.errors import Fault
 from refdata.files.reading.cells import Type
 from refdata.files.reading.layouts import Layout
-from refdata.files.reading.reader import ReadOptions, read
+from refdata.files.reading.reader import ReadOptions, Table, read
 from refdata.ledger.tables import PRICES
 from refdata.ledger.writing import recording
 from refdata.models import LedgerEntry
@@ -82,7 +82,7 @@ class Loaded:
         return _("%(added)s added, %(corrected)s corrected, %(unchanged)s unchanged, %(held)s held") % self.counts
 
 
-def faults(book: Rulebook, prices: Sequence[NewPrice]) -> Iterator[tuple[int, str, str]]:
+def faults(book: Rulebook, prices: Sequence[NewPrice], *, allow_future: bool = False) -> Iterator[tuple[int, str, str]]:
     """For each fault, the price's position in the list, the field and the message."""
     seen, latest = set(), today()
     for index, (day, underlying, price) in enumerate(prices):
@@ -97,7 +97,7 @@ def faults(book: Rulebook, prices: Sequence[NewPrice]) -> Iterator[tuple[int, st
             params.price(plain(price))
         except ValueError as error:
             yield index, "price", str(error)
-        if day > latest:
+        if day > latest and not allow_future:
             yield index, "date", _("%(day)s lies in the future.") % {"day": show_date(day)}
         if underlying.product not in book.products:
             yield index, "product", _("Unknown product: %(code)s.") % {"code": shorten(underlying.product)}
@@ -164,6 +164,14 @@ def read_prices(book: Rulebook, content: bytes, options: ReadOptions | None = No
 def read_price_file(
     book: Rulebook, content: bytes, options: ReadOptions | None = None, *, skip_unknown: bool = False
 ) -> PriceFile:
+    prices, table = checked_prices(book, content, options, skip_unknown=skip_unknown)
+    return PriceFile(prices=prices, remarks=[*table.remarks, *remarks(prices)], account=table.summary)
+
+
+def checked_prices(
+    book: Rulebook, content: bytes, options: ReadOptions | None, *, skip_unknown: bool, allow_future: bool = False
+) -> tuple[list[NewPrice], Table]:
+    """A file's prices, and the table that they were read from."""
     table = read(content, [LAYOUT], options, known=book.products, skip_unknown=skip_unknown)
     table.require_rows()
     rows = [row for row in table.rows if table.has(row, *LAYOUT.required)]
@@ -171,13 +179,13 @@ def read_price_file(
         NewPrice(v["date"], Underlying(v["product"], v.get("underlying_month") or ""), v["price"])
         for v in (row.values for row in rows)
     ]
-    for index, column, message in faults(book, prices):
+    for index, column, message in faults(book, prices, allow_future=allow_future):
         table.fault(rows[index], column, message)
     unknown = {price.underlying.product for price in prices} - book.products.keys()
     if len(unknown) > 1:
         table.faults.append(Fault(_("If the file is for more products than ours, skip the others (--skip-unknown).")))
     table.raise_faults()
-    return PriceFile(prices=prices, remarks=[*table.remarks, *remarks(prices)], account=table.summary)
+    return prices, table
 
 
 def store(prices: Sequence[NewPrice], *, by: str, made_up: bool = False) -> Loaded:

@@ -17,6 +17,8 @@ class ReadOptions:
     #: The values of the columns `date` and `product`, for a file that has them only in its name.
     day: date | None = None
     product: str | None = None
+    #: Whether rows of other products than that one are skipped. Otherwise they are faults.
+    selects_product: bool = False
 
     @property
     def given(self) -> dict[str, object]:

@@ -51,6 +51,8 @@ def read(
     filters = []
     if only := header.layout.only:
         filters.append(Filter(only[0], only[1].__eq__, Skip.OTHER_TYPE))
+    if options.selects_product and (wanted := options.given.get("product")):
+        filters.append(Filter("product", lambda code: code == wanted or _is_at_fault(code), Skip.OTHER_PRODUCT))
     if skip_unknown:
         filters.append(Filter("product", lambda code: code in known or _is_at_fault(code), Skip.UNKNOWN_PRODUCT))
     table = Table(header, remarks)

@@ -19,6 +19,7 @@ class Skip(Enum):
     OTHER_TYPE = auto()
     UNKNOWN_PRODUCT = auto()
     OTHER_SIZE = auto()
+    OTHER_PRODUCT = auto()
 
 
 def spans(numbers: Iterable[int], most: int = 20) -> str:
@@ -62,7 +63,8 @@ class Account:
 
     @property
     def skips_data(self) -> bool:
-        return any(self.skipped.get(why) for why in (Skip.NOTE, Skip.OTHER_TYPE, Skip.UNKNOWN_PRODUCT))
+        of_data = (Skip.NOTE, Skip.OTHER_TYPE, Skip.UNKNOWN_PRODUCT, Skip.OTHER_PRODUCT)
+        return any(self.skipped.get(why) for why in of_data)
 
     def remarks(self) -> Iterator[str]:
         yield from (self.why_skipped(why) for why in Skip if self.skipped.get(why))
@@ -104,6 +106,8 @@ class Account:
                 "An adjusted series needs its version."
             )
             return message % values
+        if why is Skip.OTHER_PRODUCT:
+            return _("Rows of other products were skipped: %(codes)s.") % {"codes": name_some(sorted(counted))}
         values["codes"] = name_some(sorted(counted), 2000)
         return _("%(count)s unknown products were skipped: %(codes)s. Rows: %(rows)s.") % values
 

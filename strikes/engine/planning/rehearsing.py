@@ -1,4 +1,4 @@
-"""Planning forward, as if each day were run. Days on which nothing can happen are passed over."""
+"""Planning forward, as if each day were run."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,6 +10,7 @@ from strikes.engine.days.calendars import ONE_DAY
 from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.phases import first_open_day
+from strikes.engine.planning.due_records import needs_single_series
 from strikes.engine.planning.planner import plan_day
 from strikes.engine.planning.plans import DayPlan, after
 from strikes.engine.planning.prices import Prices
@@ -24,7 +25,10 @@ class RehearsedDay(NamedTuple):
 
 
 def rehearse(rules: ProductRules, state: ProductState, prices: Prices, first: date, last: date) -> list[RehearsedDay]:
-    """The runs from one day through the first exchange day from another. It stops where the calendar does."""
+    """The runs from one day through the first exchange day from another. It stops where the calendar does.
+
+    Days on which nothing can happen at an unchanged price are passed over.
+    """
     days = []
     with suppress(RuleError):
         day = rules.expiries.exchange.on_or_after(first)
@@ -38,6 +42,16 @@ def rehearse(rules: ProductRules, state: ProductState, prices: Prices, first: da
                 break
             day = rules.expiries.exchange.on_or_after(min(coming))
     return days
+
+
+def replay(rules: ProductRules, state: ProductState, prices: Prices, first: date, last: date) -> Iterator[DayPlan]:
+    """The run of every exchange day from one day through another. Only the state of the moment is kept."""
+    for day in rules.expiries.exchange.open_days(first, last):
+        if state.series is not None and not needs_single_series(rules, state.records, last):
+            state = replace(state, series=None)
+        plan = plan_day(rules, state, prices, day)
+        state = _without_the_past(after(state, plan), day)
+        yield plan
 
 
 def _without_the_past(state: ProductState, day: date) -> ProductState:

@@ -1,0 +1,1 @@
+"""What the daily runs would list over given prices. Nothing is stored."""
