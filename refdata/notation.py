@@ -4,6 +4,7 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Annotated
 
+from django.conf import settings
 from django.utils import formats, timezone
 from django.utils.formats import date_format
 from django.utils.translation import get_language
@@ -52,13 +53,25 @@ def shorten(text: str, length: int = 40) -> str:
     return text if len(text) <= length else text[:length] + "…"
 
 
+def place_of(zone: str) -> str:
+    """A time zone as people name it, such as "New York". The German exchanges' time is known as Frankfurt's."""
+    if zone == "Europe/Berlin":
+        return "Frankfurt"
+    return zone if zone.startswith("Etc/") else zone.rpartition("/")[2].replace("_", " ")
+
+
+def own_place() -> str:
+    """That of the installation's time zone."""
+    return place_of(settings.TIME_ZONE)
+
+
 def start_of(day: date) -> datetime:
-    """In Frankfurt."""
+    """In the installation's time zone."""
     return datetime.combine(day, time(), timezone.get_default_timezone())
 
 
 def show_instant(instant: datetime) -> str:
-    """In Frankfurt time, with its zone, as the admin shows it and the pages read it."""
+    """In the installation's time, with its zone, as the admin shows it and the pages read it."""
     return formats.date_format(timezone.localtime(instant), "DATETIME_FORMAT")
 
 

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any, TypeVar
+from zoneinfo import available_timezones
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -63,6 +64,15 @@ def count(name: str, default: int) -> int:
 
 def rate(name: str) -> str | None:
     return matching(name, "", "[1-9][0-9]*/(s|sec|second|m|min|minute|h|hour|d|day)", "a rate such as 600/min") or None
+
+
+def time_zone(name: str, default: str) -> str:
+    def read(value: str) -> str:
+        if value == "localtime" or value not in available_timezones():
+            raise ValueError(value)
+        return value
+
+    return setting(name, default, read, "the name of a time zone, such as Asia/Tokyo")
 
 
 def networks(name: str) -> list[IPv4Network | IPv6Network]:

@@ -123,7 +123,7 @@ LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("de", "Deutsch")]
 LOCALE_PATHS = [_ASSETS / "locale"]
 FORMAT_MODULE_PATH = "strikebook.formats"
-TIME_ZONE = "Europe/Berlin"
+TIME_ZONE = env.time_zone("STRIKEBOOK_TIME_ZONE", "Europe/Berlin")
 
 # API
 

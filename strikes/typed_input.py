@@ -11,13 +11,12 @@ from django.utils.translation import gettext as _
 from refdata.api import params
 from refdata.files import dates, numbers
 from refdata.notation import plain, shorten, show_instant, show_number, uses_decimal_comma
-from strikes.engine.expiring.expiries import FRANKFURT
 
 _HOURS_AHEAD = {"UTC": 0, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _INSTANT = re.compile(
     r"(?P<day>[0-9.-]{8,10})"
     r"((T|,? +)(?P<time>[0-9]{1,2}:[0-9]{2}(?P<seconds>:[0-9]{2}(?P<fraction>\.[0-9]{1,6})?)?))?"
-    rf" *(?P<zone>{'|'.join(_HOURS_AHEAD)})?",
+    r" *(?P<zone>[A-Z]{3,5}|(?<= )[-+][0-9]{2,4})?",
     re.IGNORECASE,
 )
 _OFFSET = re.compile(r"[T ][0-9:.]+(Z|[-+ ][0-9:]{2,5})$")
@@ -49,12 +48,12 @@ def typed_day(text: str) -> date:
 
 
 def typed_instant(text: str) -> datetime:
-    """Frankfurt time unless it says otherwise, and to the end of the second or minute that it names.
+    """The installation's time unless it says otherwise, and to the end of the second or minute that it names.
 
     So a time copied from the admin includes what happened at that time. An ISO timestamp with an offset is exact.
     """
     match = _INSTANT.fullmatch(text.strip())
-    if match is None:
+    if match is None or not _is_known_zone(match["zone"]):
         with suppress(ValueError):
             found = params.instant(text)
             if _OFFSET.search(text):
@@ -68,8 +67,24 @@ def typed_instant(text: str) -> datetime:
         clock = clock.replace(second=clock.second if match["seconds"] else 59, microsecond=999_999)
     local = datetime.combine(typed_day(match["day"]), clock)
     if match["zone"]:
-        return local.replace(tzinfo=UTC) - timedelta(hours=_HOURS_AHEAD[match["zone"].upper()])
-    earlier = local.replace(tzinfo=FRANKFURT)
-    if earlier.utcoffset() != earlier.replace(fold=1).utcoffset():
-        raise ValueError(_("The clocks were changed in that hour. Add CET or CEST after the time."))
+        return local.replace(tzinfo=UTC) - _offsets()[match["zone"].upper()]
+    earlier = local.replace(tzinfo=timezone.get_default_timezone())
+    later = earlier.replace(fold=1)
+    if earlier.utcoffset() != later.utcoffset():
+        winter, summer = sorted((earlier, later), key=lambda each: each.utcoffset() or timedelta())
+        message = _("The clocks were changed in that hour. Add %(winter)s or %(summer)s after the time.")
+        raise ValueError(message % {"winter": winter.tzname(), "summer": summer.tzname()})
     return earlier
+
+
+def _is_known_zone(name: str | None) -> bool:
+    return name is None or name.upper() in _offsets()
+
+
+def _offsets() -> dict[str, timedelta]:
+    """By the names that can follow a time. Those that the pages print are among them, such as JST or +08."""
+    offsets = {name: timedelta(hours=hours) for name, hours in _HOURS_AHEAD.items()}
+    for month in range(1, 13):
+        sample = datetime(timezone.now().year, month, 1, tzinfo=timezone.get_default_timezone())
+        offsets[(sample.tzname() or "").upper()] = sample.utcoffset() or timedelta()
+    return offsets

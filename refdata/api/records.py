@@ -18,13 +18,13 @@ from refdata.api.paging import Pager, same_revision
 from refdata.api.params import Params
 from refdata.files.kinds.catalogue import FILE_OF_KIND
 from refdata.models.base import Document
-from refdata.notation import shorten
+from refdata.notation import own_place, shorten
 from refdata.records import kinds, state
 from refdata.records.product_facts import EXERCISE, contract_facts
 from refdata.records.products_in_force import Products
 from refdata.records.search import find_records, one_product, search
 
-_DAY = s.query("date", s.DATE, "The attributes as in force on this day. Default: today in Frankfurt.")
+_DAY = s.query("date", s.DATE, f"The attributes as in force on this day. Default: today in {own_place()}.")
 _SEARCH = "Words in the code, name or title, or in a product's names and ISINs. Case, accents and marks do not count."
 _POSITION = s.named("Position", s.enum("long", "short"))
 _CONTRACT_FACTS = {

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
-from zoneinfo import ZoneInfo
 
+from django.utils.timezone import get_default_timezone
 from django.utils.translation import gettext as _
 
-from refdata.notation import shorten
+from refdata.notation import own_place, shorten
 
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
 
@@ -29,7 +29,6 @@ _TIME = re.compile(
     r"(?P<offset>[+-](?:0[0-9]|1[0-4])(?::?[0-5][0-9])?)?$",
     re.IGNORECASE,
 )
-_FRANKFURT = ZoneInfo("Europe/Berlin")
 _YEAR_FIRST = re.compile(r"([0-9]{4})([-/.]?)([0-9]{2})\2([0-9]{2})|([0-9]{4})([-/.])([0-9]{1,2})\6([0-9]{1,2})")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
 _DAY_NAME = re.compile(r"(?P<day>[0-9]{1,2})[-./ ]*(?P<month>[^\W\d]+)[-.,/ ]*(?P<year>[0-9]{4}|[0-9]{2})")
@@ -106,7 +105,7 @@ class _TwoDays(ValueError):
 
 
 def _require_one_day(text: str, day: date, clock: re.Match[str]) -> None:
-    """22:00 UTC is how a program writes Frankfurt's next midnight. A midnight in any zone stands for its own day."""
+    """22:00 UTC can be how a program writes our next midnight. A midnight in any zone stands for its own day."""
     zone = (clock["zone"] or "").upper()
     if not clock["offset"] and zone not in ("Z", "UTC", "GMT"):
         return
@@ -116,10 +115,10 @@ def _require_one_day(text: str, day: date, clock: re.Match[str]) -> None:
     written = time(hour, int(clock["minute"]))
     digits = (clock["offset"] or "+00").replace(":", "")
     offset = timedelta(hours=int(digits[:3]), minutes=int(digits[0] + (digits[3:] or "0")))
-    in_frankfurt = datetime.combine(day, written, timezone(offset)).astimezone(_FRANKFURT).date()
-    if in_frankfurt != day and written != time():
-        message = _("%(text)s could be %(one)s as written, or %(other)s in Frankfurt. Give the date alone.")
-        raise _TwoDays(message % {"text": shorten(text), "one": day, "other": in_frankfurt})
+    here = datetime.combine(day, written, timezone(offset)).astimezone(get_default_timezone()).date()
+    if here != day and written != time():
+        message = _("%(text)s could be %(one)s as written, or %(other)s in %(place)s. Give the date alone.")
+        raise _TwoDays(message % {"text": shorten(text), "one": day, "other": here, "place": own_place()})
 
 
 def read_month(text: str) -> str:

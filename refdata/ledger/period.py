@@ -20,7 +20,7 @@ M = TypeVar("M", bound=Model)
 
 @dataclass(frozen=True)
 class Period:
-    """Whole days in Frankfurt, with both ends."""
+    """Whole days in the installation's time zone, with both ends."""
 
     first: date
     last: date

@@ -65,6 +65,11 @@ def may_act_as(user: User, role: str) -> bool:
 
 
 @register.simple_tag
+def own_place() -> str:
+    return notation.own_place()
+
+
+@register.simple_tag
 def icon(name: str, tone: str = "") -> str:
     """One of those in `icons.svg`. The tone is good, warn, bad or info. It is never the only sign of its meaning."""
     template = '<svg class="icon {}" aria-hidden="true"><use href="{}#{}"/></svg>'

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from refdata.errors import Conflict
 from refdata.notation import DateText, DecimalText, InstantText, MonthText, name_some, plain
 from refdata.records import state
-from strikes.engine.expiring.expiries import FRANKFURT, Expiry
+from strikes.engine.expiring.expiries import Expiry
 from strikes.engine.memo import Memo
 from strikes.engine.products import LiveExpiry
 from strikes.engine.strike_models.ladders import Ladder, Moneyness
@@ -117,5 +117,5 @@ def refuse_deleted(products: Iterable[str]) -> None:
 
 
 def today() -> date:
-    """Today in Frankfurt, wherever the server is."""
-    return timezone.now().astimezone(FRANKFURT).date()
+    """Today in the installation's time zone, wherever the server is."""
+    return timezone.now().astimezone(timezone.get_default_timezone()).date()

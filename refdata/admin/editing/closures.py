@@ -1,5 +1,6 @@
 """Closing the market on one day, without opening the calendar's whole table."""
 
+from collections.abc import Container
 from datetime import date
 
 from django import forms
@@ -43,14 +44,27 @@ class ClosureForm(forms.Form):
         ),
     )
 
+    #: The calendar's weekend sessions, as its document spells them.
+    sessions: Container[str] = ()
+
     @property
     def groups(self) -> list[ShownGroup]:
         return grouped(self, _GROUPS)
 
     def clean_date(self) -> object:
-        if self.cleaned_data["date"].weekday() >= SATURDAY:
+        if _is_free_weekend(self.cleaned_data["date"], self.sessions):
+            if self.sessions:
+                raise forms.ValidationError(_("This weekend day has no session, so it is closed already."))
             raise forms.ValidationError(_("Weekends are always closed."))
         return self.cleaned_data["date"]
+
+
+def _sessions(calendar: Document) -> set[str]:
+    return {session["date"] for session in calendar["open_days"]}
+
+
+def _is_free_weekend(day: date, sessions: Container[str]) -> bool:
+    return day.weekday() >= SATURDAY and day.isoformat() not in sessions
 
 
 class ClosurePages(RecordAdmin):
@@ -64,6 +78,7 @@ class ClosurePages(RecordAdmin):
         if calendar is None:
             raise Http404
         form = ClosureForm(request.POST if request.method == "POST" else None, label_suffix="")
+        form.sessions = _sessions(calendar)
         prefill(form, request.GET)
         remarks = self._remarks(working, calendar, value_so_far(form, "date"))
         if form.is_valid():
@@ -92,7 +107,7 @@ class ClosurePages(RecordAdmin):
         if day is None:
             return None
         is_holiday = any(holiday["date"] == day.isoformat() for holiday in calendar["holidays"])
-        if is_holiday or day.weekday() >= SATURDAY:
+        if is_holiday or _is_free_weekend(day, _sessions(calendar)):
             return [Remark(_("This day is closed already."))]
         change = self._closing(calendar, {"date": day.isoformat()})
         if problems := validation.introduced(working, [change]):

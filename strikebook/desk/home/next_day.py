@@ -1,5 +1,6 @@
 """Whether the next day is listed: a verdict, the days around it, and the three stages of its listing."""
 
+from calendar import SATURDAY
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -169,7 +170,8 @@ def what_a_run_does(due: DueDay) -> str:
 
 def _strip(book: Snapshot, due: DueDay) -> list[StripDay]:
     around = [due.day + timedelta(days=offset) for offset in range(-7, 8)]
-    weekdays = [day for day in around if day.isoweekday() <= 5]
+    sessions = book.trading_days.weekend_sessions
+    weekdays = [day for day in around if day.weekday() < SATURDAY or day in sessions or day == due.day]
     middle = weekdays.index(due.day)
     days = weekdays[middle - _DAYS_EACH_SIDE : middle + _DAYS_EACH_SIDE + 1]
     run_days = set(Run.objects.filter(date__in=days).exclude(finished_at=None).values_list("date", flat=True))

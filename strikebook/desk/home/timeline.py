@@ -1,5 +1,6 @@
 """What is coming: changes, closures and expiries by day. What is the same for many products is one line."""
 
+from calendar import SATURDAY
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -23,7 +24,7 @@ from strikes.engine.days.calendars import ONE_DAY, Calendar
 from strikes.engine.errors import RuleError
 from strikes.rules.rulebook import remembered
 from strikes.rules.snapshot import Snapshot, today
-from strikes.run.trading_products import trading_on
+from strikes.run.trading_products import trading_next
 
 _NAMED = 4
 _MOST_LISTED = 100
@@ -141,7 +142,8 @@ def _closures(book: Snapshot, first: date, last: date) -> Iterator[Line]:
         names = {}
         for holiday in calendar["holidays"]:
             day = date.fromisoformat(holiday["date"])
-            if first <= day <= last and day.isoweekday() <= 5 and (code in trading_codes or holiday["announced_on"]):
+            would_be_open = day.weekday() < SATURDAY or day in book.calendar(code).weekend_sessions
+            if first <= day <= last and would_be_open and (code in trading_codes or holiday["announced_on"]):
                 names[day] = holiday["name"]
         for days in _spells(sorted(names)):
             what = _closed(code, days, is_the_exchange=trading_codes == {code})
@@ -169,7 +171,7 @@ def _expiries(book: Snapshot, first: date, last: date) -> Iterator[Line]:
     """Those that are listed by now."""
     ending: dict[tuple[date, str], list[str]] = defaultdict(list)
     with suppress(RuleError):
-        for each in trading_on(book, book.trading_days.on_or_after(first)):
+        for each in trading_next(book, first):
             for live in each.expiries:
                 expiry = live.expiry
                 if expiry.last_trading_day <= last:

@@ -6,7 +6,7 @@ from django.core.management.base import CommandError, CommandParser
 
 from refdata.api import params as read
 from refdata.management.base import argument
-from refdata.notation import name_some
+from refdata.notation import name_some, own_place
 from strikes import answers
 from strikes.management.base import BY, RulesCommand
 from strikes.models import RunNote
@@ -25,7 +25,7 @@ class Command(RulesCommand):
     help = "List the strikes that are missing on an exchange day. Exits with 1 if any price was missing, stale or held."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--date", type=argument(read.day), help="default: today in Frankfurt")
+        parser.add_argument("--date", type=argument(read.day), help=f"default: today in {own_place()}")
         parser.add_argument("--through", type=argument(read.day), metavar="DATE", help="run each day up to this one")
         parser.add_argument("--product", action="append", help="only this product; can be repeated")
         parser.add_argument(
@@ -35,14 +35,15 @@ class Command(RulesCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         book = snapshot.current()
         products = options["product"] and {answers.product_code(book, code) for code in options["product"]}
-        days = run_days(book, options["date"] or snapshot.today(), options["through"])
+        days = run_days(book, options["date"] or snapshot.today(), options["through"], products)
         for first, codes in passed_over(book, days[0], products).items():
             self.remark(
                 f"Warning: there has been no run from {first} on for {name_some(codes)}. "
                 f"Once they are listed for {days[0]}, no earlier day can be run."
             )
         if options["dry_run"]:
-            problems = sum(self._show_forecast(book, each) for each in forecast(book, days, products))
+            planned = forecast(book, days, products, as_run_today=True)
+            problems = sum(self._show_forecast(book, each) for each in planned)
             self.stdout.write("This was a dry run: nothing was stored.")
         else:
             problems = sum(self._run(day, products, options["verbosity"]) for day in days)
