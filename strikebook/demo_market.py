@@ -11,7 +11,7 @@ from strikes.prices import storing
 from strikes.prices.stored_prices import Underlying, held_prices
 from strikes.rules import snapshot
 from strikes.run.daily_run import list_series
-from strikes.run.trading_products import trading_on
+from strikes.run.trading_products import sitting_out, trading_on
 
 WEEKS = 3
 BY = BY_THE_DEMO
@@ -31,7 +31,7 @@ def add_recent_weeks(*, leave_work: bool = False) -> None:
     done = set(Run.objects.filter(started_by=BY, finished_at__isnull=False).values_list("date", flat=True))
     next_day = book.exchange.after(today)
     _mend_typos(book, before=book.exchange.before(next_day))
-    for day in book.exchange.open_days(today - timedelta(weeks=WEEKS), book.exchange.on_or_after(today)):
+    for day in book.trading_days.open_days(today - timedelta(weeks=WEEKS), book.exchange.on_or_after(today)):
         if day not in done:
             _store_prices(book, day, with_typo=leave_work and day == next_day)
             list_series(book, day, by=BY)
@@ -41,11 +41,12 @@ def add_recent_weeks(*, leave_work: bool = False) -> None:
 
 def _store_prices(book: snapshot.Snapshot, day: date, *, with_typo: bool) -> None:
     """Those that the day's run needs."""
-    eve = book.exchange.before(day)
     prices = []
+    left_out = sitting_out(book, day)
     for each in trading_on(book, day):
-        for product, month in itertools.product(each.codes, each.months):
-            price = _made_up(book, Underlying(product, month), eve)
+        codes = [code for code in each.codes if code not in left_out]
+        for product, month in itertools.product(codes, each.months):
+            price = _made_up(book, Underlying(product, month), each.eve)
             if with_typo and product == MISTYPED:
                 price = price._replace(price=10 * price.price)
             prices.append(price)

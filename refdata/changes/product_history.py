@@ -21,7 +21,14 @@ DATED_KINDS = {
     for kind, model in sorted(kinds.MODELS.items(), key=lambda item: item[0] != kinds.AMENDMENTS)  # As released.
     if "product" in model.key_fields and model.kind.takes_effect_on
 }
-_SHARED_KINDS = (kinds.GROUPS, kinds.SCHEDULES, kinds.STRIKE_MODELS, kinds.CYCLES, kinds.CALENDARS)
+_SHARED_KINDS = (
+    kinds.GROUPS,
+    kinds.SCHEDULES,
+    kinds.STRIKE_MODELS,
+    kinds.CYCLES,
+    kinds.WEEKLY_CYCLES,
+    kinds.CALENDARS,
+)
 
 
 @dataclass(frozen=True)
@@ -168,6 +175,9 @@ def _records_used(product: str, state: State) -> set[tuple[str, str]]:
         models |= {model for _day, model, _reaches_existing in _conversions(schedule, product, groups)}
     calendars = _named([*of_cycles, *of_groups], "calendar") | _named(of_cycles, "second_calendar")
     by_kind = {kinds.GROUPS: groups, kinds.CYCLES: cycles, kinds.STRIKE_MODELS: models, kinds.CALENDARS: calendars}
+    by_kind[kinds.WEEKLY_CYCLES] = {
+        code for code, each in state[kinds.WEEKLY_CYCLES].items() if each["cycle"] in cycles
+    }
     used: set[tuple[str, str]] = set()
     for kind, codes in by_kind.items():
         used.update((kind, code) for code in codes)

@@ -17,6 +17,7 @@ from strikes.admin.runs import RunForm, day_to_list
 from strikes.models import Run, RunNote
 from strikes.rules import snapshot
 from strikes.run.forecasting import forecast
+from strikes.run.trading_products import sitting_out
 
 
 def routes(site: AdminSite) -> list[URLPattern]:
@@ -36,10 +37,10 @@ def routes(site: AdminSite) -> list[URLPattern]:
 def _context(request: HttpRequest, day: date) -> dict[str, Any]:
     """Until the evening's prices are in, the run could list nothing. The last prices then stand in for them."""
     book = snapshot.current()
-    [planned] = forecast(book, [day])
+    [planned] = forecast(book, [day], as_run_today=True)
     stale = {product for product, held in planned.held_back if held.reason == RunNote.Why.STALE_PRICE}
-    is_early = day > snapshot.today() and 2 * len(stale) > len(book.products)
+    is_early = day > snapshot.today() and 2 * len(stale) > len(book.products) - len(sitting_out(book, day))
     if is_early:
-        [planned] = forecast(book, [day], at_last_prices=True)
+        [planned] = forecast(book, [day], at_last_prices=True, as_run_today=True)
     runs = Run.objects.filter(date=day, is_import=False)
     return run_overview.of_forecast(request, book, planned) | {"is_early": is_early, "earlier_runs": runs[:5]}

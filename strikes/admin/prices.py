@@ -39,7 +39,7 @@ from strikes.proposing import withdrawals
 from strikes.rules import snapshot
 from strikes.run import readiness
 from strikes.run.standing import standing
-from strikes.run.trading_products import trading_on
+from strikes.run.trading_products import trading_after
 from strikes.run.wrong_strikes import wrong_strikes
 from strikes.series import reading
 
@@ -225,7 +225,7 @@ def _without_price(book: snapshot.Snapshot, day: date) -> list[Named]:
     """What the run after a day needs, and is neither accepted nor held."""
     held = set(held_prices().filter(date=day).values_list("product", "underlying_month"))
     with suppress(RuleError):
-        trading = [each for each in trading_on(book, book.trading_days.after(day)) if each.eve == day]
+        trading = trading_after(book, day)
         return [named(book, *each) for each in readiness.without_price(trading) if each not in held]
     return []
 
@@ -233,7 +233,11 @@ def _without_price(book: snapshot.Snapshot, day: date) -> list[Named]:
 def _day_to_run(book: snapshot.Snapshot, price: SettlementPrice) -> date | None:
     """The day whose run the price's product is waiting for."""
     due = standing(book).due
-    if due and price.date == due.eve and price.product_id in (*due.unlisted, *due.outdated.products):
+    if (
+        due
+        and price.date == due.eve_of(price.product_id)
+        and price.product_id in (*due.unlisted, *due.outdated.products)
+    ):
         return due.day
     return None
 

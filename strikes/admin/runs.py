@@ -79,7 +79,7 @@ class RunAdmin(MarketAdmin):
             messages.warning(request, _("The data changed after the preview. Please check it again."))
         if request.method == "POST":
             return redirect(f"{self.url('start')}?date={day}")
-        [planned] = forecast(book, [day])
+        [planned] = forecast(book, [day], as_run_today=True)
         context = run_overview.of_forecast(request, book, planned)
         context["skipped"] = readiness.first_skipped_day(book, day)
         return self.render(request, "admin/strikes/run_preview.html", _("Preview of the run"), seen=inputs, **context)

@@ -131,7 +131,8 @@ def _match_expiries(
             unknown.add(chain.product)
             continue
         try:
-            day, listed = answers.listed_on(snapshot, chain.product, run_days(snapshot, chain.day)[0], chain.expiry)
+            [day] = run_days(snapshot, chain.day, products=[chain.product])
+            day, listed = answers.listed_on(snapshot, chain.product, day, chain.expiry)
             of_its_week = [each for each in listed if each.live.expiry.week == chain.week]
             by_day[day].append(_Given(chain, (of_its_week or listed)[0].live))
         except RuleError as error:

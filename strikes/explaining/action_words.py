@@ -32,6 +32,15 @@ def described(terms: ActionTerms, currency: str = "") -> str:
             return _("Adjustment by a stated factor")
 
 
+def size_first_in_words(size_decimals: int, strike_decimals: int) -> str:
+    """What stands in place of "times R" for a product that rounds the size first."""
+    size = _("The contract size comes first: it is divided by the unrounded R, and rounded to %(size)s decimals.")
+    if size_decimals == 0:
+        size = _("The contract size comes first: it is divided by the unrounded R, and rounded to whole units.")
+    strike = _("The strike is then multiplied by old size / new size, and rounded to %(strike)s decimals.")
+    return f"{size} {strike}" % {"size": size_decimals, "strike": strike_decimals}
+
+
 def working(terms: ActionTerms, closing_price: Decimal | None, r: Decimal | None) -> str:
     """The formula with its figures, and then its result. S stands for an unknown closing price."""
     price = show_number(closing_price, 2) if closing_price else "S"

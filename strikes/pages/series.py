@@ -26,6 +26,7 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
         if record and action and applied:
             step["title"] = action_words.described(action.terms, view.book.products[action.product]["currency"])
             step["working"] = action_words.working(action.terms, applied.closing_price, applied.r_factor)
+            step["is_size_first"] = action.as_applied().rounds_size_first
             step["source"] = record["source"]
             step["is_reversed"] = record["code"] in view.book.reversals
         if version.end_reason == SeriesEnd.Reason.REVERSAL:

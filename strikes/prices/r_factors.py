@@ -1,10 +1,13 @@
 """A corporate action's R, and the closing price that it follows from."""
 
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
 from refdata.ledger.reading import last_key_known
 from refdata.ledger.tables import APPLIED
+from refdata.models import AuditEntry
 from refdata.models.base import Document
 from refdata.records import kinds
 from strikes.engine.planning.prices import SHARE, Prices
@@ -14,7 +17,7 @@ from strikes.prices.stored_prices import Underlying, last_prices
 from strikes.rules.decided import action_of, terms_of
 from strikes.rules.rulebook import Rulebook
 
-__all__ = ["Action", "terms_of"]
+__all__ = ["Action", "applied_actions", "terms_of"]
 
 
 class Action(CorporateAction):
@@ -38,3 +41,28 @@ class Action(CorporateAction):
         if known_at is not None:
             found = found.filter(run__started_at__lte=known_at, id__lte=last_key_known(APPLIED, known_at))
         return found.first()
+
+    def as_applied(self) -> "Action":
+        """With the order of rounding that its run had, which no later change of the product alters."""
+        applied = self.applied()
+        if applied is None:
+            return self
+        entries = AuditEntry.objects.filter(kind=kinds.PRODUCTS, code=self.product)
+        product = entries.filter(revision__lte=applied.run.revision_id).latest("revision").after
+        return replace(self, rounds_size_first=bool(product and product.get("rounding")))
+
+    def ex_price(self, price: Decimal, r: Decimal) -> Decimal:
+        """The run's order of rounding is looked up only where it makes a difference."""
+        other_order = replace(self, rounds_size_first=not self.rounds_size_first)
+        found = CorporateAction.ex_price(self, price, r)
+        if found == CorporateAction.ex_price(other_order, price, r):
+            return found
+        return CorporateAction.ex_price(self.as_applied(), price, r)
+
+
+def applied_actions(book: Rulebook, applied: Iterable[AppliedRecord]) -> Iterator[tuple[Action, Decimal]]:
+    """The corporate actions among applied records, each with the R that its run used."""
+    for each in applied:
+        record = book.state[kinds.CORPORATE_ACTIONS].get(each.code)
+        if record and each.kind == kinds.CORPORATE_ACTIONS and each.r_factor:
+            yield Action.of(book, record), each.r_factor

@@ -22,10 +22,10 @@ from refdata.notation import plain, shorten, show_date, show_number
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from refdata.records.state import State
-from strikes.engine.adjustments import ex_price
 from strikes.engine.days.months import Month
 from strikes.engine.expiring.weeklies import week_of
 from strikes.models import AppliedRecord, Chain, Run, Series, SettlementPrice
+from strikes.prices.r_factors import applied_actions
 from strikes.prices.stored_prices import Underlying
 from strikes.rules import snapshot
 from strikes.rules.weekly_names import weekday_text
@@ -47,7 +47,7 @@ def of_price(price: SettlementPrice) -> Mistake:
     """The ladder strikes. A LEPO, a requested strike and a loaded one would be there at any price."""
     used = [price.price]
     actions = AppliedRecord.objects.filter(product=price.product_id, r_factor__isnull=False, run__date__gt=price.date)
-    used += [ex_price(price.price, r) for r in actions.values_list("r_factor", flat=True) if r]
+    used += [action.ex_price(price.price, r) for action, r in applied_actions(snapshot.current(), actions)]
     series = Series.objects.filter(
         chain__product=price.product_id, price_date=price.date, price__in=used, is_lepo=False, end=None
     ).exclude(reason__in=[Series.Reason.REQUEST, Series.Reason.IMPORTED])

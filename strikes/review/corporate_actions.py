@@ -99,6 +99,14 @@ class Shown:
     title: str
     working: str
 
+    @property
+    def rounding(self) -> str:
+        """Nothing where strike and size each follow from R."""
+        action = self.plan.action
+        if not action.rounds_size_first:
+            return ""
+        return action_words.size_first_in_words(action.size_decimals, action.strike_decimals)
+
 
 def shown(before: State, after: Rulebook) -> Iterator[Shown]:
     """The actions that a request adds or changes, as long as no run has applied them."""

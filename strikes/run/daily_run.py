@@ -5,7 +5,6 @@ can be repeated, run twice at once or killed, and every product is either done f
 """
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
@@ -19,6 +18,7 @@ from refdata.ledger.writing import NewEntry, Type, recording
 from refdata.models.base import Document
 from refdata.progress import track
 from refdata.records import kinds
+from strikes.engine.days.calendars import open_in_any
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.engine.planning.planner import plan_day
 from strikes.engine.planning.plans import DayPlan, HeldBack, HoldReason
@@ -30,6 +30,7 @@ from strikes.rules.snapshot import Snapshot, current, today
 from strikes.run.planned_prices import stored_prices
 from strikes.run.stored_states import StoredProducts
 from strikes.run.storing_plans import PlanStore, note_of
+from strikes.run.trading_products import furthest_next_day, sitting_out
 from strikes.series.chain_store import BATCH, changed_ids, save_chains
 from strikes.series.last_runs import record_run
 
@@ -37,25 +38,23 @@ Reason = Series.Reason
 Why = RunNote.Why
 
 
-def run_days(snapshot: Snapshot, first: date, last: date | None = None) -> list[date]:
-    """The days of a range on which any product trades; a single closed day stands for the next open one."""
+def run_days(
+    snapshot: Snapshot, first: date, last: date | None = None, products: Collection[str] | None = None
+) -> list[date]:
+    """The days of a range on which any of the products trades; a single closed day stands for the next open one."""
+    calendars = snapshot.trading_calendars
     exchange = snapshot.trading_days
+    if products:
+        calendars = [snapshot.rules(product).expiries.exchange for product in products]
+        exchange = open_in_any(calendars)
     days = list(exchange.open_days(first, last)) if last else [exchange.on_or_after(first)]
     if not days:
         raise RuleError(
             "through", gettext_noop("There is no exchange day from %(first)s to %(last)s."), first=first, last=last
         )
-    if days[-1] > (limit := _furthest_next_day(snapshot)):
+    if days[-1] > (limit := furthest_next_day(calendars) or exchange.after(today())):
         raise RuleError("date", gettext_noop("Series can be listed up to the next exchange day, %(day)s."), day=limit)
     return days
-
-
-def _furthest_next_day(snapshot: Snapshot) -> date:
-    days = [snapshot.trading_days.after(today())]
-    for calendar in snapshot.trading_calendars:
-        with suppress(RuleError):
-            days.append(calendar.after(today()))
-    return max(days)
 
 
 def list_series(snapshot: Snapshot, day: date, *, by: str, products: Collection[str] | None = None) -> Run:
@@ -64,7 +63,7 @@ def list_series(snapshot: Snapshot, day: date, *, by: str, products: Collection[
         run = Run.objects.create(date=day, revision_id=snapshot.revision, started_by=by, started_at=timezone.now())
         entry.data = _about(run)
         entry.note(tables.RUN_RESULTS, [run.pk])
-    codes = sorted(snapshot.products if products is None else products)
+    codes = sorted(set(snapshot.products if products is None else products) - sitting_out(snapshot, day))
     for start in track(range(0, len(codes), BATCH), f"Listing {day}"):
         with exclusive(Lock.SERIES), recording(Type.SERIES, by, *tables.OF_RUNS) as entry:
             _run_batch(snapshot, run, codes[start : start + BATCH], entry)

@@ -20,6 +20,7 @@ from strikes.rules.weekly_names import WeekdayText, weekday_text
 from strikes.run.planned_prices import stored_prices, with_price_of_the_eve
 from strikes.run.stored_states import StoredProducts
 from strikes.run.storing_plans import record_of
+from strikes.run.trading_products import sitting_out
 from strikes.series.chain_store import BATCH
 
 
@@ -94,13 +95,16 @@ def forecast(
     price: Decimal | None = None,
     *,
     at_last_prices: bool = False,
+    as_run_today: bool = False,
 ) -> list[Forecast]:
     """These days' runs, one after another. `price` stands in for each day's last settlement price.
 
-    With `at_last_prices`, a price counts however old it is.
+    With `at_last_prices`, a price counts however old it is. With `as_run_today`, each day leaves out the products
+    that its run would.
     """
     forecasts = [Forecast(day) for day in days]
     codes = sorted(book.products if products is None else products)
+    left_out = {day: sitting_out(book, day) if as_run_today else set() for day in days}
     for start in range(0, len(codes), BATCH):
         with consistent_read():
             states = StoredProducts(codes[start : start + BATCH], days[0]).states(book, through=days[-1])
@@ -108,6 +112,8 @@ def forecast(
         for product, state in states.items():
             rules = book.rules(product)
             for each in forecasts:
+                if product in left_out[each.day]:
+                    continue
                 prices = with_price_of_the_eve(stored[product], rules, each.day, price) if price else stored[product]
                 if at_last_prices:
                     prices = replace(prices, max_age=None)

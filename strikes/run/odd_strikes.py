@@ -1,8 +1,9 @@
 """The strikes in a forecast that an operator should look at before the others."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from enum import IntEnum
 from statistics import median
@@ -10,9 +11,10 @@ from statistics import median
 from django.conf import settings
 
 from strikes.engine.planning.series import ListReason
-from strikes.prices.stored_prices import Underlying, last_prices
+from strikes.prices.stored_prices import Quote, Underlying, last_prices
 from strikes.rules.rulebook import Rulebook
 from strikes.run.forecasting import Forecast, PlannedSeries
+from strikes.run.trading_products import trading_on
 
 #: A strike is far at so many times the price, or such a part of it. Ladders are wider than requests tend to be.
 _FAR_IN_A_LADDER = 3
@@ -54,7 +56,7 @@ def odd_strikes(book: Rulebook, forecast: Forecast) -> list[OddStrikes]:
     if not by_product:
         return []
     usual = median(map(len, by_product.values()))
-    earlier = last_prices(list(map(Underlying, by_product)), before=book.trading_days.before(forecast.day))
+    earlier = _prices_before_the_eve(book, by_product, forecast.day)
     found = []
     for product, listed in by_product.items():
         quote = earlier.get(Underlying(product))
@@ -66,6 +68,16 @@ def odd_strikes(book: Rulebook, forecast: Forecast) -> list[OddStrikes]:
                 groups[oddity].append(series)
         found += [OddStrikes(oddity, product, series, previous) for oddity, series in groups.items()]
     return sorted(found, key=lambda each: (each.oddity, -len(each.series), each.product))
+
+
+def _prices_before_the_eve(book: Rulebook, products: Container[str], day: date) -> dict[Underlying, Quote]:
+    by_eve: dict[date, list[Underlying]] = defaultdict(list)
+    for each in trading_on(book, day):
+        by_eve[each.eve] += [Underlying(code) for code in each.codes if code in products]
+    found = {}
+    for eve, shares in by_eve.items():
+        found |= last_prices(shares, before=eve)
+    return found
 
 
 def _are_many(listed: Sequence[PlannedSeries], usual: float) -> bool:

@@ -13,7 +13,7 @@ from strikes.engine.errors import RuleError
 from strikes.models import LastRun, SettlementPrice
 from strikes.prices.stored_prices import Underlying
 from strikes.rules.snapshot import Snapshot, today
-from strikes.run.trading_products import Trading, trading_on
+from strikes.run.trading_products import Trading, sitting_out, trading_on
 from strikes.series.last_runs import last_run_days
 
 _UNDERLYING = ("product", "underlying_month")
@@ -55,7 +55,10 @@ def first_skipped_day(book: Snapshot, before: date) -> date | None:
 def passed_over(book: Snapshot, day: date, products: Collection[str] | None = None) -> dict[date, list[str]]:
     """The products that lose earlier days if they are run for this one, by the first such day."""
     found = defaultdict(list)
+    left_out = sitting_out(book, day)
     for code, last_day in sorted(last_run_days(products).items()):
+        if code in left_out:
+            continue
         rules = book.rules(code).expiries
         with suppress(RuleError):
             first = rules.exchange.after(last_day)

@@ -1,7 +1,8 @@
 """Where the listing stands: the day that needs attention, what is in its way, and the days around it."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from refdata.models import LedgerEntry
@@ -30,6 +31,11 @@ class DueDay:
     #: How many strikes its run would add for the waiting products. None where they are too many to plan at once.
     to_list: int | None
     last_run: Run | None
+    #: By product, where its exchange was closed on `eve`.
+    earlier_eves: Mapping[str, date] = field(default_factory=dict)
+
+    def eve_of(self, product: str) -> date:
+        return self.earlier_eves.get(product, self.eve)
 
     @property
     def day(self) -> date:
@@ -87,7 +93,14 @@ def _due_day(book: Snapshot, first: date, held: list[SettlementPrice]) -> DueDay
 def _described(book: Snapshot, ready: Readiness, since: Outdated, held: list[SettlementPrice]) -> DueDay:
     trading = trading_on(book, ready.day)
     eves = {each.eve for each in trading}
-    on_hold = {(price.product_id, price.underlying_month) for price in held if price.date in eves}
+    earlier_eves = {}
+    for each in trading:
+        if each.eve < max(eves):
+            earlier_eves |= dict.fromkeys(each.codes, each.eve)
+    on_hold = set()
+    for price in held:
+        if price.date == earlier_eves.get(price.product_id, max(eves)):
+            on_hold.add((price.product_id, price.underlying_month))
     to_list = None
     if len(ready.waiting) <= BATCH:
         to_list = len(forecast(book, [ready.day], ready.waiting)[0].listed)
@@ -99,4 +112,5 @@ def _described(book: Snapshot, ready: Readiness, since: Outdated, held: list[Set
         missing=[each for each in readiness.without_price(trading) if each not in on_hold],
         to_list=to_list,
         last_run=Run.objects.filter(date=ready.day, is_import=False).first(),
+        earlier_eves=earlier_eves,
     )

@@ -1,7 +1,7 @@
 """The live strikes that a price listed before it was corrected, and that the right price would not have listed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,10 +15,10 @@ from refdata.ledger.tables import PRICES
 from refdata.models import LedgerEntry
 from refdata.models.base import Document
 from refdata.records import kinds
-from strikes.engine.adjustments import ex_price
 from strikes.engine.errors import RuleError
 from strikes.engine.products import LiveExpiry
 from strikes.models import AppliedRecord, Series, SettlementPrice
+from strikes.prices.r_factors import Action, applied_actions
 from strikes.rules.decided import withdrawal_of
 from strikes.rules.rulebook import Rulebook, remembered
 from strikes.series.chain_store import earliest_live_month
@@ -47,15 +47,21 @@ def wrong_strikes(book: Rulebook, day: date, product: str = "") -> list[WrongStr
         corrected[price.product_id, price.date].append(WrongStrikes(price, vars(price)["right_price"]))
     products = {code for code, _day in corrected}
     applied = list(AppliedRecord.objects.filter(product__in=products))
-    factors = defaultdict(list)
-    for record in applied:
-        if record.r_factor:
-            factors[record.product_id].append(record.r_factor)
+    actions = defaultdict(list)
+    for action, r in applied_actions(book, applied):
+        actions[action.product].append((action, r))
+    right_prices = {}
+    for (code, _day), versions in corrected.items():
+        for each in versions:
+            right_prices[each.price.pk] = _right_prices(each, actions[code])
 
     for series in _listed_from(products, {price_day for _code, price_day in corrected}, day):
         code = series.chain.product_id
         for each in corrected.get((code, series.price_date or date.min), ()):
-            if _is_surplus(book, series, each, factors[code]) and last_trading_day(book, series.chain) >= day:
+            if (
+                _is_surplus(book, series, each, right_prices[each.price.pk])
+                and last_trading_day(book, series.chain) >= day
+            ):
                 each.series.append(series)
                 break
 
@@ -112,10 +118,17 @@ def _listed_from(products: Collection[str], price_days: Collection[date], day: d
     return series.select_related("chain").defer("chain__strikes").order_by("id")
 
 
-def _is_surplus(book: Rulebook, series: Series, wrong: WrongStrikes, factors: Iterable[Decimal]) -> bool:
-    """On an ex-date, the run listed from the price times R."""
-    right_prices = {ex_price(wrong.price.price, r): ex_price(wrong.right_price, r) for r in factors}
-    right_prices[wrong.price.price] = wrong.right_price
+def _right_prices(wrong: WrongStrikes, actions: Iterable[tuple[Action, Decimal]]) -> dict[Decimal, Decimal]:
+    """By the price that a run can have listed from. On an ex-date, that was the price times R."""
+    found = {}
+    for action, r in actions:
+        if action.ex_date > wrong.price.date:
+            found[action.ex_price(wrong.price.price, r)] = action.ex_price(wrong.right_price, r)
+    found[wrong.price.price] = wrong.right_price
+    return found
+
+
+def _is_surplus(book: Rulebook, series: Series, wrong: WrongStrikes, right_prices: Mapping[Decimal, Decimal]) -> bool:
     if series.price not in right_prices:
         return False
     chain = series.chain

@@ -79,12 +79,17 @@ def _missing(book: Snapshot, due: DueDay) -> Iterator[Task]:
         )
         return
     for product, month in due.missing:
-        query = {"product": product, "underlying_month": month, "date": str(due.eve), "next": reverse("admin:index")}
+        query = {
+            "product": product,
+            "underlying_month": month,
+            "date": str(due.eve_of(product)),
+            "next": reverse("admin:index"),
+        }
         yield Task(
             icon="pen",
             tone="warn",
             title=_("Enter the price of %(product)s") % {"product": named(book, product, month)},
-            detail=_("It is missing for %(day)s") % {"day": day},
+            detail=_("It is missing for %(day)s") % {"day": show_date(due.eve_of(product))},
             url=f"{reverse('admin:strikes_settlementprice_enter')}?{urlencode(query)}",
             button=_("Enter"),
         )

@@ -96,15 +96,10 @@ def _announced_action(book: Rulebook, earlier: Document | None, record: Document
         _("The ex-date is %(ex_date)s. All series of %(product)s that are listed on %(eve)s are adjusted."),
         _("The adjustment factor, rounded to eight decimals, is %(working)s."),
     ]
-    sizes = _("Contract sizes are divided by R, and rounded to %(size_decimals)s decimals.")
-    if action.size_decimals == 0:
-        sizes = _("Contract sizes are divided by R, and rounded to whole shares.")
-    method = [
-        _("Strikes are multiplied by R, and rounded to %(strike_decimals)s decimals."),
-        sizes,
-        _("A LEPO keeps its strike X, and its size is multiplied by (S − X) / (S × R − X)."),
-        _("S is the share's closing price on %(eve)s."),
-    ]
+    method = _rounding(action)
+    if not action.rounds_size_first or book.rules(action.product).expiries.has_lepos:
+        method.append(_("A LEPO keeps its strike X, and its size is multiplied by (S − X) / (S × R − X)."))
+    method.append(_("S is the share's closing price on %(eve)s."))
     new_series = _("New series of version 0 and the standard size are listed from %(ex_date)s.")
     if record["sequence"]:
         opening.insert(0, _("On %(day)s, this takes the place of the adjustment that is taken back."))
@@ -116,6 +111,15 @@ def _announced_action(book: Rulebook, earlier: Document | None, record: Document
     if r is None:
         text += _figures_for_r(action, revision)
     return Section(f"{values['product']}: {_described(book, action)}", text)
+
+
+def _rounding(action: Action) -> list[str]:
+    if action.rounds_size_first:
+        return [action_words.size_first_in_words(action.size_decimals, action.strike_decimals)]
+    sizes = _("Contract sizes are divided by R, and rounded to %(size_decimals)s decimals.")
+    if action.size_decimals == 0:
+        sizes = _("Contract sizes are divided by R, and rounded to whole shares.")
+    return [_("Strikes are multiplied by R, and rounded to %(strike_decimals)s decimals."), sizes]
 
 
 def _figures_for_r(action: Action, revision: Revision | None) -> Iterator[str]:

@@ -10,6 +10,7 @@ from datetime import date
 from functools import cache
 
 from refdata.hooks import Effect
+from refdata.records import kinds
 from refdata.records.state import State
 from strikes.engine.days.calendars import Calendar
 from strikes.engine.errors import RuleError
@@ -38,6 +39,8 @@ def outline(before: State, after: State, effects: Sequence[Effect]) -> dict[str,
                 entries.append(_added(new.rules(product)))
             elif effect.action == "changed":
                 entries.append(changed(*stand_ins.profiles(product), effect.ladders_from))
+            elif effect.action == kinds.DECLARED[kinds.CORPORATE_ACTIONS].applied_as:
+                entries.append(new.products[product]["rounding"])
     return found
 
 
@@ -46,7 +49,9 @@ def _added(rules: ProductRules) -> object:
     first_day = expiries.listed_from or date.min
     days = [first_day, *(day for day in _conversion_days(rules.timeline) if day > first_day)]
     models = _steps(days, lambda day: _model_on(rules.timeline, day))
-    return models, expiries.cycle, expiries.days_early, expiries.lepo_expiries, expiries.exchange.code, expiries.home
+    listing = (expiries.cycle, expiries.weekly_cycles, expiries.lepo_expiries, expiries.front_lepo)
+    ending = (expiries.day_rule, expiries.days_early, expiries.exchange.code, expiries.home)
+    return models, listing, ending
 
 
 def _changed(old: ProductRules, new: ProductRules, first_day: date | None) -> object:
@@ -98,9 +103,9 @@ def _rule_differences(old: ExpiryRules, new: ExpiryRules) -> dict[str, object]:
         if was == now or not field.compare:
             continue
         if isinstance(was, Calendar) and isinstance(now, Calendar):
-            found[field.name] = was.holidays ^ now.holidays
+            found[field.name] = (was.differing_days(now), _if_different(was.zone, now.zone))
         elif field.name == "home_days":
-            found[field.name] = {home: was[home].holidays ^ now[home].holidays for home in was.keys() & now.keys()}
+            found[field.name] = {home: was[home].differing_days(now[home]) for home in was.keys() & now.keys()}
         elif field.name == "overrides":
             found[field.name] = was.items() ^ now.items()
         else:
@@ -115,7 +120,7 @@ def _answer_differences(old: ProductRules, new: ProductRules, day: date) -> dict
     found: dict[ExpiryKey, object] = {}
     for key in before.keys() ^ after.keys():
         live = before.get(key) or after[key]
-        found[key] = (live.expiry.last_trading_day, live.term)
+        found[key] = (live.expiry.last_trading_day, live.terms)
     for key in before.keys() & after.keys():
         if moved := _if_different(before[key].expiry.last_trading_day, after[key].expiry.last_trading_day):
             found[key] = moved

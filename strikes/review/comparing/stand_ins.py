@@ -51,7 +51,7 @@ def _rules_part_on(old: ProductRules, new: ProductRules) -> date:
     if (old.strike_decimals, old.timeline.start) != (new.strike_decimals, new.timeline.start):
         return date.min
     # A closure that is announced on its own day shows before the phase that it starts.
-    days = list(old.expiries.exchange.holidays ^ new.expiries.exchange.holidays)
+    days = list(old.expiries.exchange.differing_days(new.expiries.exchange))
     for conversion in (*old.timeline.conversions, *new.timeline.conversions):
         if conversion not in old.timeline.conversions or conversion not in new.timeline.conversions:
             days.append(conversion.effective_date)

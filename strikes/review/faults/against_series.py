@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from refdata.hooks import Problem
+from refdata.models.base import Document
 from refdata.notation import show_date
 from refdata.records import kinds
 from refdata.records.documents import Change
@@ -12,6 +13,7 @@ from refdata.records.reversals import reversals_by_action
 from refdata.records.state import State
 from strikes.models import AppliedRecord, Chain, SettlementPrice
 from strikes.review.faults import reversals
+from strikes.rules.rulebook import Rulebook
 
 #: The kinds of record that a run carries out.
 APPLIED_KINDS = tuple(kind.name for kind in kinds.APPLIED_AS.values())
@@ -26,6 +28,8 @@ def problems(before: State, after: State, changes: Sequence[Change]) -> Iterator
         if change.kind == kinds.PRODUCTS and change.after is None and _has_market_data(change.code):
             message = _("It has prices or listed series. Retire it by a date instead.")
             yield Problem(kinds.PRODUCTS, change.code, (), message)
+        if change.kind == kinds.PRODUCTS and change.before and change.after:
+            yield from _other_rounding(change.before, change.after, before, after)
     # Without a record that has been applied, reversals and actions no longer pair up, and their faults would mislead.
     yield from frozen or reversals.problems(before, after, changes)
     if any(change.kind in (kinds.PRODUCTS, kinds.CYCLES) and change.before for change in changes):
@@ -34,6 +38,21 @@ def problems(before: State, after: State, changes: Sequence[Change]) -> Iterator
 
 def _has_market_data(product: str) -> bool:
     return Chain.objects.filter(product=product).exists() or SettlementPrice.objects.filter(product=product).exists()
+
+
+def _other_rounding(was: Document, now: Document, before: State, after: State) -> Iterator[Problem]:
+    """An action that is still to be applied was approved, and announced, with the old order of rounding."""
+    if was["rounding"] == now["rounding"]:
+        return
+    applied = AppliedRecord.objects.filter(kind=kinds.CORPORATE_ACTIONS, product=now["code"])
+    done = set(applied.values_list("code", flat=True))
+    for _ex_date, action in Rulebook(after).standing_actions(now["code"]):
+        if action["code"] not in done and action == before[kinds.CORPORATE_ACTIONS].get(action["code"]):
+            message = _(
+                "Corporate action %(code)s was announced with the present order of rounding, and no run has applied "
+                "it. Wait for that run, or change or delete the action in this request."
+            )
+            yield Problem(kinds.PRODUCTS, now["code"], ("rounding",), message % {"code": action["code"]})
 
 
 def _frozen(before: State, change: Change) -> Iterator[Problem]:

@@ -18,6 +18,7 @@ from strikes.engine.planning.records import CorporateAction
 from strikes.engine.planning.state import ProductState
 from strikes.explaining.action_words import show_amount
 from strikes.models import AppliedRecord
+from strikes.prices.r_factors import Action
 from strikes.prices.stored_prices import Underlying
 from strikes.review.warnings.stored_market import assumed_prices, readable
 from strikes.rules.decided import action_of
@@ -149,8 +150,10 @@ def _of_same_terms(
     record = records.get(predecessor_code(records[action.code]) or "")
     if record is None:
         return
-    wrong = action_of(book, record)
+    wrong = Action.of(book, record).as_applied()
     if (action.terms, action.size_decimals) != (wrong.terms, wrong.size_decimals):
+        return
+    if action.rounds_size_first != wrong.rounds_size_first:
         return
     used_price = used_prices.get(wrong.code) or prices.known_closing_price(wrong)
     if prices.known_closing_price(action) == used_price:

@@ -21,6 +21,7 @@ from strikes.review.warnings.newcomers import of_newcomers
 from strikes.review.warnings.stored_market import product_states
 from strikes.rules.rulebook import Rulebook
 from strikes.rules.snapshot import today
+from strikes.rules.stated_rules import day_rule_of
 
 _FAR_AHEAD = timedelta(days=2 * 365)
 _FAR_APART = timedelta(days=300)
@@ -159,9 +160,9 @@ def _of_contract_sizes(old: Rulebook, changes: Sequence[Change]) -> Iterator[str
 def _of_other_cycles(old: Rulebook, new: Rulebook, changes: Sequence[Change]) -> Iterator[str]:
     """Whoever only wants another maximum term can overlook what else a cycle decides."""
 
-    def character(book: Rulebook, cycle: str) -> tuple[bool, str]:
+    def character(book: Rulebook, cycle: str) -> object:
         record = book.state[kinds.CYCLES][cycle]
-        return bool(record["lepo_expiries"]), record["ends_on"]
+        return bool(record["lepo_expiries"] or record["front_lepo"]), record["ends_on"], day_rule_of(record)
 
     products = set()
     for change in changes:
