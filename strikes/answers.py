@@ -8,6 +8,8 @@ from typing import Any, NotRequired, TypedDict
 from refdata.notation import DateText, DecimalText, plain, shorten
 from refdata.records.search import one_product
 from strikes.engine.errors import RuleError, gettext_noop
+from strikes.engine.strike_models.ladders import Term, layered
+from strikes.engine.strike_models.scopes import By, Standing
 from strikes.prices.ex_prices import prices_for
 from strikes.prices.stored_prices import Quote, Underlying, underlying_of
 from strikes.rules.rulebook import decimals_needed
@@ -170,8 +172,15 @@ def model_ladder(snapshot: Snapshot, code: str, price: Decimal, day: date | None
     day, model = snapshot.exchange.on_or_after(day or today()), snapshot.model(code)
     if expiry < day:
         raise RuleError("expiry", gettext_noop("Give an expiry on or after %(day)s."), day=day)
-    term, decimals = model.term(day, expiry), max(2, decimals_needed(model))
-    atm, strikes = snapshot.spelled(term.ladder(price), decimals)
+    if any(map(_needs_a_product, model.all_terms)):
+        message = gettext_noop(
+            "The terms of model %(model)s depend on a product's expiries. Ask for the ladders of a product on it."
+        )
+        raise RuleError("model", message, model=code)
+    # The terms that are left look only at the day and the last trading day.
+    standing = Standing(day, day, expiry, expiry, is_weekly=False, place=1, exchange=snapshot.exchange)
+    term, decimals = model.term_for(standing), max(2, decimals_needed(model))
+    atm, strikes = snapshot.spelled(layered(term, model.layers_for(standing), price), decimals)
     return {
         "model": code,
         "term_months": term.months,
@@ -182,6 +191,11 @@ def model_ladder(snapshot: Snapshot, code: str, price: Decimal, day: date | None
         "expiry": expiry.isoformat(),
         "revision": snapshot.revision,
     }
+
+
+def _needs_a_product(term: Term) -> bool:
+    """Whether it takes more than two dates to say if the term is for an expiry."""
+    return term.first_day_only or (term.scope is not None and term.scope.by is not By.DAYS)
 
 
 def ladder_rows(answer: Ladders) -> Iterator[Answer]:

@@ -15,7 +15,7 @@ from refdata.notation import DateText, shorten
 from refdata.records import kinds
 from strikes import answers
 from strikes.api.base import DAY, EXPIRY, PRODUCT, RulesView
-from strikes.api.expiries import ABOUT, EXPIRY_EXAMPLE, EXPIRY_FIELDS  # noqa: F401 (released here too)
+from strikes.api.expiries import ABOUT, EXPIRY_EXAMPLE, EXPIRY_FIELDS, TERM_MONTHS  # noqa: F401 (released here too)
 from strikes.engine.errors import RuleError
 from strikes.rules.snapshot import Snapshot, today
 
@@ -40,7 +40,8 @@ class ProductLadders(RulesView):
     @extend_schema(
         operation_id="product-ladders",
         summary="The strikes that each expiry must have at a price",
-        description="With no `price`, each expiry takes its underlying's last stored price and gives its `price_date`.",
+        description="With no `price`, each expiry takes its underlying's last stored price and gives its `price_date`. "
+        + TERM_MONTHS,
         tags=["Ladders"],
         parameters=[
             PRODUCT,
@@ -68,6 +69,9 @@ class ModelLadder(RulesView):
     @extend_schema(
         operation_id="model-ladder",
         summary="One ladder from a strike model, with no product",
+        description="It answers for terms and layers by months or by calendar days before the last trading day. "
+        "Any other depends on a product's expiries, so its model gives a 400: ask for a product's ladders. "
+        + TERM_MONTHS,
         tags=["Ladders"],
         parameters=[
             s.code_in_path("HOME-MARKET"),

@@ -97,15 +97,13 @@ def reconcile(snapshot: Snapshot, content: bytes, options: ReadOptions | None = 
                 kind = Kind.UNEXPECTED_EXPIRY if expiry in given else Kind.MISSING_EXPIRY
                 report.findings.append(Finding(kind, day, product, expiry))
                 continue
-            findings = list(
-                _check(
-                    snapshot,
-                    day,
-                    given[expiry],
-                    expected[expiry],
-                    adjusted[chain_key(product, expected[expiry].expiry)],
-                )
-            )
+            chain, live = given[expiry], expected[expiry]
+            try:
+                findings = list(_check(snapshot, day, chain, live, adjusted[chain_key(product, live.expiry)]))
+            except RuleError as error:
+                column = "underlying_price" if error.parameter == "price" else "date"
+                table.fault(chain.row, column, explain_error(error))
+                continue
             report.findings += findings
             report.complete_chains += not any(f.kind in (Kind.MISSING_STRIKES, Kind.NO_PRICE) for f in findings)
     table.raise_faults()

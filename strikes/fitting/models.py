@@ -26,8 +26,13 @@ class Choice:
 
 
 def decimals_of(model: StrikeModel) -> int:
-    intervals = [band.interval.normalize() for term in model.terms for band in term.grid.bands]
+    intervals = [band.interval.normalize() for term in model.all_terms for band in term.grid.bands]
     return max(0, *(-int(interval.as_tuple().exponent) for interval in intervals))
+
+
+def can_be_fitted(model: StrikeModel) -> bool:
+    """One day's chains are held against counts of strikes by months. They cannot show that any other rule applies."""
+    return model.goes_by_months and not any(term.reach for term in model.terms)
 
 
 def cost_of(model: StrikeModel, observed: Observed) -> float:

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from strikes import answers
 from strikes.engine.products import LiveExpiry
 from strikes.engine.strike_models.ladders import Ladder
-from strikes.explaining.rule_words import term_name
+from strikes.explaining.rule_words import terms_name
 from strikes.models import Series
 from strikes.pages.explanations import explain, rule_in_short
 from strikes.prices.stored_prices import Quote, underlying_of
@@ -160,7 +160,7 @@ class OptionChain:
             series = standard.get(chain_key(self.product, live.expiry), [])
             column = Column(
                 live=live,
-                term=term_name(live.model, live.term),
+                term=terms_name(live),
                 on_old_model=live.model.code != rules.timeline.in_force(self.day).code,
                 ladder=ladder,
                 quote=quote,

@@ -155,6 +155,7 @@ def _add_products(
         each for each in book.state[kinds.CYCLES].values() if each["family"] == "equity" and not each["retired_on"]
     ]
     known = [book.model(code) for code, model in book.state[kinds.STRIKE_MODELS].items() if not model["retired_on"]]
+    known = [model for model in known if models.can_be_fitted(model)]
     choices = [models.best_known(each, known) for each in track(observed.values(), "Fitting")]
     models.add_models(choices, known)
     expiry_fits = fit_expiries(list(observed.values()), [book.cycle(each["code"]) for each in cycles], exchange)

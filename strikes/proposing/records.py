@@ -54,7 +54,7 @@ class Records:
         wanted = counts | {"family": "equity", "calendar": self.calendar, "retired_on": None}
         wanted |= {"ends_on": ends_on, "lepo_expiries": lepo_expiries}
         for code, record in self.state[kinds.CYCLES].items():
-            if wanted.items() <= record.items():
+            if wanted.items() <= record.items() and not self._has_further_rules(record):
                 return code
         shape = [str(number) for number in counts.values()]
         code = f"{'EQUITY' if lepo_expiries else 'NO-LEPO'}-{'-'.join(shape)}{_SUFFIXES[ends_on]}"
@@ -63,6 +63,11 @@ class Records:
         years = -(-cycle.span // 12)
         described = {"code": _free(code, self.state[kinds.CYCLES]), "name": name, "max_term_months": 12 * years}
         return self.add(kinds.CYCLES, wanted | described)
+
+    def _has_further_rules(self, cycle: Document) -> bool:
+        """A product that was fitted to third Fridays must not get another day, a further LEPO or weeklies."""
+        has_weeklies = any(each["cycle"] == cycle["code"] for each in self.state[kinds.WEEKLY_CYCLES].values())
+        return bool(cycle["which_day"] or cycle["front_lepo"] or has_weeklies)
 
     def model(self, model: StrikeModel) -> str:
         if model.code in self.book.state[kinds.STRIKE_MODELS] and self.book.model(model.code) == model:

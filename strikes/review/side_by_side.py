@@ -18,7 +18,8 @@ from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import ExpiryKey
 from strikes.engine.products import LiveExpiry
 from strikes.engine.strike_models.ladders import Ladder
-from strikes.explaining.rule_words import explain_error, term_name
+from strikes.explaining.rule_words import explain_error, terms_name
+from strikes.explaining.sample_ladders import typical_price
 from strikes.prices.ex_prices import prices_for
 from strikes.prices.stored_prices import underlying_of
 from strikes.review import corporate_actions
@@ -39,7 +40,7 @@ class Side:
 
     @property
     def term(self) -> str:
-        return term_name(self.live.model, self.live.term)
+        return terms_name(self.live)
 
     @property
     def shown(self) -> tuple[object, ...]:
@@ -114,7 +115,18 @@ def _telling_price(
 ) -> Decimal:
     """The last stored price, unless the change would not show there but does within some band."""
     quotes = prices_for(book, {underlying_of(product, live.expiry) for live in (was | now).values()}, day)
-    usual = min((quote.price for quote in quotes.values()), default=USUAL_PRICE)
-    pairs = {(was[key].term, now[key].term) for key in was.keys() & now.keys() if was[key].term != now[key].term}
-    in_bands = sorted({band.lower + band.interval for pair in pairs for term in pair for band in term.grid.bands})
-    return next((p for p in (usual, *in_bands) if any(a.ladder(p) != b.ladder(p) for a, b in pairs)), usual)
+    usual = min((quote.price for quote in quotes.values()), default=None) or _likely_price(was | now)
+    pairs = {(was[key].terms, now[key].terms): (was[key], now[key]) for key in was.keys() & now.keys()}
+    differing = [(a, b) for a, b in pairs.values() if a.terms != b.terms]
+    terms = [term for a, b in differing for term in (*a.terms, *b.terms)]
+    in_bands = {band.lower + band.interval for term in terms for band in term.grid.bands}
+    for price in (usual, *sorted(in_bands)):
+        if any(a.required(price).ladder != b.required(price).ladder for a, b in differing):
+            return price
+    return usual
+
+
+def _likely_price(listed: dict[ExpiryKey, LiveExpiry]) -> Decimal:
+    """For a product without one. An index's strikes begin above a share's usual price."""
+    grids = [live.term.grid for live in listed.values()]
+    return typical_price(grids[0]) if grids and grids[0].strike(1) >= USUAL_PRICE else USUAL_PRICE

@@ -1,13 +1,14 @@
 """How many strikes a reach in percent can give within a term's bounded bands."""
 
-from decimal import Decimal
+from decimal import ROUND_DOWN, Context, Decimal
 from math import ceil, floor
 
 from refdata.models.base import Document
 
 #: The engine refuses a longer ladder.
 MAX_LADDER = 1000
-_PRICE_STEP = Decimal("0.000001")
+#: For prices that a message can name.
+_ROUNDED = Context(prec=4, rounding=ROUND_DOWN)
 
 
 def longest_ladder(term: Document) -> tuple[Decimal, int]:
@@ -20,7 +21,7 @@ def longest_ladder(term: Document) -> tuple[Decimal, int]:
     bounds = [Decimal(band["upper"]) for band in term["bands"] if band["upper"] is not None]
     prices = set(bounds)
     for bound in bounds:
-        prices |= {(bound / factor).quantize(_PRICE_STEP) for factor in (1 - share, 1 + share)}
+        prices |= {_ROUNDED.divide(bound, factor) for factor in (1 - share, 1 + share)}
     counts = {price: _count(term, price, share) for price in sorted(prices) if 0 < price <= bounds[-1]}
     return max(counts.items(), key=lambda entry: entry[1], default=(Decimal(0), 0))
 

@@ -53,11 +53,22 @@ def _strike_model(document: Document) -> Faults:
         if identity in seen:
             yield ("terms", index, "applies_to" if term["applies_to"] else "months"), _said_twice(term)
         seen.add(identity)
-        table_faults = list(_band_table(term["bands"]))
-        for path, message in table_faults:
-            yield ("terms", index, "bands", *path), message
-        if not table_faults and (message := _too_far_a_reach(term)):
-            yield ("terms", index, "reach_percent"), message
+        for path, message in _term(term):
+            yield ("terms", index, *path), message
+
+
+def term_faults(term: Document) -> list[str]:
+    """What is wrong with a term, whatever the rest of its model is."""
+    faults = [message for _path, model, row in documents.walk(Term, term) for _name, message in _row_faults(model, row)]
+    return faults or [message for _path, message in _term(term)]
+
+
+def _term(term: Document) -> Faults:
+    table_faults = list(_band_table(term["bands"]))
+    for path, message in table_faults:
+        yield ("bands", *path), message
+    if not table_faults and (too_far := _too_far_a_reach(term)):
+        yield ("reach_percent",), too_far
 
 
 def _last_term(terms: list[Document]) -> Faults:

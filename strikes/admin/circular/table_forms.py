@@ -6,7 +6,9 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from refdata.admin.fields import BandsField, CodeField, TableField, record_label
+from refdata.admin.fields import BandsField, CodeField, TableField, form_fields, record_label
+from refdata.admin.term_fields import FURTHER_FIELDS
+from refdata.models import Term
 from refdata.models.strike_models import MAX_EACH_SIDE
 from refdata.records import kinds
 from refdata.records.state import State
@@ -39,6 +41,7 @@ class TermForm(forms.Form):
     )
     strikes_each_side = forms.IntegerField(
         label=gettext_lazy("Strikes each side"),
+        required=False,
         min_value=0,
         max_value=MAX_EACH_SIDE,
         help_text=gettext_lazy("4 gives nine strikes."),
@@ -48,3 +51,12 @@ class TermForm(forms.Form):
         label=gettext_lazy("Bands"),
         help_text=gettext_lazy("One band to a line: from, to, interval. The last band has a dash for “to”."),
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        of_a_term = form_fields(Term, {})
+        self.fields.update({name: of_a_term[name] for name in FURTHER_FIELDS})
+
+    def clean(self) -> None:
+        if not self["strikes_each_side"].data and not self["reach_percent"].data:
+            self.add_error("strikes_each_side", forms.ValidationError(_("This field is required."), code="required"))

@@ -1,6 +1,7 @@
 """The second step: the circular's tables as a new strike model, or the choice of an existing one."""
 
 import re
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from refdata.admin.term_fields import FURTHER_FIELDS, TermFields, is_by_months, with_paste
 from refdata.changes import drafts
 from refdata.changes.checks import validation
 from refdata.files import pasted_bands
@@ -17,15 +19,15 @@ from refdata.files.errors import BadFile
 from refdata.hooks import Problem
 from refdata.models import StrikeModel, Term
 from refdata.models.base import Document
-from refdata.notation import name_some, shorten
+from refdata.notation import name_some, shorten, show_number
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from strikes.admin.circular.draft import model_code, replacing
-from strikes.admin.circular.samples import Sample, sample_of
 from strikes.admin.circular.step import Step, all_valid, with_rows
 from strikes.admin.circular.table_forms import TablesForm, TermForm
 from strikes.admin.circular.unsaved import Typed
-from strikes.explaining.rule_words import term_range
+from strikes.explaining.rule_words import other_expiries, term_range
+from strikes.explaining.sample_ladders import Sample, sample_of_term
 
 _NAMED_LINES = 100
 
@@ -36,11 +38,15 @@ class _ShownTerm(NamedTuple):
     #: None in a model that is used as it is.
     form: TermForm | None
 
+    @property
+    def fields(self) -> TermFields | None:
+        return TermFields(self.form) if self.form else None
+
 
 class Tables(Step):
     slug = "tables"
     label = gettext_lazy("Tables")
-    row_fields = ("months", "strikes_each_side", "bands")
+    row_fields = ("months", "strikes_each_side", "bands", *FURTHER_FIELDS)
 
     def saved(self) -> Typed:
         if model := self.circular.new_model:
@@ -81,17 +87,11 @@ class Tables(Step):
         return with_rows({"code": code, "name": self.typed.get("name") or draft.title}, rows)
 
     def _read_paste(self, request: HttpRequest) -> Typed | None:
-        """The terms keep what the paste does not state: their counts, and without headings their limits."""
         try:
             paste = pasted_bands.read_paste(self.typed["paste"])
         except BadFile:
             return None
-        has_limits = any(table.months for table in paste.tables)
-        earlier = self.rows if len(self.rows) == len(paste.tables) else [{}] * len(paste.tables)
-        rows = []
-        for table, row in zip(paste.tables, earlier, strict=True):
-            months = str(table.months or "") if has_limits else row.get("months", "")
-            rows.append(row | {"months": months, "bands": pasted_bands.as_text(table.bands)})
+        rows = with_paste(self.rows, paste.tables, _pasted_rows)
         if paste.passed_over:
             _name_unread(request, paste.passed_over)
         return self._as_new_model(rows)
@@ -168,19 +168,40 @@ class Tables(Step):
     def context(self, request: HttpRequest) -> dict[str, Any]:
         used = None if self.rows or self.circular.new_model else self.circular.model
         rows = _rows_of(used) if used else self.rows
+        read = [_read(row) for row in rows]
         terms = []
-        above = None
-        for place, row in enumerate(rows):
-            read = _read(row)
-            knows_start = above or place == 0
-            knows_end = read.get("months") or place == len(rows) - 1
-            name = _("Term %(number)s") % {"number": place + 1}
-            if knows_start and knows_end:
-                name = term_range(above, read.get("months"))
-            sample = sample_of(read["bands"], read.get("strikes_each_side")) if read.get("bands") else Sample()
+        for place, (values, name) in enumerate(zip(read, _names(read), strict=True)):
+            sample = sample_of_term(values) if values.get("bands") else Sample()
             terms.append(_ShownTerm(name, sample, None if used else self.term_forms[place]))
-            above = read.get("months")
         return {"form": self.form, "terms": terms, "used": used}
+
+
+def _names(terms: list[Document]) -> Iterator[str]:
+    """A term by months is named by its stretch, once both ends of that are known."""
+    by_months = [place for place, term in enumerate(terms) if is_by_months(term)]
+    has_prior = any(term.get("applies_to") and not term.get("is_layer") for term in terms)
+    in_words = other_expiries if has_prior else term_range
+    above = None
+    for place, term in enumerate(terms):
+        if place not in by_months:
+            yield Term.heading(documents.complete(Term, term))
+            continue
+        knows_start = above or place == by_months[0]
+        knows_end = term.get("months") or place == by_months[-1]
+        if knows_start and knows_end:
+            yield in_words(above, term.get("months"))
+        else:
+            yield _("Term %(number)s") % {"number": place + 1}
+        above = term.get("months")
+
+
+def _pasted_rows(rows: list[Typed], tables: list[pasted_bands.PastedTable]) -> Iterator[Typed]:
+    """The terms keep what the paste does not state: their counts, and without headings their limits."""
+    has_limits = any(table.months for table in tables)
+    earlier = rows if len(rows) == len(tables) else [{}] * len(tables)
+    for table, row in zip(tables, earlier, strict=True):
+        months = str(table.months or "") if has_limits else row.get("months", "")
+        yield row | {"months": months, "bands": pasted_bands.as_text(table.bands)}
 
 
 def _name_unread(request: HttpRequest, lines: list[str]) -> None:
@@ -194,9 +215,16 @@ def _name_unread(request: HttpRequest, lines: list[str]) -> None:
 def _rows_of(model: Document) -> list[Typed]:
     rows = []
     for term in model["terms"]:
-        row = {"months": str(term["months"] or ""), "strikes_each_side": str(term["strikes_each_side"])}
+        row = {name: _as_typed(term[name]) for name in documents.fields(Term)}
         rows.append(row | {"bands": pasted_bands.as_text(term["bands"])})
     return rows
+
+
+def _as_typed(value: object) -> str:
+    """As a browser sends it."""
+    if isinstance(value, bool):
+        return "on" if value else ""
+    return "" if value is None else show_number(str(value))
 
 
 def _read(row: Typed) -> dict[str, Any]:

@@ -34,11 +34,11 @@ def of_intervals(old: Rulebook, new: Rulebook) -> Iterator[str]:
         if was == model:  # Nobody has typed anything in it.
             continue
         known = set(_within(was)) if was else set()
-        known_bands = {(term.months, band, reason) for term, band, reason in known}
+        known_bands = {(term.key, band, reason) for term, band, reason in known}
         for term, band, reason in (*_within(model), *_against_replaced(replacement)):
-            if (term.months, band, reason) in known_bands or (model.code, term.months, band) in told:
+            if (term.key, band, reason) in known_bands or (model.code, term.key, band) in told:
                 continue
-            told.add((model.code, term.months, band))
+            told.add((model.code, term.key, band))
             yield _("Model %(model)s, %(term)s: the interval %(interval)s for strikes above %(lower)s %(reason)s.") % {
                 "model": model.code,
                 "term": term_name(model, term),
@@ -49,7 +49,7 @@ def of_intervals(old: Rulebook, new: Rulebook) -> Iterator[str]:
 
 
 def _within(model: StrikeModel) -> Iterator[_Oddity]:
-    for term in model.terms:
+    for term in model.all_terms:
         yield from _against_neighbours(term)
     odd = {(term.months, band) for term in model.terms for _term, band, _reason in _against_neighbours(term)}
     for shorter, longer in pairwise(model.terms):
