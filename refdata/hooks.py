@@ -206,6 +206,9 @@ class Reviewer(Protocol):
     def action_in_words(self, action: Document, currency: str = "") -> str:
         """A corporate action's terms, with the currency after each amount."""
 
+    def rule_in_words(self, kind: str, record: Document) -> str:
+        """The last trading days that a valid expiry cycle or weekly cycle states."""
+
     def outline(self, before: State, after: State, effects: Sequence[Effect]) -> dict[str, list[object]]:
         """For each affected product, values that are equal exactly if the change does the same to it."""
 

@@ -4,10 +4,12 @@
   const watched = form.dataset.watch.split(" ").filter((name) => name && form.elements[name]);
   let pending, timer;
 
+  const valueOf = (field) => (field.type === "checkbox" && !field.checked ? "" : field.value);
+
   const refresh = async () => {
     pending?.abort();
     pending = new AbortController();
-    const query = new URLSearchParams(watched.map((name) => [name, form.elements[name].value]));
+    const query = new URLSearchParams(watched.map((name) => [name, valueOf(form.elements[name])]));
     const address = `${new URL(form.getAttribute("action"), location).pathname}?${query}`;
     try {
       const response = await fetch(address, { signal: pending.signal });

@@ -9,7 +9,7 @@ from icalendar import Calendar, Event
 from refdata.records import kinds
 from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
-from strikes.engine.expiring.expiries import Expiry
+from strikes.engine.expiring.expiries import Expiry, ExpiryRules
 from strikes.rules.rulebook import Rulebook
 from strikes.rules.weekly_names import with_week
 
@@ -33,15 +33,32 @@ def expiries_in(book: Rulebook, product: str, first_year: int, last_year: int) -
 def holidays_in(book: Rulebook, product: str, first_year: int, last_year: int) -> dict[date, str]:
     expiries = book.rules(product).expiries
     days = sorted(day for day in expiries.exchange.holidays if first_year <= day.year <= last_year)
+    return _named(book, expiries, days, "holidays")
+
+
+def sessions_in(book: Rulebook, product: str, first_year: int, last_year: int) -> dict[date, str]:
+    """The weekend days that are open."""
+    expiries = book.rules(product).expiries
+    sessions = expiries.exchange.weekend_sessions - expiries.exchange.holidays
+    days = sorted(day for day in sessions if first_year <= day.year <= last_year)
+    return _named(book, expiries, days, "open_days")
+
+
+def _named(book: Rulebook, expiries: ExpiryRules, days: list[date], part: str) -> dict[date, str]:
     names = {}
     for code in {expiries.in_force(day).exchange.code for day in days}:
-        for holiday in book.state[kinds.CALENDARS][code]["holidays"]:
-            names[code, holiday["date"]] = holiday["name"]
+        for each in book.state[kinds.CALENDARS][code][part]:
+            names[code, each["date"]] = each["name"]
     return {day: names.get((expiries.in_force(day).exchange.code, day.isoformat()), "") for day in days}
 
 
 def as_icalendar(
-    product: str, expiries: list[Expiry], holidays: dict[date, str], revision: int, stamp: datetime
+    product: str,
+    expiries: list[Expiry],
+    holidays: dict[date, str],
+    revision: int,
+    stamp: datetime,
+    sessions: dict[date, str] | None = None,
 ) -> bytes:
     """An expiry keeps its UID when its date moves, so that a subscriber's entry moves with it."""
     calendar = Calendar(prodid="-//Strikebook//Expiry calendar//EN", version="2.0")
@@ -54,6 +71,8 @@ def as_icalendar(
     events += [
         (day, f"{product}-closed-{day}", f"Exchange closed: {name}".rstrip(": ")) for day, name in holidays.items()
     ]
+    for day, name in (sessions or {}).items():
+        events.append((day, f"{product}-open-{day}", f"Exchange open: {name}".rstrip(": ")))
     for day, uid, summary in sorted(events):
         event = Event(uid=f"{uid}@strikebook", summary=summary, transp="TRANSPARENT", sequence=revision)
         for name, value in (("dtstamp", stamp), ("dtstart", day), ("dtend", day + timedelta(days=1))):

@@ -153,7 +153,7 @@ class ExpiryCycle(NamedRecord):
     )
 
     class Family(models.TextChoices):
-        EQUITY = "equity", _("Equity options")
+        EQUITY = "equity", _("Options on shares, indexes and funds")
         BOND = "bond", _("Options on bond futures")
 
     class EndsOn(models.TextChoices):

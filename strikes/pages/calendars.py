@@ -17,6 +17,7 @@ from strikes import expiry_calendar
 from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import Expiry
+from strikes.explaining.day_words import stated_endings_in_words
 from strikes.pages.explanations import WHY
 from strikes.pages.viewpoint import Viewpoint, asked, page
 
@@ -43,6 +44,9 @@ def calendar(view: Viewpoint, code: str) -> HttpResponse:
     expiries = [expiry for expiry in expiries if Month.of(expiry.last_trading_day) in shown]
     holidays = expiry_calendar.holidays_in(view.book, code, year, last_year)
     holidays = {day: name for day, name in holidays.items() if Month.of(day) in shown}
+    sessions = expiry_calendar.sessions_in(view.book, code, year, last_year)
+    sessions = {day: name for day, name in sessions.items() if Month.of(day) in shown}
+    rules = view.book.rules(code).expiries
     return view.render(
         "calendar",
         product=product,
@@ -52,6 +56,9 @@ def calendar(view: Viewpoint, code: str) -> HttpResponse:
         weekdays=WEEKDAYS_ABBR.values(),
         expiries=[(expiry, WHY[expiry.why]) for expiry in expiries],
         holidays=holidays,
+        sessions=sessions,
+        has_weeklies=bool(rules.weekly_slots),
+        endings=stated_endings_in_words(rules, view.day if year == view.day.year else date(year, 12, 31)),
         coming=coming[:COMING] if year == view.day.year else [],
         api=view.api_url("calendar", code, year=year),
         feed=f"{reverse('api:calendar', args=[code])}?format=ics",

@@ -135,6 +135,8 @@ def _told_in_words(review: Review) -> Container[str]:
     changed = {change.kind for change in review.changes if change.before or change.kind == kinds.SCHEDULES}
     if review.request.correction_reason or changed & {kinds.STRIKE_MODELS, kinds.CYCLES, kinds.GROUPS, kinds.SCHEDULES}:
         return ()
+    if any(change.kind == kinds.WEEKLY_CYCLES for change in review.changes):
+        return ()
     told = set(review.after[kinds.PRODUCTS]) if has_closures(review.changes) else set()
     for effect in review.effects:
         if effect.moved or effect.action == "amended":

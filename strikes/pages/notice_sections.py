@@ -9,15 +9,20 @@ from refdata.changes.content import Review
 from refdata.changes.wording.diff import show
 from refdata.hooks import MovedExpiry
 from refdata.models import Product
-from refdata.notation import name_some, show_long_date
+from refdata.models.base import Document
+from refdata.notation import name_some, place_of, show_long_date
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from refdata.records.products_in_force import Products, stated
 from refdata.records.state import State
+from strikes.engine.days.calendars import DEFAULT_ZONE
+from strikes.explaining.day_words import record_in_words
 from strikes.pages.notice_words.corporate_actions import action_sections, reversal_sections
+from strikes.pages.notice_words.cycles import cycle_sentences, weekly_cycle_sentences
 from strikes.pages.notice_words.extra_strikes import request_sentences
 from strikes.pages.notice_words.phrases import Section, expiry_name, long_day
 from strikes.pages.notice_words.withdrawals import withdrawal_sentences, withdrawn_series
+from strikes.rules.stated_rules import calendar_of
 
 __all__ = ["NAMED_PRODUCTS", "Section", "has_closures", "sections", "withdrawn_series"]
 
@@ -28,11 +33,14 @@ def sections(review: Review) -> list[Section]:
     by_kind = defaultdict(list)
     for change in review.changes:
         by_kind[change.kind].append(change)
+    weeklies = [*weekly_cycle_sentences(by_kind[kinds.WEEKLY_CYCLES]), *_weeklies(by_kind[kinds.PRODUCTS])]
     found = [
         Section(_("Changes to products"), list(_amendments(by_kind[kinds.AMENDMENTS], review.after))),
-        Section(_("Weekly expiries"), list(_weeklies(by_kind[kinds.PRODUCTS]))),
+        Section(_("Expiry cycles"), list(cycle_sentences(by_kind[kinds.CYCLES]))),
+        Section(_("Weekly expiries"), weeklies),
         Section(_("End of listing"), list(_endings(by_kind[kinds.PRODUCTS]))),
         Section(_("Trading days"), list(_closures(by_kind[kinds.CALENDARS]))),
+        Section(_("Closing times"), list(_zones(by_kind[kinds.CALENDARS]))),
         Section(_("Last trading days"), list(_moved_expiries(review))),
         Section(_("Withdrawn series"), list(withdrawal_sentences(by_kind[kinds.WITHDRAWALS]))),
         Section(_("Extra strikes"), list(request_sentences(by_kind[kinds.EXTRA_STRIKES]))),
@@ -92,6 +100,10 @@ def _amended_value(state: State, name: str, was: object, now: object) -> str:
             "Expiries follow cycle %(cycle)s, with a maximum term of %(now)s months instead of %(was)s. "
             "Those that are listed already stay until they end."
         )
+        cycles = state[kinds.CYCLES]
+        if cycles[str(was)]["which_day"] or cycles[str(now)]["which_day"]:
+            values["rule"] = record_in_words(kinds.CYCLES, cycles[str(now)])
+            message += " " + _("The last trading day of new ones: %(rule)s")
     elif name == "group":
         message = _("The group is %(now)s. New expiries follow its rules, and listed ones keep theirs.")
     elif name == "contract_size":
@@ -151,6 +163,30 @@ def _closures(changes: Sequence[Change]) -> Iterator[str]:
             else:
                 values["day"] += f" ({now[day]})" if now[day] else ""
                 yield _("%(calendar)s: there is no trading on %(day)s.") % values
+        yield from _sessions(change.before, change.after, years)
+
+
+def _sessions(before: Document, after: Document, years: range) -> Iterator[str]:
+    was, now = calendar_of(before), calendar_of(after)
+    for day in sorted(was.weekend_sessions ^ now.weekend_sessions):
+        if day.year not in years or day in now.holidays:
+            continue
+        values = {"calendar": after["name"] or after["code"], "day": show_long_date(day)}
+        if day in now.weekend_sessions:
+            yield _("%(calendar)s: %(day)s is a trading day.") % values
+        else:
+            yield _("%(calendar)s: there is no trading on %(day)s.") % values
+
+
+def _zones(changes: Sequence[Change]) -> Iterator[str]:
+    for change in changes:
+        if change.after is None:
+            continue
+        was = calendar_of(change.before).zone if change.before else DEFAULT_ZONE
+        now = calendar_of(change.after).zone
+        if now.key != was.key:
+            values = {"calendar": change.after["name"] or change.code, "place": place_of(now.key)}
+            yield _("%(calendar)s: closing times are in %(place)s time.") % values
 
 
 def _moved_expiries(review: Review) -> Iterator[str]:

@@ -6,10 +6,11 @@ from typing import Any
 from django.http import HttpResponse
 
 from refdata.models.base import Document
-from refdata.notation import plain
+from refdata.notation import place_of, plain
 from refdata.records import kinds
 from refdata.records.product_facts import contract_facts
 from strikes.engine.errors import RuleError
+from strikes.explaining.day_words import stated_endings_in_words
 from strikes.explaining.rule_words import explain_error
 from strikes.pages.option_chain import Cell, ChainRow, Column, OptionChain, Outside, Question
 from strikes.pages.product_events import product_events
@@ -28,6 +29,9 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
     context: dict[str, Any] = {"product": facts, "typed": typed, "puts": puts, "decimals": facts["strike_decimals"]}
     context["timeline"] = product_events(view.book, code)
     context["market"] = view.book.state[kinds.CASH_MARKETS].get(facts["cash_market"])
+    expiries = view.book.rules(code).expiries
+    context["endings"] = stated_endings_in_words(expiries, view.day)
+    context["place"] = place_of(expiries.in_force(view.day).exchange.zone.key)
     try:
         price = typed_price(typed) if typed else None
         expiry = view.request.GET.get("expiry", "")

@@ -1,6 +1,7 @@
 """The product form. It asks from when a change holds, and makes an amendment or a correction accordingly."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
 from django import forms
@@ -28,6 +29,8 @@ FROM_A_DAY, ALWAYS = "from", "always"
 WHEN_FIELDS = ("when", "from_date")
 #: These say their own date, or change no answer, so they need no amendment.
 _SELF_DATED = ("listed_from", "weeklies_from", "no_new_expiries_from", "retired_on", "source")
+#: A field of the group that few exchanges need.
+_RARE = "rounding"
 _NOT_OF_FAMILY = {Family.EQUITY: ("future",), Family.BOND: ("group", "underlying_isin")}
 
 
@@ -48,7 +51,17 @@ class ProductEditor(Editor):
         self.family = cycle["family"] if cycle else family or Family.EQUITY
         self._keep_to_family()
         if self.family == Family.EQUITY and "group" in self.form.fields and adding:
-            self.form.fields["group"].help_text = _("A share needs one. An index has a starting model instead.")
+            self._explain_group()
+
+    def _explain_group(self) -> None:
+        """Where there are no groups, a product can only be on a model of its own."""
+        fields = self.form.fields
+        if self.state[kinds.GROUPS] or self.form.data.get("group"):
+            fields["group"].help_text = _("Leave empty for a product on a model of its own, such as an index.")
+        else:
+            del fields["group"]
+            fields["starting_model"].required = True
+            fields["starting_model"].help_text = ""
 
     def propose_date(self) -> None:
         self.form.initial["listed_from"] = self.next_day
@@ -84,11 +97,13 @@ class ProductEditor(Editor):
 
     @property
     def groups(self) -> list[ShownGroup]:
-        """An option on a bond future needs its ticks, so nothing is folded for one."""
-        if not self.adding:
-            return super().groups
-        declared = (FieldGroup(_("When"), ("listed_from",)), *self.model.kind.form)
-        return grouped(self.form, declared, may_fold=self.family == Family.EQUITY)
+        """An option on a bond future needs its ticks, so only what is rare is folded for one, or in an edit."""
+        declared = self.model.kind.form
+        if not self.adding or self.family == Family.BOND:
+            declared = tuple(replace(group, is_optional=_RARE in group.fields) for group in declared)
+        if self.adding:
+            declared = (FieldGroup(_("When"), ("listed_from",)), *declared)
+        return grouped(self.form, declared, may_fold=True)
 
     def advice(self, saved: Document) -> str:
         if not self.adding:

@@ -11,11 +11,13 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata import models
 from refdata.admin.editing.closures import ClosurePages
+from refdata.admin.editing.cycle_editors import RulePreview
 from refdata.admin.editing.product_list import CycleFilter, GroupFilter, hub_link
 from refdata.admin.editing.product_pages import ProductPages
 from refdata.admin.editing.record_files import FilePages
 from refdata.admin.editing.record_history import HistoryPages
 from refdata.admin.searching import NameOrder
+from refdata.changes.checks.cycles import weekly_cycles_by_cycle
 from refdata.db.many_values import among
 from refdata.records import documents, state
 from refdata.records.products_in_force import Products
@@ -76,6 +78,26 @@ class CalendarAdmin(ClosurePages, ReferenceAdmin):
         return format_html('<a href="{}">{}</a>', self.url("closure", quote(calendar.code)), _("Add one closure"))
 
 
+class _RuleAdmin(ReferenceAdmin):
+    """For the kinds that state a rule for last trading days."""
+
+    form_template = "admin/refdata/cycle_form.html"
+
+    def more_about(self, working: state.State, code: str) -> dict[str, Any]:
+        return {
+            "preview": RulePreview(state=working, record=working[self.kind][code]),
+            "weekly_cycles": weekly_cycles_by_cycle(working).get(code, []),
+        }
+
+
+class ExpiryCycleAdmin(_RuleAdmin):
+    pass
+
+
+class WeeklyCycleAdmin(_RuleAdmin):
+    pass
+
+
 class CorporateActionAdmin(ReferenceAdmin):
     form_template = "admin/refdata/action_form.html"
 
@@ -84,6 +106,8 @@ class CorporateActionAdmin(ReferenceAdmin):
 _OWN_ADMINS: dict[type[models.Record], type[ReferenceAdmin]] = {
     models.Product: ProductAdmin,
     models.Calendar: CalendarAdmin,
+    models.ExpiryCycle: ExpiryCycleAdmin,
+    models.WeeklyCycle: WeeklyCycleAdmin,
     models.CorporateAction: CorporateActionAdmin,
 }
 
@@ -116,7 +140,6 @@ _ADMINS = {model: _register(model) for model in models.RECORDS}
 # Released names. A new kind needs none.
 NamedRecordAdmin = _ADMINS[models.CashMarket]
 ProductGroupAdmin = _ADMINS[models.ProductGroup]
-ExpiryCycleAdmin = _ADMINS[models.ExpiryCycle]
 ConversionScheduleAdmin = _ADMINS[models.ConversionSchedule]
 ExpiryOverrideAdmin = _ADMINS[models.ExpiryOverride]
 ExtraStrikesAdmin = _ADMINS[models.ExtraStrikes]

@@ -20,6 +20,7 @@ from django.utils.translation import gettext_lazy, ngettext
 from refdata.access.roles import Role, has_role, signed_in
 from refdata.admin.base import BOTH, ViewOnlyAdmin
 from refdata.admin.draft_choice import draft_named_by, draft_of_page, refuse_if_taken_over, require_draft_still_open
+from refdata.admin.editing.cycle_editors import CycleEditor, WeeklyCycleEditor
 from refdata.admin.editing.editors import EDITORS, Editor
 from refdata.admin.editing.expiry_editors import ExpiryEditor, WithdrawalEditor
 from refdata.admin.editing.way_back import leading_back, way_back
@@ -42,6 +43,8 @@ _EDITORS = EDITORS | {
     kinds.EXTRA_STRIKES: ExpiryEditor,
     kinds.OVERRIDES: ExpiryEditor,
     kinds.WITHDRAWALS: WithdrawalEditor,
+    kinds.CYCLES: CycleEditor,
+    kinds.WEEKLY_CYCLES: WeeklyCycleEditor,
 }
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from refdata import hooks
 from refdata.changes.checks import amendments as amendment_checks
+from refdata.changes.checks import cycles as cycle_checks
 from refdata.changes.checks.amendments import Use
 from refdata.changes.checks.single_record import record_problems
 from refdata.hooks import Problem
@@ -36,6 +37,7 @@ def problems(before: State, changes: Sequence[Change]) -> list[Problem]:
     if not found:
         found = [*_retired_but_used(after, changes), *_ties(after, changes), *_cycles(after), *_families(after)]
         found.extend(amendment_checks.problems(after, changes))
+        found.extend(cycle_checks.problems(after, changes))
     return found or list(hooks.reviewer().problems(after, changes))
 
 

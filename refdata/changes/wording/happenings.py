@@ -47,6 +47,10 @@ def happenings(data: State, kind: str, record: Document | None, first: date, las
             if start <= row["date"] <= end:
                 text = _("Calendar %(code)s is closed. %(name)s") % {"code": code, "name": row["name"]}
                 found.append((row["date"], "", text))
+        closed = {row["date"] for row in record["holidays"]}
+        for row in record.get("open_days", ()):
+            if start <= row["date"] <= end and row["date"] not in closed:
+                found.append((row["date"], "", _("Calendar %(code)s has a weekend session.") % {"code": code}))
     elif (field := kinds.DECLARED[kind].takes_effect_on) and start <= (record[field] or "") <= end:
         found.append((record[field], record.get("product", ""), _in_words(data, kind, record)))
     return [Happening(date.fromisoformat(day), kind, code, product, what) for day, product, what in found]

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext as _
 
 from refdata import hooks
+from refdata.changes.checks.single_record import record_problems
 from refdata.changes.wording.diff import Diff, Line, beside, with_company
 from refdata.changes.wording.product_timeline import changed_values
 from refdata.models import Conversion, ExpiryOverride
@@ -29,10 +30,12 @@ def sentence(change: Change, products: Products, data: State | None = None) -> s
         return " ".join(moves)
     if change.kind == kinds.CALENDARS and change.before and (days := _closures(change.before, change.after)):
         return " ".join(days)
+    if rule := _stated_rule(change):
+        return f"{_in_values(diff)} {rule}"
     if change.kind == kinds.OVERRIDES and change.before is None:
         return moved_expiry(change.after, products)
     if change.before:
-        return _("%(record)s changes. %(values)s.") % {"record": diff.title, "values": _values(_lines(diff))}
+        return _in_values(diff)
     if data and (words := _of_mended_action(change.kind, change.after, data, products)):
         return words
     if change.kind == kinds.EXTRA_STRIKES:
@@ -41,7 +44,22 @@ def sentence(change: Change, products: Products, data: State | None = None) -> s
         return _of_dated_record(diff, change.after, products)
     if kinds.MODELS[change.kind].parts:
         return _("%(record)s is added.") % {"record": diff.title}
-    return _("%(record)s is added. %(values)s.") % {"record": diff.title, "values": _values(_lines(diff))}
+    return _in_values(diff)
+
+
+def _in_values(diff: Diff) -> str:
+    message = _("%(record)s changes. %(values)s.") if diff.change.before else _("%(record)s is added. %(values)s.")
+    return message % {"record": diff.title, "values": _values(_lines(diff))}
+
+
+def _stated_rule(change: Change) -> str:
+    """Of a weekly cycle, or of an expiry cycle that has or had a day rule of its own. Else nothing."""
+    has_day_rule = any(side and side.get("which_day") for side in (change.before, change.after))
+    if change.after is None or not (has_day_rule or change.kind == kinds.WEEKLY_CYCLES):
+        return ""
+    if record_problems(change.kind, change.after):
+        return ""
+    return _("The rule: %(rule)s") % {"rule": hooks.reviewer().rule_in_words(change.kind, change.after)}
 
 
 def sentence_on_equal_changes(first: Diff, lines: list[Line], count: int) -> str:
@@ -145,11 +163,16 @@ def _closures(before: Document, after: Document) -> list[str]:
     """None where anything else changes too, because the sentences would hide that."""
     was = {each["date"]: each for each in before["holidays"]}
     now = {each["date"]: each for each in after["holidays"]}
-    if before | {"holidays": after["holidays"]} != after or any(was[day] != now[day] for day in was.keys() & now):
+    was_open = {each["date"]: each for each in before.get("open_days", ())}
+    now_open = {each["date"]: each for each in after.get("open_days", ())}
+    days_alone = {part: after[part] for part in ("holidays", "open_days") if part in after}
+    if before | days_alone != after or _is_edited(was, now) or _is_edited(was_open, now_open):
         return []
     messages = (
         (_("Calendar %(code)s is closed on %(days)s."), now.keys() - was),
         (_("Calendar %(code)s is no longer closed on %(days)s."), was.keys() - now),
+        (_("Calendar %(code)s has a weekend session on %(days)s."), now_open.keys() - was_open),
+        (_("Calendar %(code)s no longer has a weekend session on %(days)s."), was_open.keys() - now_open),
     )
     found = []
     for message, days in messages:
@@ -158,6 +181,11 @@ def _closures(before: Document, after: Document) -> list[str]:
                 message % {"code": after["code"], "days": name_some(list(map(show_date, sorted(days))), _NAMED_TARGETS)}
             )
     return found
+
+
+def _is_edited(was: dict[str, Document], now: dict[str, Document]) -> bool:
+    """Whether a day that both have differs."""
+    return any(was[day] != now[day] for day in was.keys() & now)
 
 
 def _new_conversions(before: Document | None, after: Document, products: Products) -> list[str]:

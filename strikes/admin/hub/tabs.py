@@ -8,11 +8,13 @@ from django.utils.text import capfirst
 from refdata.admin.base import page_of
 from refdata.changes.wording.diff import show
 from refdata.models import Product
+from refdata.notation import place_of
 from refdata.records import documents, kinds
 from strikes.admin.hub.price_chart import chart_of
 from strikes.admin.hub.subject import Subject
 from strikes.admin.price_list import standing_of, with_standing
 from strikes.explaining.band_tables import term_pairs
+from strikes.explaining.day_words import endings_in_words
 from strikes.models import SettlementPrice
 from strikes.pages.option_chain import Column
 from strikes.rules.weekly_names import week_fields
@@ -61,6 +63,8 @@ def rules_tab(_request: HttpRequest, subject: Subject) -> dict[str, Any]:
             values.append(_Value(str(capfirst(field.verbose_name)), text, subject.change_url(focus=name)))
     return {
         "values": values,
+        "endings": endings_in_words(subject.rules.expiries, subject.day),
+        "place": place_of(subject.rules.expiries.in_force(subject.day).exchange.zone.key),
         "terms": term_pairs(subject.book.model(subject.model)),
         "conversions": subject.rules.timeline.conversions[::-1],
     }
