@@ -20,7 +20,7 @@ from refdata.records import documents, kinds, state
 from refdata.records.documents import Change
 from strikebook import demo_market, environment
 from strikes.models import Run
-from strikes.proposing.updates import UPDATES, stage_update
+from strikes.proposing.updates import stage_update
 from strikes.rules import snapshot
 
 USERS = (*Role.values, "admin")
@@ -125,7 +125,7 @@ def _send_back_a_request() -> None:
 
 def _submit_updates() -> None:
     maker = User.objects.get(username=Role.MAKER)
-    for name in UPDATES:
+    for name in ("finer-strikes", "index-options"):
         with suppress(Refused):  # The database may have been filled with other data than ours.
             if draft := stage_update(user=maker, name=name):
                 decisions.submit(user=maker, request=draft)

@@ -3,6 +3,7 @@
 Each numbered folder is a revision that a new installation starts with. Each folder in `optional` is an update.
 """
 
+from functools import cache
 from pathlib import Path
 
 from django.utils import translation
@@ -13,7 +14,7 @@ from refdata.db.locks import Lock, exclusive
 from refdata.files.kinds.catalogue import FILES
 from refdata.files.kinds.importing import plan_import
 from refdata.models import ChangeRequest
-from refdata.records import state
+from refdata.records import kinds, state
 from refdata.records.state import State
 
 REVISIONS = {
@@ -57,6 +58,15 @@ def with_folder(records: State, folder: str) -> State:
         path = Path(__file__).parent / folder / f"{name}.csv"
         if path.exists():
             records = state.overlay(records, plan_import(file, path.read_bytes(), records).changes)
+    return records
+
+
+@cache
+def starting_records() -> State:
+    """The data of a new installation, whatever this one's database holds."""
+    records: State = {kind: {} for kind in kinds.MODELS}
+    for folder in REVISIONS:
+        records = with_folder(records, folder)
     return records
 
 

@@ -78,5 +78,5 @@ class ProposalPages(MarketAdmin):
         except Refused as refusal:
             report(request, refusal)
         book = snapshot.current()
-        rows = [(name, update, bool(update.changes(book))) for name, update in UPDATES.items()]
+        rows = [(name, update, bool(update.changes(book)), update.remark(book)) for name, update in UPDATES.items()]
         return self.render(request, "admin/strikes/updates.html", _("Optional updates"), rows=rows, **_among_products())

@@ -40,19 +40,17 @@ def finer_strikes(book: Rulebook) -> list[Change]:
             changes.append(Change(kinds.STRIKE_MODELS, new, None, _finer_model(models[old], new)))
     before = book.state[kinds.SCHEDULES].get(SCHEDULE)
     values = before or {"code": SCHEDULE, "title": "Finer equity strikes", "source": _SCHEDULE_SOURCE}
-    merged = _merged([*values.get("conversions", ()), *conversions])
-    after = documents.complete(ConversionSchedule, values | {"conversions": merged})
-    return [*changes, Change(kinds.SCHEDULES, SCHEDULE, before, after)]
+    return [*changes, Change(kinds.SCHEDULES, SCHEDULE, before, with_conversions(values, conversions))]
 
 
-def _merged(conversions: list[Document]) -> list[Document]:
-    """Products that were added after the update join its conversions."""
+def with_conversions(schedule: Document, conversions: list[Document]) -> Document:
+    """Products that were added after an update join its conversions."""
     found: dict[object, Document] = {}
-    for conversion in conversions:
+    for conversion in (*schedule.get("conversions", ()), *conversions):
         key = documents.identity(Conversion, conversion)
         earlier = found.get(key, conversion)
         found[key] = conversion | {name: [*earlier[name], *conversion[name]] for name in ("groups", "products")}
-    return list(found.values())
+    return documents.complete(ConversionSchedule, schedule | {"conversions": list(found.values())})
 
 
 def _finer_model(model: Document, code: str) -> Document:
@@ -63,11 +61,13 @@ def _finer_model(model: Document, code: str) -> Document:
         upper, interval = band.split(":")
         bands.append({"lower": lower, "upper": upper or None, "interval": interval})
         lower = upper
-    longer = [term for term in model["terms"] if term["months"] is None or term["months"] > _TERM_MONTHS]
-    shortest = model["terms"][0] | {"months": _TERM_MONTHS, "bands": bands}
+    by_months = [term for term in model["terms"] if not term["applies_to"] and not term["is_layer"]]
+    others = [term for term in model["terms"] if term not in by_months]
+    longer = [term for term in by_months if term["months"] is None or term["months"] > _TERM_MONTHS]
+    shortest = by_months[0] | {"months": _TERM_MONTHS, "bands": bands}
     source = _MODEL_SOURCE.format(assumed=assumed, model=model["code"])
     values = {"code": code, "name": f"{model['name']}, finer since 2019", "source": source}
-    return documents.complete(StrikeModel, values | {"terms": [shortest, *longer]})
+    return documents.complete(StrikeModel, values | {"terms": [shortest, *longer, *others]})
 
 
 def _conversions(book: Rulebook, finer: dict[str, str]) -> list[Document]:

@@ -13,7 +13,9 @@ from refdata.changes.checks import validation
 from refdata.changes.content import Review
 from refdata.errors import Conflict
 from refdata.models import ChangeRequest
+from refdata.notation import name_some
 from refdata.records.documents import Change
+from strikes.proposing.eurex_2021 import eurex_2021, products_left_out
 from strikes.proposing.finer_strikes import finer_strikes
 from strikes.proposing.index_options import index_options
 from strikes.proposing.update_folders import Folder
@@ -25,6 +27,21 @@ class Update(NamedTuple):
     title: str
     reason: str
     changes: Callable[[Rulebook], list[Change]]
+    #: The titles of the records that it leaves as the installation has them, although it would have them otherwise.
+    left_alone: Callable[[Rulebook], list[str]] = lambda book: []
+
+    def remark(self, book: Rulebook) -> str:
+        titles = self.left_alone(book)
+        if not titles:
+            return ""
+        return _("These differ from the update, and keep what staff have entered: %(records)s.") % {
+            "records": name_some(titles)
+        }
+
+
+def _of_folder(name: str, title: str, reason: str) -> Update:
+    folder = Folder(name)
+    return Update(title, reason, folder.missing, folder.differing)
 
 
 UPDATES = {
@@ -35,28 +52,34 @@ UPDATES = {
     ),
     "index-options": Update(
         gettext_noop("Index options ODAX, OESX and OESB"),
-        gettext_noop("Their cycles, intervals and weeklies as Eurex listed them in 2015, and ODAX's later cycle."),
+        gettext_noop("Their cycles, intervals and weeklies as Eurex listed them in 2015, and their later cycles."),
         index_options,
     ),
-    "shanghai": Update(
+    "eurex-2021": Update(
+        gettext_noop("Equity strikes and LEPOs as of January 2021"),
+        gettext_noop("Eurex listed finer and more strikes for the shipped shares, and a LEPO in the front month."),
+        eurex_2021,
+        products_left_out,
+    ),
+    "shanghai": _of_folder(
+        "shanghai",
         gettext_noop("Shanghai's 50ETF options"),
         gettext_noop("Their calendar, cycle and strikes since their first day in 2015, without the fund's dividends."),
-        Folder("shanghai").missing,
     ),
-    "cffex": Update(
+    "cffex": _of_folder(
+        "cffex",
         gettext_noop("CFFEX's index options IO, MO and HO"),
         gettext_noop("Their calendar, cycle and strikes, as the exchange listed them in 2024."),
-        Folder("cffex").missing,
     ),
-    "taifex": Update(
+    "taifex": _of_folder(
+        "taifex",
         gettext_noop("TAIFEX's index options TXO"),
         gettext_noop("Their calendar, cycle, weeklies and strikes, as the exchange listed them in 2019."),
-        Folder("taifex").missing,
     ),
-    "osaka": Update(
+    "osaka": _of_folder(
+        "osaka",
         gettext_noop("Osaka's Nikkei 225 options and minis"),
         gettext_noop("Their calendar, cycles, weeklies and strikes, as the exchange listed them in 2026."),
-        Folder("osaka").missing,
     ),
 }
 

@@ -227,15 +227,14 @@ class ProductFile(RecordFile):
 
     def _cycle_by_term(self, state: State, family: str, months: int | None, table: Table, row: FileRow) -> str | None:
         by_term = defaultdict(list)
-        for cycle in state[kinds.CYCLES].values():
-            if cycle["family"] == family:
-                by_term[cycle["max_term_months"]].append(cycle["code"])
+        for cycle in _known_by_term(state, family):
+            by_term[cycle["max_term_months"]].append(cycle["code"])
         if months is None:
             return None
         if months in by_term:
             oldest = by_term[months]
             if len(oldest) > 1:
-                oldest = _first_with_term(oldest, months)
+                oldest = _without_successors(state, _first_with_term(oldest, months))
             if len(oldest) == 1:
                 return oldest[0]
             message = _("The cycles %(codes)s all have this maximum term. Name one in the column `cycle`.")
@@ -248,6 +247,19 @@ class ProductFile(RecordFile):
             table.fault(row, "family", _("No expiry cycle is of this family. Families are equity and bond."))
         row.unread += ("max_term_months",)
         return None
+
+
+def _known_by_term(state: State, family: str) -> list[Document]:
+    """Beside ordinary cycles, one with a day rule must be named: a mistyped term must not pick another exchange's."""
+    cycles = [cycle for cycle in state[kinds.CYCLES].values() if cycle["family"] == family]
+    return [cycle for cycle in cycles if not cycle["which_day"]] or cycles
+
+
+def _without_successors(state: State, cycles: list[str]) -> list[str]:
+    """Of cycles that were approved together, those that products only move to came later at the exchange."""
+    moved_to = {amendment["cycle"] for amendment in state[kinds.AMENDMENTS].values()}
+    started_on = {product["cycle"] for product in state[kinds.PRODUCTS].values()}
+    return [code for code in cycles if code in started_on or code not in moved_to] or cycles
 
 
 def _first_with_term(cycles: list[str], months: int) -> list[str]:

@@ -24,6 +24,8 @@ class Command(RulesCommand):
         if options["user"] is None:
             raise CommandError("Name the maker with --user.")
         draft = stage_update(user=active_user(options["user"]), name=options["name"])
+        if remark := UPDATES[options["name"]].remark(snapshot.current()):
+            self.remark(remark)
         if draft is None:
             self.stdout.write("No changes.")
             return
