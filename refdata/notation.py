@@ -15,6 +15,9 @@ DateText = Annotated[str, date]
 InstantText = Annotated[str, datetime]
 MonthText = Annotated[str, "YYYY-MM"]
 
+#: What a calendar without a time zone is in.
+GERMAN_ZONE = "Europe/Berlin"
+
 
 def plain(number: Decimal, decimals: int = 0) -> str:
     """The one spelling of a number: no exponent, and no trailing zeros beyond `decimals` places."""
@@ -55,7 +58,7 @@ def shorten(text: str, length: int = 40) -> str:
 
 def place_of(zone: str) -> str:
     """A time zone as people name it, such as "New York". The German exchanges' time is known as Frankfurt's."""
-    if zone == "Europe/Berlin":
+    if zone == GERMAN_ZONE:
         return "Frankfurt"
     return zone if zone.startswith("Etc/") else zone.rpartition("/")[2].replace("_", " ")
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import FIRST_YEAR, LAST_YEAR, Document, NamedRecord, Part, Record, one_line, plausible_date
-from refdata.models.day_rules import IfClosed, Weekday, WhichDay, if_closed_field, shift_days_field
+from refdata.models.day_rules import NO_SUCH_WEEKDAY, IfClosed, Weekday, WhichDay, if_closed_field, shift_days_field
 from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 from refdata.notation import show_date
 
@@ -210,7 +210,7 @@ class ExpiryCycle(NamedRecord):
             )
         },
     )
-    weekday = models.CharField(_("weekday"), max_length=9, choices=Weekday, blank=True)
+    weekday = models.CharField(_("weekday"), max_length=9, choices=Weekday, blank=True, error_messages=NO_SUCH_WEEKDAY)
     if_closed = if_closed_field()
     shift_days = shift_days_field()
     front_lepo = models.BooleanField(

@@ -19,6 +19,12 @@ class Weekday(models.TextChoices):
     FRIDAY = "friday", _("Friday")
 
 
+#: For a field that takes a `Weekday`.
+NO_SUCH_WEEKDAY = {
+    "invalid_choice": _("A rule starts from a day that is usually open. Give one from monday to friday.")
+}
+
+
 class WhichDay(models.TextChoices):
     FIRST = "first", _("The month's first")
     SECOND = "second", _("The month's second")

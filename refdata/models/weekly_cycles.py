@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from refdata.models.base import Document, Record
 from refdata.models.calendars import ExpiryCycle
-from refdata.models.day_rules import Weekday, if_closed_field, shift_days_field, weekday_in_code
+from refdata.models.day_rules import NO_SUCH_WEEKDAY, Weekday, if_closed_field, shift_days_field, weekday_in_code
 from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, RecordKind
 
 MOST_WEEKLIES = 12
@@ -37,7 +37,7 @@ class WeeklyCycle(Record):
 
     code = models.CharField(_("code"), primary_key=True, max_length=48, editable=False)
     cycle = models.ForeignKey(ExpiryCycle, models.PROTECT, related_name="+", verbose_name=_("expiry cycle"))
-    weekday = models.CharField(_("weekday"), max_length=9, choices=Weekday)
+    weekday = models.CharField(_("weekday"), max_length=9, choices=Weekday, error_messages=NO_SUCH_WEEKDAY)
     count = models.PositiveSmallIntegerField(
         _("how many at a time"), validators=[MinValueValidator(1), MaxValueValidator(MOST_WEEKLIES)]
     )

@@ -18,6 +18,10 @@ from strikes.api.base import DAY, PRODUCT, RulesView
 from strikes.rules.snapshot import CalendarExpiry, ExpiryFields, calendar_expiry, today
 
 FEED_YEARS = 5
+TERM_MONTHS = (
+    "`term_months` is the limit of the term that applies. It is null for the last term, and for a term that goes by "
+    "days, weeklies or the first monthlies. Layers do not show in it."
+)
 
 ABOUT = s.properties(answers.About)
 EXPIRY_FIELDS = s.properties(ExpiryFields)
@@ -40,18 +44,25 @@ class _ClosedDay(TypedDict):
     name: str
 
 
+class _OpenDay(TypedDict):
+    date: DateText
+    name: str
+
+
 class _ExpiryCalendar(TypedDict):
     product: str
     year: int
     revision: int
     expiries: list[CalendarExpiry]
     holidays: list[_ClosedDay]
+    open_days: list[_OpenDay]
 
 
 class ProductExpiries(RulesView):
     @extend_schema(
         operation_id="product-expiries",
         summary="The expiries listed on a day",
+        description=TERM_MONTHS,
         tags=["Expiries"],
         parameters=[PRODUCT, DAY, *s.VERSION, s.FORMAT],
         responses=s.responses(
@@ -94,17 +105,20 @@ class ProductCalendar(RulesView):
         last = max(first, min(first + FEED_YEARS, rules.expiries.joint.last_year)) if rolling else first
         expiries = expiry_calendar.expiries_in(snapshot, product, first, last)
         holidays = expiry_calendar.holidays_in(snapshot, product, first, last)
+        sessions = expiry_calendar.sessions_in(snapshot, product, first, last)
         if self.format == "ics":
             stamp = Revision.objects.get(pk=snapshot.revision).approved_at
-            feed = expiry_calendar.as_icalendar(product, expiries, holidays, snapshot.revision, stamp)
+            feed = expiry_calendar.as_icalendar(product, expiries, holidays, snapshot.revision, stamp, sessions)
             return self.tagged(feed, "text/calendar; charset=utf-8")
         ending = [calendar_expiry(expiry) for expiry in expiries]
         closed = [_ClosedDay(date=day.isoformat(), name=name) for day, name in holidays.items()]
+        opened = [_OpenDay(date=day.isoformat(), name=name) for day, name in sessions.items()]
         rows = [
             *({**each, "date": each["expiry"], "event": "expiry"} for each in ending),
             *({**each, "event": "holiday"} for each in closed),
+            *({**each, "event": "open_day"} for each in opened),
         ]
         answer = _ExpiryCalendar(
-            product=product, year=first, revision=snapshot.revision, expiries=ending, holidays=closed
+            product=product, year=first, revision=snapshot.revision, expiries=ending, holidays=closed, open_days=opened
         )
         return self.answer(answer, lambda: (_CALENDAR_COLUMNS, sorted(rows, key=itemgetter("date"))))

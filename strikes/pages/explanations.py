@@ -1,6 +1,7 @@
 """Why an expiry ends when it does, and why it has the strikes it has."""
 
 from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 
 from django.utils.text import capfirst
@@ -11,7 +12,8 @@ from refdata.notation import show_long_date, show_number
 from strikes.engine.expiring.last_trading_days import Why
 from strikes.engine.products import LiveExpiry, ProductRules
 from strikes.engine.strike_models.ladders import Ladder
-from strikes.explaining.rule_words import term_name
+from strikes.explaining.day_words import rule_of_expiry
+from strikes.explaining.rule_words import extent_in_words, scope_name, term_name
 
 WHY = {
     Why.THIRD_FRIDAY: gettext_lazy("It ends on the month's third Friday."),
@@ -37,11 +39,22 @@ WHY = {
     Why.WEEKLY_AHEAD_OF_FRIDAY: gettext_lazy("It ends ahead of the Friday of its week, as the monthlies do."),
     Why.WEEKLY_USUAL_DAY_CLOSED: gettext_lazy("The usual day of its week is closed, so it ends on the day before."),
     Why.OVERRIDE: gettext_lazy("The exchange has set its last trading day by an override."),
+    Why.BY_THE_RULE: gettext_lazy("It ends as its cycle's rule says."),
+    Why.ROLLED_BACK: gettext_lazy("The rule's day is closed, so the exchange day before takes its place."),
+    Why.ROLLED_FORWARD: gettext_lazy("The rule's day is closed, so the exchange day after takes its place."),
 }
 
 
 def explain(rules: ProductRules, live: LiveExpiry, day: date, ladder: Ladder | None) -> str:
-    return " ".join([str(WHY[live.expiry.why]), _model(rules, live, day), rule_in_short(live, ladder)])
+    return " ".join([_ending(rules, live, day), _model(rules, live, day), rule_in_short(live, ladder)])
+
+
+def _ending(rules: ProductRules, live: LiveExpiry, day: date) -> str:
+    why = live.expiry.why
+    if why not in (Why.BY_THE_RULE, Why.ROLLED_BACK, Why.ROLLED_FORWARD):
+        return str(WHY[why])
+    rule = _("Its last trading day: %(rule)s") % {"rule": rule_of_expiry(rules.expiries, live.expiry, day)}
+    return rule if why is Why.BY_THE_RULE else f"{rule} {WHY[why]}"
 
 
 def _model(rules: ProductRules, live: LiveExpiry, day: date) -> str:
@@ -76,9 +89,22 @@ def _model(rules: ProductRules, live: LiveExpiry, day: date) -> str:
 def rule_in_short(live: LiveExpiry, ladder: Ladder | None) -> str:
     values = {"term": capfirst(term_name(live.model, live.term)), "count": live.term.strikes_each_side}
     intervals = sorted({higher - lower for lower, higher in pairwise(ladder.strikes if ladder else ())})
+    if live.layers or live.term.reach:
+        return _rule_in_parts(live, intervals)
     if not intervals:
         return _("%(term)s: %(count)s strikes on each side.") % values
     values |= {"least": show_number(intervals[0]), "most": show_number(intervals[-1])}
     if len(intervals) == 1:
         return _("%(term)s: %(count)s strikes on each side, in steps of %(least)s.") % values
     return _("%(term)s: %(count)s strikes on each side, in steps of %(least)s to %(most)s.") % values
+
+
+def _rule_in_parts(live: LiveExpiry, intervals: list[Decimal]) -> str:
+    sentences = [f"{capfirst(term_name(live.model, live.term))}: {extent_in_words(live.term)}"]
+    sentences += [f"{scope_name(layer, is_layer=True)}: {extent_in_words(layer)}" for layer in live.layers]
+    if len(intervals) == 1:
+        sentences.append(_("The steps are %(least)s.") % {"least": show_number(intervals[0])})
+    elif intervals:
+        values = {"least": show_number(intervals[0]), "most": show_number(intervals[-1])}
+        sentences.append(_("The steps are %(least)s to %(most)s.") % values)
+    return " ".join(sentences)

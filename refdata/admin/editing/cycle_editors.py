@@ -83,7 +83,7 @@ class RuleEditor(Editor):
     def _so_far(self) -> Document:
         typed = {name: documents.encode(value_so_far(self.form, name)) for name in self.watched}
         record = self._with_default_move(self.start | self.stand_ins | typed)
-        # No record has such a code, so a new cycle is not taken for one that has weekly cycles.
+        # A new cycle's dates need no code, so the preview does not wait for one.
         record["code"] = self.start["code"] or "PREVIEW-OF-A-NEW-CYCLE"
         return record | {"code": self.model.code_of(record)}
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.admin.utils import quote
 from django.http import QueryDict
 from django.urls import reverse
@@ -22,11 +22,13 @@ from refdata.admin.editing.field_groups import ShownGroup, grouped
 from refdata.admin.editing.prefilling import prefill, value_so_far
 from refdata.admin.editing.share_ratio import ratio_in_words
 from refdata.admin.product_fields import ProductsField
+from refdata.admin.term_fields import TermFields, TypedTerm, with_paste
 from refdata.changes.checks import validation
 from refdata.files import pasted_bands
 from refdata.hooks import Problem
 from refdata.models import Part, Row
 from refdata.models.base import Document
+from refdata.notation import GERMAN_ZONE
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
 from refdata.records.products_in_force import Products
@@ -46,6 +48,12 @@ def _document(model: type[Row], form: forms.Form, start: Document | None = None)
     """What the form has no field for stays as it was at the start."""
     typed = {name: documents.encode(value) for name, value in form.cleaned_data.items()}
     return documents.complete(model, (start or {}) | typed)
+
+
+def _forgive_empty_fields(form: forms.Form) -> None:
+    for name in list(form.errors):
+        if not form.data.get(form.add_prefix(name)):
+            del form.errors[name]
 
 
 class Editor:
@@ -101,9 +109,7 @@ class Editor:
         """Whether the button pressed was one that extends the page rather than saves it."""
         if "_look" not in self.form.data:
             return False
-        for name in list(self.form.errors):
-            if not self.form.data.get(name):
-                del self.form.errors[name]
+        _forgive_empty_fields(self.form)
         return True
 
     def document(self) -> Document | None:
@@ -134,9 +140,23 @@ class Editor:
 
 
 class CalendarEditor(Editor):
+    def __init__(self, kind: str, state: State, start: Document, data: QueryDict | None, *, adding: bool) -> None:
+        super().__init__(kind, state, start, data, adding=adding)
+        self.form.fields["first_year"].help_text = _("Reach back to when the expiries of today were first listed.")
+        if adding and not start["time_zone"] and settings.TIME_ZONE != GERMAN_ZONE:
+            self.form.initial["time_zone"] = settings.TIME_ZONE
+
     def extra_fields(self) -> dict[str, forms.Field]:
-        help_text = _("One to a line: the date, then its name. Weekends are always closed.")
-        return {"holidays": fields.HolidaysField(24, label=_("Holidays"), help_text=help_text, required=False)}
+        closed = _("One to a line: the date, then its name. Weekends are closed anyway, unless they have a session.")
+        opened = _("Saturdays and Sundays with a session, one to a line: the date, then any name.")
+        return {
+            "holidays": fields.HolidaysField(24, label=_("Holidays"), help_text=closed, required=False),
+            "open_days": fields.HolidaysField(4, label=_("Weekend sessions"), help_text=opened, required=False),
+        }
+
+    @property
+    def groups(self) -> list[ShownGroup]:
+        return grouped(self.form, self.model.kind.form, may_fold=True)
 
     def document(self) -> Document | None:
         """The table has no column for announcements, so each holiday keeps the one that it has."""
@@ -159,7 +179,8 @@ class InlineEditor(Editor):
         self.part: type[Part] = part
         self.part_form = _form_class(fields.form_fields(part, state) | self.part_fields())
         self.data = data
-        self.formset = self._formset(data, None if data else start[self.name])
+        initial = [fields.initial_values(part, entry) for entry in start[self.name]]
+        self.formset = self._formset(data, None if data else initial)
         self._forms_in_order: list[forms.Form] = []
         day = self.model.kind.takes_effect_on
         if day and data is None and not start[self.name]:
@@ -238,29 +259,50 @@ class StrikeModelEditor(InlineEditor):
         help_text = _("One band to a line: from, to, interval. The last band has a dash for “to”.")
         return {"bands": fields.BandsField(11, label=_("Bands"), help_text=help_text)}
 
+    @property
+    def terms(self) -> list[TermFields]:
+        return [TermFields(form) for form in self.formset]
+
+    @property
+    def sample_price(self) -> str:
+        return str(self.data.get("sample_price", "")).strip() if self.data else ""
+
     def wants_more_input(self) -> bool:
         """Pasted tables are always shown as terms first, whichever button was pressed."""
-        if self.data is None or not (self.data.get("paste", "").strip() or "_paste" in self.data):
-            return super().wants_more_input()
-        self.form.is_valid()
-        if tables := self.form.cleaned_data.get("paste"):
-            self.passed_over = pasted_bands.read_paste(str(self.data["paste"])).passed_over
-            data = self.data.copy()
-            data["paste"] = ""
-            for key, value in self._pasted_terms(tables):
-                data[f"{self.name}-{key}"] = value
-            self.rebind(data, len(tables))
-        return True
+        if self.data is None:
+            return False
+        if self.data.get("paste", "").strip() or "_paste" in self.data:
+            self._take_paste(self.data.copy())
+            return True
+        is_enter_key = self.data.get("_save") == ""
+        if "_look" in self.data or (is_enter_key and self.sample_price):
+            for form in (self.form, *self.formset):
+                _forgive_empty_fields(form)
+            return True
+        return super().wants_more_input()
 
-    def _pasted_terms(self, tables: list[pasted_bands.PastedTable]) -> Iterator[tuple[str, str]]:
-        """Where the paste has no headings, the terms keep their limits."""
-        has_headings = any(table.months for table in tables)
-        for index, (table, form) in enumerate(zip_longest(tables, self.formset.forms[: len(tables)])):
-            typed = (form and form["months"].value()) or ""
-            months = table.months or "" if has_headings or index == len(tables) - 1 else typed
-            yield f"{index}-months", str(months)
-            yield f"{index}-bands", pasted_bands.as_text(table.bands)
-            yield f"{index}-DELETE", ""
+    def _take_paste(self, data: QueryDict) -> None:
+        self.form.is_valid()
+        tables = self.form.cleaned_data.get("paste")
+        if not tables:
+            return
+        self.passed_over = pasted_bands.read_paste(str(data["paste"])).passed_over
+        typed = [{name: str(data.get(form.add_prefix(name), "")) for name in form.fields} for form in self.formset]
+        terms = with_paste(typed, tables, _pasted_terms)
+        data["paste"] = ""
+        for index, term in enumerate(terms):
+            for name in (*self.part_form.base_fields, "DELETE"):
+                data[f"{self.name}-{index}-{name}"] = term.get(name, "")
+        self.rebind(data, len(terms))
+
+
+def _pasted_terms(terms: list[TypedTerm], tables: list[pasted_bands.PastedTable]) -> Iterator[TypedTerm]:
+    """Where the paste has no headings, the terms keep their limits."""
+    has_headings = any(table.months for table in tables)
+    for index, table in enumerate(tables):
+        term = terms[index] if index < len(terms) else {}
+        months = str(table.months or "") if has_headings or index == len(tables) - 1 else term.get("months", "")
+        yield term | {"months": months, "bands": pasted_bands.as_text(table.bands), "DELETE": ""}
 
 
 class ScheduleEditor(InlineEditor):

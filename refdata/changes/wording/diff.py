@@ -21,6 +21,13 @@ from refdata.records.documents import Change, Field
 from refdata.records.products_in_force import Products, stated
 
 ACTIONS = {"added": gettext_lazy("added"), "changed": gettext_lazy("changed"), "deleted": gettext_lazy("deleted")}
+#: Fields that mean something only where another of the same row has a value.
+_SAID_ONLY_WITH = {
+    "reach_inward": "reach_percent",
+    "if_closed": "which_day",
+    "shift_days": "which_day",
+    "front_lepo": "front_lepo",
+}
 
 
 @dataclass(frozen=True)
@@ -160,7 +167,7 @@ def _lines(model: type[Row], old: Document | None, new: Document | None, heading
     own = [
         Line(_label(*headings, field.verbose_name), *(show(field, d[name]) if d else "" for d in (old, new)))
         for name, field in documents.fields(model).items()
-        if name not in named_in_heading
+        if name not in named_in_heading and not _goes_without_saying(name, old, new)
     ]
     own = [line for line in own if line.before != line.after]
     yield from own
@@ -178,6 +185,12 @@ def _lines(model: type[Row], old: Document | None, new: Document | None, heading
         before, after = ({documents.identity(part, entry): entry for entry in side} for side in (was, now))
         for key, entry in sorted((before | after).items(), key=lambda item: documents.order(part, item[1])):
             yield from _lines(part, before.get(key), after.get(key), (*headings, part.heading(entry)))
+
+
+def _goes_without_saying(name: str, old: Document | None, new: Document | None) -> bool:
+    """A term without a reach need not say which way that goes, nor a cycle without a day rule how that rolls."""
+    needed = _SAID_ONLY_WITH.get(name)
+    return needed is not None and not any(side.get(needed, True) for side in (old, new) if side)
 
 
 def _label(*words: object) -> str:

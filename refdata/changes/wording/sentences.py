@@ -31,7 +31,7 @@ def sentence(change: Change, products: Products, data: State | None = None) -> s
     if change.kind == kinds.CALENDARS and change.before and (days := _closures(change.before, change.after)):
         return " ".join(days)
     if rule := _stated_rule(change):
-        return f"{_in_values(diff)} {rule}"
+        return f"{_beside_its_rule(diff)} {rule}"
     if change.kind == kinds.OVERRIDES and change.before is None:
         return moved_expiry(change.after, products)
     if change.before:
@@ -47,9 +47,18 @@ def sentence(change: Change, products: Products, data: State | None = None) -> s
     return _in_values(diff)
 
 
-def _in_values(diff: Diff) -> str:
+def _in_values(diff: Diff, *without: str) -> str:
     message = _("%(record)s changes. %(values)s.") if diff.change.before else _("%(record)s is added. %(values)s.")
-    return message % {"record": diff.title, "values": _values(_lines(diff))}
+    return message % {"record": diff.title, "values": _values(_lines(diff, *without))}
+
+
+def _beside_its_rule(diff: Diff) -> str:
+    """The rule in words says a new record's fields, but not what a changed one had before."""
+    if diff.change.before:
+        return _in_values(diff)
+    if diff.change.kind == kinds.WEEKLY_CYCLES:
+        return _("%(record)s is added.") % {"record": diff.title}
+    return _in_values(diff, "which_day", "weekday", "if_closed", "shift_days")
 
 
 def _stated_rule(change: Change) -> str:

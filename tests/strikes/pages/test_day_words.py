@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
+from django.urls import reverse
 from django.utils import timezone
 
 from refdata.files.dates import read_date
@@ -63,6 +64,8 @@ def test_another_exchanges_product_is_explained_by_its_own_rules(signed_in, api)
     assert f"{RULE} The rule&#x27;s day is closed" in product and "13:30 Taipei" in product
     calendar = client.get("/products/TXO/calendar/?year=2018").text
     assert RULE in calendar and '<td class="session"' in calendar and '<span class="ends weekly">' in calendar
+    rules = client.get(reverse("admin:product_hub", args=["TXO"]), {"tab": "rules"}).text
+    assert RULE in rules and "(Taipei)" in rules
     assert "Friday" not in product + calendar
     notice = client.get(f"/notices/{api('products/TXO/calendar/', year=2018).json()['revision']}/").text
     assert RULE in notice and "Each Wednesday, 1 at a time" in notice and "are in Taipei time" in notice
