@@ -17,6 +17,7 @@ SUITES = {
     "million": suites.million,
     "ledger": suites.ledger,
     "desk": suites.desk,
+    "replay": suites.replay,
 }
 
 parser = argparse.ArgumentParser(description="Measure on SQLite, or on the PostgreSQL server that DATABASE_URL names.")

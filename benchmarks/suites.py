@@ -26,9 +26,9 @@ _HIGHEST = "open('/proc/self/status').read().split('VmHWM:')[1].split()[0]"
 _PEAK = f"import atexit, sys; atexit.register(lambda: print({_HIGHEST}, file=sys.stderr))"
 
 
-def _step(installation: Installation, name: str, *args: object) -> tuple[Any, int]:
+def _step(installation: Installation, name: str, *args: object, module: str = "steps") -> tuple[Any, int]:
     """A step's result, and its process's megabytes."""
-    code = f"{_PEAK}; import json; from benchmarks import steps; print(json.dumps(steps.{name}(*{args!r})))"
+    code = f"{_PEAK}; import json; from benchmarks import {module}; print(json.dumps({module}.{name}(*{args!r})))"
     done = installation.run("shell", "-v0", "-c", code, STRIKEBOOK_LOG_LEVEL="WARNING")
     return json.loads(done.stdout), int(done.stderr.split()[-1]) // 1024
 
@@ -262,3 +262,16 @@ def desk(new: New, count: int = 10_000) -> Figures:
         for name, (first, after_a_price, usual, queries) in _step(installation, "open_the_desk")[0].items():
             figures = f"{usual:.3f} s, {queries} queries; after a new price {after_a_price:.3f} s, first {first:.2f} s"
             yield f"{count} products, {name}", figures
+
+
+def replay(new: New) -> Figures:
+    """The whole command, with every strike written as CSV. The median of three."""
+    levels = {"AXA": 23, "TXO": 10_000, "NK225E": 38_000, "NK225MWE": 38_000}
+    with new() as installation:
+        _set_up(installation, 0)
+        _step(installation, "add_products", module="replays")
+        for product, level in levels.items():
+            prices = _step(installation, "write_prices", product, level, module="replays")[0]
+            runs = [_command(installation, "replay", prices, "--format", "csv") for _ in range(3)]
+            figures, output = sorted(runs, key=lambda run: float(run[0].split()[0]))[1]
+            yield f"{product} over seven years", f"{figures}, {len(output.splitlines()) - 1} strikes"

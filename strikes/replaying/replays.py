@@ -8,18 +8,21 @@ from typing import NamedTuple
 
 from django.conf import settings
 
+from refdata.records import kinds
 from strikes.engine.adjustments import Contract
 from strikes.engine.days.calendars import ONE_DAY
 from strikes.engine.expiring.expiries import ExpiryKey
 from strikes.engine.expiring.phases import first_open_day
-from strikes.engine.planning import rehearsing
+from strikes.engine.planning import replaying
 from strikes.engine.planning.plans import DayPlan, HeldBack
 from strikes.engine.planning.prices import Prices, Quote
+from strikes.engine.planning.records import Records
 from strikes.engine.planning.series import ListReason
 from strikes.engine.planning.state import ProductState
 from strikes.engine.products import ProductRules
+from strikes.models import RunNote
 from strikes.prices.storing import NewPrice
-from strikes.rules.decided import records_of
+from strikes.rules.decided import action_of, records_of
 from strikes.rules.rulebook import Rulebook
 from strikes.run.earlier_listings import requests_of_earlier_listings
 
@@ -54,8 +57,14 @@ class Replay:
     #: Each expiry's last trading day, as it is known in the end.
     ends: dict[ExpiryKey, date] = field(default_factory=dict)
 
+    @property
+    def days_with_problems(self) -> set[date]:
+        """Those on which a run would have needed an operator."""
+        return {day for day, held in self.held_back if held.reason in RunNote.PROBLEMS}
+
     def take(self, plan: DayPlan) -> None:
-        self.days.append(plan.day)
+        if plan.day not in self.days[-1:]:
+            self.days.append(plan.day)
         self.held_back += [(plan.day, held) for held in plan.held_back]
         for step in plan.steps:
             self.ended += len(step.ended)
@@ -78,14 +87,21 @@ def replay(
 ) -> Replay:
     """`start` has the chains that are listed already. `rules` take the place of the product's own."""
     rules = rules or book.rules(product)
-    records = records_of(book, product, done=requests_of_earlier_listings(book, [product]))
-    state = replace(start or ProductState(), records=records)
+    state = replace(start or ProductState(), records=_all_records(book, product))
     found = Replay(product=product, rules=rules)
     found.ends = {expiry: chain.expiry_date for expiry, chain in state.chains.items()}
-    for plan in rehearsing.replay(rules, state, prices, days.first, days.last):
+    for plan in replaying.replay(rules, state, prices, days.first, days.last):
         found.take(plan)
     found.ends = {expiry: rules.last_trading_day(expiry, end) for expiry, end in found.ends.items()}
     return found
+
+
+def _all_records(book: Rulebook, product: str) -> Records:
+    """None has been applied, not even a corporate action that was taken back since."""
+    records = records_of(book, product, done=requests_of_earlier_listings(book, [product]))
+    actions = book.dated_records(kinds.CORPORATE_ACTIONS, product)
+    wrong = [action_of(book, action) for _ex_date, action in actions if action["code"] in book.reversals]
+    return replace(records, waiting=(*wrong, *records.waiting))
 
 
 def by_product(prices: Iterable[NewPrice]) -> dict[str, Prices]:

@@ -10,7 +10,6 @@ from strikes.engine.days.calendars import ONE_DAY
 from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.phases import first_open_day
-from strikes.engine.planning.due_records import needs_single_series
 from strikes.engine.planning.planner import plan_day
 from strikes.engine.planning.plans import DayPlan, after
 from strikes.engine.planning.prices import Prices
@@ -35,7 +34,7 @@ def rehearse(rules: ProductRules, state: ProductState, prices: Prices, first: da
         last = max(day, first_open_day(rules.expiries.exchange, last))
         while day <= last:
             plan = plan_day(rules, state, prices, day)
-            state = _without_the_past(after(state, plan), day)
+            state = without_the_past(after(state, plan), day)
             days.append(RehearsedDay(plan, state))
             coming = [each for each in _eventful_days(rules, state, prices, day) if each > day]
             if not coming:
@@ -44,17 +43,7 @@ def rehearse(rules: ProductRules, state: ProductState, prices: Prices, first: da
     return days
 
 
-def replay(rules: ProductRules, state: ProductState, prices: Prices, first: date, last: date) -> Iterator[DayPlan]:
-    """The run of every exchange day from one day through another. Only the state of the moment is kept."""
-    for day in rules.expiries.exchange.open_days(first, last):
-        if state.series is not None and not needs_single_series(rules, state.records, last):
-            state = replace(state, series=None)
-        plan = plan_day(rules, state, prices, day)
-        state = _without_the_past(after(state, plan), day)
-        yield plan
-
-
-def _without_the_past(state: ProductState, day: date) -> ProductState:
+def without_the_past(state: ProductState, day: date) -> ProductState:
     """No earlier contract month than the last can still trade, even with an override."""
     earliest = Month.of(day) - 1
     if all(month >= earliest for month, _week in state.chains):
@@ -82,7 +71,7 @@ def _eventful_days(rules: ProductRules, state: ProductState, prices: Prices, day
         for live in rules.trading_on(day):
             end = live.expiry.last_trading_day
             yield end + ONE_DAY
-            if live.expiry.week:  # Its successor may come on its last day.
+            if live.expiry.week or expiries.weekly_cycles:  # A weekly may come on its last day.
                 yield end
             if live.expiry.lepo_from:
                 yield live.expiry.lepo_from
