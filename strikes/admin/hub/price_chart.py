@@ -1,89 +1,12 @@
-"""An underlying's price as a line, across the strikes of one expiry. Each strike begins where it was listed."""
+"""The chart of a product's stored prices, across the listed strikes of one expiry."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
-from decimal import Decimal
-from functools import cached_property
-from typing import NamedTuple
-
-from strikes.models import Series
+from strikes.explaining.price_chart import DrawnStrike, Price, PriceChart, StrikeLine
 from strikes.pages.option_chain import Column, OptionChain
 from strikes.prices.stored_prices import standing_prices, underlying_of
 
+__all__ = ["Price", "PriceChart", "StrikeLine", "chart_of"]
+
 _DAYS = 40
-_LEFT, _RIGHT, _TOP, _BOTTOM = 4, 226, 8, 146
-_LABEL_HEIGHT = 16
-#: A strike that is this many times the highest price, or that part of the lowest, would flatten the line.
-_REACH = 2
-_WITH_THE_EXPIRY = (Series.Reason.NEW_EXPIRY, Series.Reason.IMPORTED, Series.Reason.AFTER_ACTION)
-
-
-class Price(NamedTuple):
-    day: date
-    price: Decimal
-
-
-class StrikeLine(NamedTuple):
-    """Coordinates are texts, which no language gives a decimal comma."""
-
-    strike: Decimal
-    x: str
-    y: str
-    was_added: bool
-    has_label: bool
-
-
-@dataclass(frozen=True)
-class PriceChart:
-    #: Oldest first, and at least one.
-    prices: Sequence[Price]
-    #: By strike.
-    series: Sequence[Series]
-    strikes_left_out: int
-
-    @property
-    def first(self) -> Price:
-        return self.prices[0]
-
-    @property
-    def last(self) -> Price:
-        return self.prices[-1]
-
-    @property
-    def points(self) -> list[tuple[str, str]]:
-        return [(f"{self._x(index):.1f}", f"{self._y(each.price):.1f}") for index, each in enumerate(self.prices)]
-
-    @property
-    def strike_lines(self) -> list[StrikeLine]:
-        days = [each.day for each in self.prices]
-        found = []
-        last_label = float("inf")
-        for series in self.series:
-            since = series.price_date or series.listed_on
-            x = self._x(min(bisect_left(days, since), len(days) - 1))
-            y = self._y(series.strike)
-            has_label = last_label - y >= _LABEL_HEIGHT
-            if has_label:
-                last_label = y
-            was_added = since >= days[0] and series.reason not in _WITH_THE_EXPIRY
-            found.append(StrikeLine(series.strike, f"{x:.1f}", f"{y:.1f}", was_added, has_label))
-        return found
-
-    def _x(self, index: int) -> float:
-        return _LEFT + (_RIGHT - _LEFT) * index / max(len(self.prices) - 1, 1)
-
-    def _y(self, value: Decimal) -> float:
-        low, high = self._span
-        if low == high:
-            return (_TOP + _BOTTOM) / 2
-        return _BOTTOM - (_BOTTOM - _TOP) * float((value - low) / (high - low))
-
-    @cached_property
-    def _span(self) -> tuple[Decimal, Decimal]:
-        values = [each.price for each in self.prices] + [each.strike for each in self.series]
-        return min(values), max(values)
 
 
 def chart_of(chain: OptionChain, column: Column) -> PriceChart | None:
@@ -95,8 +18,8 @@ def chart_of(chain: OptionChain, column: Column) -> PriceChart | None:
     prices = sorted(Price(*row) for row in stored.order_by("-date").values_list("date", "price")[:_DAYS])
     if not prices:
         return None
-    lowest = min(each.price for each in prices) / _REACH
-    highest = max(each.price for each in prices) * _REACH
-    with_puts = [series for series in column.series.values() if not series.is_lepo]
-    near = [series for series in with_puts if lowest <= series.strike <= highest]
-    return PriceChart(prices, near, strikes_left_out=len(with_puts) - len(near))
+    strikes = []
+    for series in column.series.values():
+        if not series.is_lepo:
+            strikes.append(DrawnStrike(series.strike, series.price_date or series.listed_on, series.reason))
+    return PriceChart.of(prices, strikes)
