@@ -12,19 +12,22 @@ from django.utils.translation import gettext as _
 from refdata.changes.checks.validation import used_after_retirement
 from refdata.hooks import Problem
 from refdata.models.base import Document
+from refdata.models.day_rules import Weekday
 from refdata.notation import name_some, show_date, show_number
 from refdata.records import kinds
 from refdata.records.documents import Change
 from refdata.records.state import State, overlay
+from strikes.engine.days.months import Month
 from strikes.engine.errors import RuleError
-from strikes.engine.expiring.expiries import WEEKS, ExpiryRules
+from strikes.engine.expiring.expiries import ExpiryRules
 from strikes.engine.expiring.last_trading_days import last_day_to_move
 from strikes.engine.products import ProductRules
 from strikes.explaining.rule_words import explain_error
 from strikes.review import corporate_actions
-from strikes.review.faults import against_series
+from strikes.review.faults import against_series, long_ladders
 from strikes.rules.rulebook import Profile, Rulebook, decimals_needed, expiry_key, optional_date
 from strikes.rules.snapshot import today
+from strikes.rules.weekly_names import weekday_text
 from strikes.series.last_runs import last_run_day
 
 MONTHLY_REACH, WEEKLY_REACH = timedelta(days=21), timedelta(days=7)
@@ -35,7 +38,9 @@ def problems(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
     book = Rulebook(state)
     before = overlay(state, changes, undo=True)
     yield from _model_problems(book, changes)
-    yield from _models_still_listed(Rulebook(before), book, changes)
+    old = Rulebook(before)
+    yield from _models_still_listed(old, book, changes)
+    yield from long_ladders.problems(old, book)
     for record in state[kinds.OVERRIDES].values():
         yield from _record_problems(book, kinds.OVERRIDES, record, _override_faults)
     # Requests for extra strikes are checked once: what they listed stays listed, whatever changes later.
@@ -132,19 +137,33 @@ def _override_faults(rules: ProductRules, record: Document) -> Faults:
     announced_on = optional_date(record["announced_on"])
     then = expiries.known_on(announced_on or date.min)
     others = {key: value for key, value in then.overrides.items() if key != (month, week)}
-    usual = replace(then, overrides=others).last_day(month, week)
+    without = replace(then, overrides=others)
+    usual = without.last_day(month, week)
     if usual is None:
-        yield "week", _("The product has no such weekly expiry.")
+        yield _other_weekday(expiries, record) or ("week", _("The product has no such weekly expiry."))
     elif not expiries.exchange.is_open(day):
         yield "last_trading_date", _("The exchange is closed on %(day)s.") % {"day": show_date(day)}
     elif abs(day - usual.day) > (reach := WEEKLY_REACH if week else MONTHLY_REACH):
         message = _("By the rule this expiry ends on %(day)s. An override can move it by %(days)s days at most.")
         yield "last_trading_date", message % {"day": show_date(usual.day), "days": reach.days}
+    elif Month.of(day) > month + 1:
+        yield "last_trading_date", _("An expiry cannot end later than in the month after its contract month.")
     elif announced_on and _is_announced_too_late(expiries, record, announced_on, usual.day):
         so_far = _day_so_far(record, usual.day)
         yield "announced_on", _("The expiry ends on %(day)s, before this is announced.") % {"day": show_date(so_far)}
-    elif not _keeps_its_place(rules, record, day):
+    elif not _keeps_its_place(without, record, day):
         yield "last_trading_date", _("This date would meet or pass that of another expiry.")
+
+
+def _other_weekday(expiries: ExpiryRules, record: Document) -> tuple[str, str] | None:
+    """The fault of a record that names a weekly of a weekday on which the product has none."""
+    has = {weekday_text(slot) or Weekday.FRIDAY for slot in expiries.weekly_slots}
+    named = Weekday(record["weekday"] or Weekday.FRIDAY)
+    if not record["week"] or not has or named in has:
+        return None
+    weekdays = ", ".join(str(weekday.label) for weekday in Weekday if weekday in has)
+    message = _("The product has no %(named)s weeklies. Choose the weekday that it has: %(weekdays)s.")
+    return "weekday", message % {"named": named.label, "weekdays": weekdays}
 
 
 def _is_announced_too_late(expiries: ExpiryRules, override: Document, announced_on: date, usual: date) -> bool:
@@ -160,19 +179,20 @@ def _day_so_far(override: Document, usual: date) -> date:
     return date.fromisoformat(earlier[-1]["last_trading_date"]) if earlier else usual
 
 
-def _keeps_its_place(rules: ProductRules, record: Document, day: date) -> bool:
+def _keeps_its_place(without: ExpiryRules, record: Document, day: date) -> bool:
+    """By the rules without the override. With it, a weekly on whose day it falls would no longer be listed."""
     month, week = expiry_key(record)
-    last_day = rules.expiries.known_on(optional_date(record["announced_on"]) or date.min).last_day
+    last_day = without.last_day
     if week is None:
         earlier, later = last_day(month - 1, None), last_day(month + 1, None)
         return bool(earlier and later and earlier.day < day < later.day)
-    near = [(month + offset, other) for offset in (-1, 0, 1) for other in (None, *WEEKS)]
+    near = [(month + offset, other) for offset in (-1, 0, 1) for other in (None, *without.weekly_slots)]
     return all(last.day != day for key in near if key != (month, week) and (last := last_day(*key)))
 
 
 def _extra_strike_faults(rules: ProductRules, record: Document, before: Document | None) -> Faults:
     if (expiry := rules.expiries.expiry(*expiry_key(record))) is None:
-        yield "contract_month", _("The product has no such expiry.")
+        yield _other_weekday(rules.expiries, record) or ("contract_month", _("The product has no such expiry."))
         return
     if (optional_date(record["from_date"]) or date.min) > expiry.last_trading_day:
         yield "from_date", _("The expiry ends on %(day)s.") % {"day": show_date(expiry.last_trading_day)}
