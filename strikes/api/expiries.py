@@ -44,7 +44,7 @@ class _ClosedDay(TypedDict):
     name: str
 
 
-class _OpenDay(TypedDict):
+class _WeekendSession(TypedDict):
     date: DateText
     name: str
 
@@ -55,7 +55,7 @@ class _ExpiryCalendar(TypedDict):
     revision: int
     expiries: list[CalendarExpiry]
     holidays: list[_ClosedDay]
-    open_days: list[_OpenDay]
+    open_days: list[_WeekendSession]
 
 
 class ProductExpiries(RulesView):
@@ -112,7 +112,7 @@ class ProductCalendar(RulesView):
             return self.tagged(feed, "text/calendar; charset=utf-8")
         ending = [calendar_expiry(expiry) for expiry in expiries]
         closed = [_ClosedDay(date=day.isoformat(), name=name) for day, name in holidays.items()]
-        opened = [_OpenDay(date=day.isoformat(), name=name) for day, name in sessions.items()]
+        opened = [_WeekendSession(date=day.isoformat(), name=name) for day, name in sessions.items()]
         rows = [
             *({**each, "date": each["expiry"], "event": "expiry"} for each in ending),
             *({**each, "event": "holiday"} for each in closed),
