@@ -74,7 +74,7 @@ def _prices_before_the_eve(book: Rulebook, products: Container[str], day: date) 
     by_eve: dict[date, list[Underlying]] = defaultdict(list)
     for each in trading_on(book, day):
         by_eve[each.eve] += [Underlying(code) for code in each.codes if code in products]
-    found = {}
+    found: dict[Underlying, Quote] = {}
     for eve, shares in by_eve.items():
         found |= last_prices(shares, before=eve)
     return found

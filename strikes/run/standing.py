@@ -93,7 +93,7 @@ def _due_day(book: Snapshot, first: date, held: list[SettlementPrice]) -> DueDay
 def _described(book: Snapshot, ready: Readiness, since: Outdated, held: list[SettlementPrice]) -> DueDay:
     trading = trading_on(book, ready.day)
     eves = {each.eve for each in trading}
-    earlier_eves = {}
+    earlier_eves: dict[str, date] = {}
     for each in trading:
         if each.eve < max(eves):
             earlier_eves |= dict.fromkeys(each.codes, each.eve)

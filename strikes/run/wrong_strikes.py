@@ -129,7 +129,7 @@ def _right_prices(wrong: WrongStrikes, actions: Iterable[tuple[Action, Decimal]]
 
 
 def _is_surplus(book: Rulebook, series: Series, wrong: WrongStrikes, right_prices: Mapping[Decimal, Decimal]) -> bool:
-    if series.price not in right_prices:
+    if series.price is None or series.price not in right_prices:
         return False
     chain = series.chain
     with suppress(RuleError):
