@@ -1,11 +1,11 @@
 """What the forms for a strike model's terms share: which fields are folded away, and where pasted tables go."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from django import forms
 
-from refdata.admin.editing.prefilling import value_so_far
 from refdata.files.pasted_bands import PastedTable, as_text
 from refdata.models.base import Document
 
@@ -36,8 +36,11 @@ class TermFields:
     @property
     def values(self) -> Document:
         """Those that can be read so far."""
-        found = {name: value_so_far(self.form, name) for name in self.form.fields}
-        return {name: value for name, value in found.items() if value is not None}
+        found = {}
+        for field in self.form:
+            with suppress(forms.ValidationError):
+                found[field.name] = field.field.clean(field.value())
+        return found
 
 
 def is_by_months(term: Mapping[str, object]) -> bool:

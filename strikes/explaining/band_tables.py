@@ -46,7 +46,9 @@ class TermPair:
             return ""
         if self.term.scope.by is By.FIRST_MONTHLIES:
             return _("It goes before the terms by months. A weekly without a term of its own has the front monthly’s.")
-        return _("It goes before the terms by months.")
+        if self.term.scope.by is By.WEEKLIES:
+            return _("It goes before the terms by months.")
+        return _("It goes before every term that does not go by days.")
 
     @property
     def total(self) -> int:

@@ -144,7 +144,7 @@ class BandFile(PartFile):
         by_term = defaultdict(list)
         for row in rows:
             by_term[documents.identity(Term, self._which_term(row))].append(row)
-        sources = {}
+        sources: dict[Any, FileRow] = {}
         terms = []
         for identity, term_rows in by_term.items():
             by_lower = first_of_each(table, term_rows, "from")

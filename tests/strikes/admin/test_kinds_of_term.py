@@ -7,10 +7,14 @@ import pytest
 from django.utils import translation
 
 from refdata.changes.checks import validation
+from refdata.files.errors import BadFile
 from refdata.records import kinds, state
+from strikes.chains.reconciliation import reconcile
 from strikes.explaining.band_tables import term_pairs
+from strikes.fitting.models import can_be_fitted
 from strikes.prices import storing
 from strikes.prices.stored_prices import Underlying
+from strikes.rules.snapshot import current
 from strikes.rules.stated_rules import model_of
 from tests.refdata.admin.forms import form_data
 from tests.staff import convert, drafted, new_product, publish, record, rename
@@ -129,3 +133,21 @@ def test_a_layers_intervals_count_towards_the_decimals():
     changes = [fine, new_product("NEW"), convert(model="MIXED", products=["NEW"])]
     (problem,) = validation.introduced(state.current(), changes)
     assert "need 3 decimals" in problem.message
+
+
+def test_reconcile_counts_a_layers_strikes_and_names_a_price_that_is_too_high():
+    publish(mixed_model(), convert(model="MIXED", day="2015-06-01", products=["AXA"], reaches_existing=True))
+
+    def findings(price):
+        rows = [f"2015-06-15,AXA,2015-06-19,{strike},{price}" for strike in (900, 1000, 1075, 1100, 1101)]
+        content = "\n".join(["date,product,expiry,strike,underlying_price", *rows]).encode()
+        return {each.kind: each.strikes for each in reconcile(current(), content).findings if each.strikes}
+
+    assert findings(1010) == {"missing_strikes": ["0.01", "1025.00"], "off_grid": ["1101.00"]}
+    with pytest.raises(BadFile, match="The most is 1000"):
+        findings(900000)
+
+
+def test_only_counts_by_months_are_fitted_to_chains():
+    models = (model(term(strikes_each_side=2)), model(term(reach_percent="10")), mixed_model())
+    assert [can_be_fitted(model_of(each.after)) for each in models] == [True, False, False]
