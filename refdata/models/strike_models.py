@@ -77,6 +77,9 @@ class Term(Part):
         choices=AppliesTo,
         blank=True,
         help_text=_("In place of a limit in months. Such a term goes before those by months."),
+        error_messages={
+            "invalid_choice": _("Give days, exchange_days, days_before_rule, weeklies or first_monthlies, or nothing.")
+        },
     )
     number = models.PositiveSmallIntegerField(
         _("how many days or monthlies"),
