@@ -95,7 +95,7 @@ def test_the_date_offered_is_the_first_that_has_not_been_run(maker):
 
 
 def test_groups_name_real_fields_and_begin_with_the_date():
-    added_by_forms = {"when", "from_date", "scope", "paste", "holidays"}
+    added_by_forms = {"when", "from_date", "scope", "paste", "holidays", "open_days"}
     for model in RECORDS:
         names = [name for group in model.kind.form for name in group.fields]
         assert set(names) <= documents.fields(model).keys() | added_by_forms
