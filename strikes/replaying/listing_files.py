@@ -1,6 +1,7 @@
 """A listings file: the strikes that an exchange has listed, each with its first day."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -58,8 +59,14 @@ def read_listings(book: Rulebook, content: bytes, options: ReadOptions) -> tuple
         rules = book.rules(product).expiries
         if match := _MONTH_OR_WEEK.fullmatch(text):
             return _end_in_month(rules, Month(int(match[1]), int(match[2])), int(match[3] or 0) or None, text)
-        day = _day_of(text, order, order_given=bool(options.date_order))
-        return _end_for_rule_day(rules, day, goes_first=has_last_days)
+        named = _day_or_month(text, order, order_given=bool(options.date_order))
+        if isinstance(named, Month):
+            return _end_in_month(rules, named, None, text)
+        if end := _end_for_rule_day(rules, named, goes_first=has_last_days):
+            return end
+        if named.day == 1:  # A spreadsheet turns a typed month into its first day.
+            return _end_in_month(rules, Month.of(named), None, text)
+        return named
 
     listings = []
     for row in table.rows:
@@ -96,10 +103,12 @@ def _is_sound(table: Table, row: FileRow) -> bool:
     return True
 
 
-def _day_of(text: str, order: str | None, *, order_given: bool) -> date:
+def _day_or_month(text: str, order: str | None, *, order_given: bool) -> date | Month:
     try:
         return dates.read_date(text, order, order_given=order_given)
     except ValueError as error:
+        with suppress(ValueError):
+            return Month.parse(dates.read_month(text))
         message = _("Name an expiry by its day, its month (2019-01) or its week (2019-01W2).")
         raise ValueError(f"{error} {message}") from None
 
@@ -112,9 +121,10 @@ def _end_in_month(rules: ExpiryRules, month: Month, week: int | None, text: str)
     return ends.pop() if ends else text.upper()
 
 
-def _end_for_rule_day(rules: ExpiryRules, day: date, *, goes_first: bool) -> date:
+def _end_for_rule_day(rules: ExpiryRules, day: date, *, goes_first: bool) -> date | None:
     """A day can be one expiry's by the rule, and another's last. A file with a column for the last means the first."""
     nearby = list(rules.between(Month.of(day) - 1, Month.of(day) + 2))
-    if not goes_first and any(expiry.last_trading_day == day for expiry in nearby):
-        return day
-    return next((expiry.last_trading_day for expiry in nearby if expiry.rule_day == day), day)
+    as_last_day = [expiry for expiry in nearby if expiry.last_trading_day == day]
+    as_rule_day = [expiry for expiry in nearby if expiry.rule_day == day]
+    fitting = as_rule_day + as_last_day if goes_first else as_last_day + as_rule_day
+    return fitting[0].last_trading_day if fitting else None

@@ -11,6 +11,7 @@ from strikes.engine.expiring.weeklies import week_of
 from strikes.replaying.counting import Comparison, LeftOut, Side
 from strikes.replaying.replays import Replay
 from strikes.rules.rulebook import Rulebook
+from strikes.rules.weekly_names import weekday_text
 
 
 class ListedRow(TypedDict):
@@ -22,6 +23,7 @@ class ListedRow(TypedDict):
     reason: str
     contract_month: str
     week: int | None
+    weekday: str | None
     lepo: bool
     contract_size: str | None
     price: str | None
@@ -71,6 +73,7 @@ def listed_rows(replay: Replay) -> Iterator[ListedRow]:
             "reason": reason.value,
             "contract_month": text(month),
             "week": week_of(slot),
+            "weekday": weekday_text(slot),
             "lepo": contract.is_lepo,
             "contract_size": number(contract.size, 0) if contract.size else None,
             "price": number(quote.price) if quote else None,

@@ -40,6 +40,7 @@ def test_in_an_empty_database(installations, job):
 NOT_SWEPT = {
     *("ladder", "reconcile", "public_key", "verify_audit", "verify_evidence", "serve", "deliver_webhooks"),
     "refdata_auditentry_evidence",
+    "replay",
 }
 
 

@@ -51,8 +51,8 @@ class Command(FileCommand, RulesCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
-        day = {"type": argument(params.day), "metavar": "DATE"}
-        match = {"action": "append", "type": argument(column_match), "metavar": "THEIRS=OURS", "default": []}
+        day: _Options = {"type": argument(params.day), "metavar": "DATE"}
+        match: _Options = {"action": "append", "type": argument(column_match), "metavar": "THEIRS=OURS", "default": []}
         parser.add_argument("--product", metavar="ID", help="only this one; every row's, if a file has no such column")
         parser.add_argument("--from", **day, help="the first day to run; default: the one after the first price")
         parser.add_argument("--through", **day, help="the last day to run; default: the one after the last price")

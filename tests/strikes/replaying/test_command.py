@@ -181,8 +181,8 @@ def test_strikes_count_by_their_day_and_the_rest_is_accounted_for(replay, comman
     publish(new_product("NEW", group=None, starting_model="EVEN"))
     rows = [
         "2015-07,,22,2015-06-03",
-        "2015-07,,23,2015-06-03",
-        "2015-07,,23,2015-06-03",
+        "Jul-15,,23,2015-06-03",
+        "2015-07-01,,23,2015-06-03",
         ",2015-07-17,25,2015-06-05",
         "2015-07-17,,26,2015-06-05",
         "2015-07,,40,2015-06-01",
