@@ -52,7 +52,7 @@ def run_days(
         raise RuleError(
             "through", gettext_noop("There is no exchange day from %(first)s to %(last)s."), first=first, last=last
         )
-    if days[-1] > (limit := furthest_next_day(calendars) or exchange.after(today())):
+    if days[-1] > (limit := furthest_next_day(calendars, today()) or exchange.after(today())):
         raise RuleError("date", gettext_noop("Series can be listed up to the next exchange day, %(day)s."), day=limit)
     return days
 

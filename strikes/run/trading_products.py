@@ -54,9 +54,9 @@ def trading_next(book: Rulebook, day: date) -> list[Trading]:
     return found
 
 
-def furthest_next_day(calendars: Iterable[Calendar]) -> date | None:
-    """The last day that can be run today. There is none once the calendars have ended."""
-    return max(_next_days(calendars, today()), default=None)
+def furthest_next_day(calendars: Iterable[Calendar], day: date) -> date | None:
+    """The last day that can be run on this one. There is none once the calendars have ended."""
+    return max(_next_days(calendars, day), default=None)
 
 
 def _next_days(calendars: Iterable[Calendar], day: date) -> set[date]:
@@ -75,7 +75,7 @@ def sitting_out(book: Rulebook, day: date) -> set[str]:
     if not book.products or len(book.trading_calendars) == 1:
         return set()
     now = today()
-    is_next_somewhere = now < day <= (furthest_next_day(book.trading_calendars) or now)
+    is_next_somewhere = now < day <= (furthest_next_day(book.trading_calendars, now) or now)
     found = set()
     for shared, profiles in _alike_profiles(book).items():
         exchange = book.rules_of(shared).expiries.exchange
