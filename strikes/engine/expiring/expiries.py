@@ -30,6 +30,7 @@ __all__ = [
 ]
 
 FRANKFURT = DEFAULT_ZONE
+_KEPT_EXPIRIES = 128
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,7 +150,7 @@ class ExpiryRules:
         return [expiry for expiry in expiries if expiry.first_listed < self.no_new_expiries_from]
 
     def _on(self, day: date) -> list[Expiry]:
-        expiries = [self._monthly(month) for month in self.cycle.months(self._front_month(day))]
+        expiries = [self._dated((month, None)) for month in self.cycle.months(self._front_month(day))]
         if self.weeklies_from and day >= self.weeklies_from:
             for cycle in self.timetable.weeklies:
                 expiries.extend(filter(None, (self._expiry(*key) for key in self._weeklies_on(day, cycle))))
@@ -197,15 +198,11 @@ class ExpiryRules:
         return self._if_ever_listed(found) if found else None
 
     def _expiry(self, month: Month, week: int | None) -> Expiry | None:
-        if week is None:
-            if self.first_month and month < self.first_month:
-                return None
-            found = self._monthly(month)
-        elif last := self.last_day(month, week):
-            found = self.describe(last, month, week, self._weekly_first_listed(month, week))
-        else:
+        if self.first_month and month < self.first_month and week is None:
             return None
-        return self._if_ever_listed(found)
+        if self.last_day(month, week) is None:
+            return None
+        return self._if_ever_listed(self._dated((month, week)))
 
     def _if_ever_listed(self, expiry: Expiry) -> Expiry | None:
         first_listed = expiry.first_listed
@@ -263,9 +260,22 @@ class ExpiryRules:
             month += 1
         return max(month, self.first_month or month)
 
-    def _monthly(self, month: Month) -> Expiry:
-        first_listed = self._day_after(self.cycle.first_front(month) - 1)
-        return self.describe(self._ends.monthly(month), month, None, first_listed)
+    @cached_property
+    def _dated_expiries(self) -> Memo:
+        """One day's expiries are mostly the next day's too."""
+        return Memo(_KEPT_EXPIRIES)
+
+    def _dated(self, key: ExpiryKey) -> Expiry:
+        return self._dated_expiries.get(key, lambda: self._work_out(*key))
+
+    def _work_out(self, month: Month, slot: int | None) -> Expiry:
+        if slot is None:
+            first_listed = self._day_after(self.cycle.first_front(month) - 1)
+        else:
+            first_listed = self._weekly_first_listed(month, slot)
+        last = self.last_day(month, slot)
+        assert last, "Only an expiry that the rules have can be dated."
+        return self.describe(last, month, slot, first_listed)
 
     def _day_after(self, month: Month) -> date:
         """The exchange day after a monthly expiry, or the product's first day if that is later."""
