@@ -20,8 +20,8 @@ from django.utils.translation import gettext_lazy
 
 from refdata.access.roles import Role
 from refdata.admin.base import BOTH, POST, csv_download, page_of
-from refdata.admin.editing.way_back import way_back
 from refdata.admin.searching import ProductSearch
+from refdata.admin.way_back import way_back
 from refdata.db.batches import in_batches
 from refdata.errors import Refused
 from refdata.files.reading.reader import ReadOptions

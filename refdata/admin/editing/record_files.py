@@ -17,8 +17,8 @@ from refdata.access.roles import Role, signed_in
 from refdata.admin.base import BOTH, download, known_format, page_of, report
 from refdata.admin.column_matching import find_matching, matching_of
 from refdata.admin.editing.record_pages import RecordAdmin
-from refdata.admin.editing.way_back import leading_back
 from refdata.admin.uploads import KEEP_UPLOADS, ReadOptionsForm, UploadForm
+from refdata.admin.way_back import leading_back
 from refdata.changes import drafts
 from refdata.changes.wording.diff import Diff
 from refdata.errors import Refused

@@ -23,8 +23,8 @@ from refdata.admin.draft_choice import draft_named_by, draft_of_page, refuse_if_
 from refdata.admin.editing.cycle_editors import CycleEditor, WeeklyCycleEditor
 from refdata.admin.editing.editors import EDITORS, Editor
 from refdata.admin.editing.expiry_editors import ExpiryEditor, WithdrawalEditor
-from refdata.admin.editing.way_back import leading_back, way_back
 from refdata.admin.fields import record_label
+from refdata.admin.way_back import leading_back, way_back
 from refdata.audit.digests import digest_of
 from refdata.changes import drafts
 from refdata.changes.checks import validation
