@@ -18,13 +18,12 @@ from strikes.rules.snapshot import ExpiryFields, Listed, Snapshot, StrikeRow, cu
 #: A row of a table.
 Answer = dict[str, Any]
 
-_EXPIRY_COLUMNS = (
+EXPIRY_COLUMNS = (
     *("product", "date", "revision", "expiry", "contract_month", "week", "first_listed"),
     *("underlying_month", "closes_at", "model", "term_months"),
 )
-EXPIRY_COLUMNS = (*_EXPIRY_COLUMNS, "weekday")
 STRIKE_COLUMNS = ("strike", "call", "put")
-LADDER_COLUMNS = (*_EXPIRY_COLUMNS, "price", "price_date", "atm", "lepo", *STRIKE_COLUMNS, "weekday")
+LADDER_COLUMNS = (*EXPIRY_COLUMNS, "price", "price_date", "atm", "lepo", *STRIKE_COLUMNS)
 
 
 class About(TypedDict):

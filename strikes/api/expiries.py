@@ -32,11 +32,10 @@ EXPIRY_EXAMPLE = ExpiryFields(
     first_listed="2010-01-18",
     underlying_month=None,
     closes_at=None,
-    weekday=None,
     model="HOME-MARKET",
     term_months=3,
 )
-_CALENDAR_COLUMNS = ("date", "event", "name", *(key for key in CalendarExpiry.__annotations__ if key != "expiry"))
+_CALENDAR_COLUMNS = ("date", "event", "name", "contract_month", "week", "first_listed", "underlying_month", "closes_at")
 
 
 class _ClosedDay(TypedDict):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
-from typing import Annotated, NamedTuple, TypedDict
+from typing import Annotated, NamedTuple, NotRequired, TypedDict
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -29,7 +29,8 @@ class CalendarExpiry(TypedDict):
     first_listed: DateText
     underlying_month: MonthText | None
     closes_at: InstantText | None
-    weekday: WeekdayText | None
+    #: Only for a weekly that is not a Friday's.
+    weekday: NotRequired[WeekdayText]
 
 
 class ExpiryFields(CalendarExpiry):
@@ -85,15 +86,17 @@ class Snapshot(Rulebook):
 
 
 def calendar_expiry(expiry: Expiry) -> CalendarExpiry:
-    return {
+    fields: CalendarExpiry = {
         "expiry": expiry.last_trading_day.isoformat(),
         "contract_month": str(expiry.contract_month),
         "week": expiry.week,
         "first_listed": expiry.first_listed.isoformat(),
         "underlying_month": str(expiry.underlying_month) if expiry.underlying_month else None,
         "closes_at": expiry.closes_at.isoformat() if expiry.closes_at else None,
-        "weekday": weekday_text(expiry.slot),
     }
+    if weekday := weekday_text(expiry.slot):
+        fields["weekday"] = weekday
+    return fields
 
 
 def expiry_fields(live: LiveExpiry) -> ExpiryFields:

@@ -19,7 +19,7 @@ from strikes.rules.snapshot import Listed, Snapshot, today
 from strikes.series.chain_store import ChainKey, chain_key, earliest_live_month
 from strikes.series.series_rows import ChainFacts, SeriesRow, Stored, series_row
 
-COLUMNS = tuple(SeriesRow.__annotations__)
+COLUMNS = tuple(name for name in SeriesRow.__annotations__ if name != "weekday")
 #: A chain's last day, as known on a day.
 _LastDay = Callable[[Rulebook, Chain, date], date]
 

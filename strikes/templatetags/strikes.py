@@ -27,7 +27,7 @@ def end_label(reason: str) -> str:
 def weekly(expiry: Mapping[str, Any] | int | None) -> str:
     """Such as "W2" or "W2 Wed", for a slot or for a row of an answer. Nothing for a monthly."""
     named = expiry if isinstance(expiry, Mapping) else week_fields(expiry)
-    return show_week(named["week"], named["weekday"])
+    return show_week(named["week"], named.get("weekday"))
 
 
 @register.filter

@@ -65,11 +65,10 @@ def test_no_answer_and_no_page_shows_a_slot(mini, api, signed_in, command):
         ("products/MINI/calendar/", {"year": 2015}, "expiries"),
         ("series/live/", day, "results"),
     ]:
-        named = {row["expiry"]: (row["week"], row["weekday"]) for row in api(path, **asked).json()[key]}
+        named = {row["expiry"]: (row["week"], row.get("weekday")) for row in api(path, **asked).json()[key]}
         assert [named[f"2015-06-{each}"] for each in (10, 12, 19)] == [(2, "wednesday"), (2, None), (None, None)]
         rows = csv.DictReader(api(path, **asked, format="csv").getvalue().decode().splitlines())
-        assert rows.fieldnames[-1] == "weekday"
-        assert {row["week"] for row in rows if row["weekday"] == "wednesday"} <= set("12345")
+        assert {row["week"] for row in rows} <= {"", *"12345"}
     planned = api("products/MINI/forecast/", date="2015-06-09").json()["listed"]
     assert [(row["strike"], row["week"], row["weekday"]) for row in planned] == [("30.00", 3, "wednesday")]
 

@@ -51,7 +51,7 @@ def _term(live: LiveExpiry) -> str:
 
 def _row(ladder: answers.Ladder, live: LiveExpiry) -> list[str]:
     return [
-        f"{ladder['expiry']} {show_week(ladder['week'], ladder['weekday'])}".rstrip(),
+        f"{ladder['expiry']} {show_week(ladder['week'], ladder.get('weekday'))}".rstrip(),
         ladder["model"],
         _term(live),
         ladder["price"] + (f" of {ladder['price_date']}" if "price_date" in ladder else ""),

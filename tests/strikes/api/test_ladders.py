@@ -30,7 +30,6 @@ def test_the_documented_answer(api):
                 "first_listed": "2010-01-18",
                 "underlying_month": None,
                 "closes_at": None,
-                "weekday": None,
                 "model": "HOME-MARKET",
                 "term_months": 3,
                 "price": "16.30",
