@@ -113,6 +113,12 @@ def every_kind():
         corporate_action("AIR", "2015-06-04", r_factor="0.98"),
         cycle("DAILY", max_term_months=61),
         weekly_cycle("DAILY", "wednesday"),
+        edit(
+            kinds.CALENDARS,
+            "WEEKENDS",
+            **record(kinds.CALENDARS, "EUREX")
+            | {"code": "WEEKENDS", "open_days": [{"date": "2015-06-06", "name": "A Saturday session"}]},
+        ),
     )
     list_series(current(), date(2015, 6, 4), by="test", products=["AIR"])  # Only an applied action can be reversed.
     publish(reversal("AIR", "2015-06-04", "2015-06-05"))

@@ -14,7 +14,8 @@ def test_every_kind_has_a_list_and_a_detail_in_json_and_csv(api):
     for kind, code in every_kind().items():
         assert code in codes(api(f"{kind}/"))
         assert api(f"{kind}/{code.lower()}/").json()["code"] == code
-        assert code.split("-201")[0] in api(f"{kind}/{code}/", format="csv").text
+        owner = code.split("-201")[0].removesuffix("-WED")  # A file has the date or the weekday in a column of its own.
+        assert owner in api(f"{kind}/{code}/", format="csv").text
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def test_the_notice_of_234_09_carries_the_circulars_facts(client):
     assert "BE11 · Cash market XBRU · Maximum term 24 months B3K" in text
     assert "FR12 · Cash market XPAR · Maximum term 24 months AKE" in text
     assert "NL11, NL12 NYSE Euronext Amsterdam XAMS HOME-MARKET" in text
-    assert "<del>5</del> <ins>7</ins>" in page.text
+    assert "<del>5</del> <ins>7</ins>" in " ".join(page.text.split())
     assert "Draft" not in text
 
 
