@@ -11,21 +11,21 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from refdata.db.locks import Lock, exclusive
-from refdata.files.errors import BadFile, Fault
+from refdata.files.errors import BadFile
 from refdata.files.reading.reader import ReadOptions, Table
 from refdata.ledger import tables
 from refdata.ledger.writing import NewEntry, Type, recording
-from refdata.notation import name_some, plain, show_date
+from refdata.notation import name_some, plain
 from refdata.progress import track
 from refdata.records import kinds
 from strikes import answers
 from strikes.chains.chain_files import FileChain, FileSeries, read_chains
 from strikes.chains.doubtful_strikes import doubts
 from strikes.chains.stored_versions import Adjusted, adjusted_series, is_stored_adjusted
+from strikes.chains.unexplained import Unexplained
 from strikes.engine.errors import RuleError
 from strikes.engine.planning.records import CorporateAction, Records, Reversal, Withdrawal
 from strikes.engine.products import LiveExpiry
-from strikes.explaining.rule_words import explain_error
 from strikes.models import AppliedRecord, Chain, Run, Series
 from strikes.prices.ex_prices import prices_for
 from strikes.prices.stored_prices import Quote, underlying_of
@@ -125,7 +125,7 @@ def _match_expiries(
 ) -> dict[date, list[_Given]]:
     by_day = defaultdict(list)
     unknown = set()
-    unexplained = defaultdict(list)
+    unexplained = Unexplained(table, skip=skip_unexplained)
     for chain in chains:
         if chain.product not in snapshot.products:
             unknown.add(chain.product)
@@ -136,18 +136,8 @@ def _match_expiries(
             of_its_week = [each for each in listed if each.live.expiry.week == chain.week]
             by_day[day].append(_Given(chain, (of_its_week or listed)[0].live))
         except RuleError as error:
-            if error.parameter == "expiry":
-                unexplained[chain.product].append(show_date(chain.expiry))
-            if error.parameter != "expiry" or not skip_unexplained:
-                table.fault(chain.row, error.parameter, explain_error(error))
-    if skip_unexplained and by_day:
-        for product, days in sorted(unexplained.items()):
-            message = _("%(product)s: no rule explains these expiries, so they were skipped: %(days)s.")
-            table.remarks.append(message % {"product": product, "days": ", ".join(days)})
-    elif skip_unexplained and unexplained:
-        table.faults.append(Fault(_("No rule explains any of the file's expiries.")))
-    elif unexplained:
-        table.faults.insert(0, Fault(_("Chains that no rule explains can be skipped (--skip-unexplained).")))
+            unexplained.add(chain, error)
+    unexplained.report(any_explained=bool(by_day))
     if unknown:
         products_by_row = {row.number: row.values.get("product") for row in table.rows}
         table.skip_unknown_products({row: str(code) for row, code in products_by_row.items() if code in unknown})

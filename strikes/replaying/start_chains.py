@@ -7,18 +7,17 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from refdata.files.errors import Fault
 from refdata.files.reading.reader import ReadOptions, Table
 from refdata.notation import name_some, show_date
 from refdata.records import kinds
 from strikes.chains.chain_files import FileChain, read_chains
+from strikes.chains.unexplained import Unexplained
 from strikes.engine.adjustments import Contract
 from strikes.engine.errors import RuleError, gettext_noop
 from strikes.engine.expiring.expiries import ExpiryKey
 from strikes.engine.planning.series import ListReason, Series
 from strikes.engine.planning.state import ChainState, ProductState
 from strikes.engine.products import LiveExpiry
-from strikes.explaining.rule_words import explain_error
 from strikes.rules.rulebook import Rulebook
 
 
@@ -51,25 +50,15 @@ def _match_expiries(
     book: Rulebook, chains: Sequence[FileChain], table: Table, skip_unexplained: bool
 ) -> dict[str, list[_Given]]:
     found = defaultdict(list)
-    unexplained = defaultdict(list)
+    unexplained = Unexplained(table, skip=skip_unexplained)
     for chain in chains:
         try:
             given = _matched(book, chain)
         except RuleError as error:
-            if error.parameter == "expiry":
-                unexplained[chain.product].append(show_date(chain.expiry))
-            if error.parameter != "expiry" or not skip_unexplained:
-                table.fault(chain.row, error.parameter, explain_error(error))
+            unexplained.add(chain, error)
         else:
             found[chain.product].append(given)
-    if skip_unexplained and found:
-        for product, days in sorted(unexplained.items()):
-            message = _("%(product)s: no rule explains these expiries, so they were skipped: %(days)s.")
-            table.remarks.append(message % {"product": product, "days": ", ".join(days)})
-    elif skip_unexplained and unexplained:
-        table.faults.append(Fault(_("No rule explains any of the file's expiries.")))
-    elif unexplained:
-        table.faults.insert(0, Fault(_("Chains that no rule explains can be skipped (--skip-unexplained).")))
+    unexplained.report(any_explained=bool(found))
     return found
 
 
