@@ -137,6 +137,7 @@ class ExpiryCycle(NamedRecord):
             FieldGroup(
                 _("Months that are listed"),
                 ("max_term_months", "monthly", "quarterly", "half_yearly", "yearly", "lepo_expiries", "front_lepo"),
+                hint=_("The counts decide the months. The maximum term only names the cycle in files and notices."),
             ),
             FieldGroup(_("How an expiry ends"), ("calendar", "second_calendar", "ends_on", "min_days_for_new_series")),
             FieldGroup(

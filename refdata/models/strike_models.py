@@ -129,7 +129,8 @@ class Term(Part):
     def _clean_reach(self) -> None:
         if self.reach_percent is None:
             if self.strikes_each_side is None:
-                raise ValidationError({"strikes_each_side": gettext("This field is required.")})
+                message = gettext("This field is required, unless the term has a reach in percent.")
+                raise ValidationError({"strikes_each_side": message})
             if self.reach_inward:
                 raise ValidationError({"reach_inward": gettext("This needs a reach in percent.")})
         elif self.strikes_each_side is not None:
