@@ -18,6 +18,7 @@ from strikes.review.warnings.doubtful_requests import of_requests
 from strikes.review.warnings.doubtful_reversals import of_reversals
 from strikes.review.warnings.intervals import of_intervals
 from strikes.review.warnings.newcomers import of_newcomers
+from strikes.review.warnings.short_calendars import of_short_calendars
 from strikes.review.warnings.stored_market import product_states
 from strikes.rules.rulebook import Rulebook
 from strikes.rules.snapshot import today
@@ -34,6 +35,7 @@ def likely_mistakes(before: State, after: State, changes: Sequence[Change]) -> l
     return [
         *of_intervals(old, new),
         *_of_dates(new, changes),
+        *of_short_calendars(old, new, changes),
         *_of_new_products(changes),
         *of_newcomers(old, changes),
         *_of_isins(new, changes),
