@@ -8,10 +8,14 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple, Self
 
+from refdata.notation import show_number
 from strikes.engine.planning.series import ListReason
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 4, 226, 8, 146
 _LABEL_HEIGHT = 16
+#: Where the strikes' labels begin, and the room for one digit in a wide font.
+_LABELS_LEFT, _DIGIT_WIDTH = 234, 7
+_LEAST_DIGITS = 4
 #: A strike that is this many times the highest price, or that part of the lowest, would flatten the line.
 _REACH = 2
 _WITH_THE_EXPIRY = (ListReason.NEW_EXPIRY, ListReason.IMPORTED, ListReason.AFTER_ACTION)
@@ -63,6 +67,13 @@ class PriceChart:
     @property
     def last(self) -> Price:
         return self.prices[-1]
+
+    @property
+    def width(self) -> int:
+        """With room for the longest strike's label. Two charts on one axis have the same."""
+        strikes = [*(each.strike for each in self.series), *self.reaches]
+        digits = max((len(show_number(strike)) for strike in strikes), default=0)
+        return _LABELS_LEFT + _DIGIT_WIDTH * max(digits, _LEAST_DIGITS)
 
     @property
     def points(self) -> list[tuple[str, str]]:
