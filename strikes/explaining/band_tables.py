@@ -24,6 +24,8 @@ class TermPair:
     is_added: bool = False
     #: Only the other model has it.
     is_dropped: bool = False
+    #: The least that its numbers are shown with.
+    decimals: int = 2
 
     @property
     def extent(self) -> str:

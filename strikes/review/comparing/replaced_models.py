@@ -1,6 +1,7 @@
 """The strike models that a change brings or edits, each with the model that it takes the place of."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from refdata.models import Conversion
@@ -9,7 +10,7 @@ from refdata.records import documents, kinds
 from strikes.engine.strike_models.ladders import StrikeModel
 from strikes.explaining.band_tables import TermPair, term_pairs
 from strikes.explaining.converted_products import move_of
-from strikes.rules.rulebook import Rulebook
+from strikes.rules.rulebook import Rulebook, decimals_needed
 
 
 class Replacement(NamedTuple):
@@ -19,7 +20,11 @@ class Replacement(NamedTuple):
 
     @property
     def pairs(self) -> list[TermPair]:
-        return term_pairs(self.new, self.old)
+        """Models whose strikes are all whole numbers are shown without decimals."""
+        pairs = term_pairs(self.new, self.old)
+        if decimals_needed(self.new) or decimals_needed(self.old or self.new):
+            return pairs
+        return [replace(pair, decimals=0) for pair in pairs]
 
 
 def replacements(old: Rulebook, new: Rulebook) -> list[Replacement]:

@@ -41,6 +41,7 @@ class _Asked:
     #: Whether the change request adds or changes it, and the strikes that it did not have before.
     is_changed: bool
     new_strikes: frozenset[Decimal]
+    decimals: int
 
     @property
     def chain(self) -> ChainState:
@@ -93,6 +94,7 @@ def _asked(book: Rulebook, record: Document, state: ProductState, change: Change
         day=max(day, expiry.first_listed),
         is_changed=change is not None,
         new_strikes=new_strikes,
+        decimals=book.products[record["product"]]["strike_decimals"],
     )
 
 
@@ -100,7 +102,7 @@ def _of_strikes(book: Rulebook, asked: _Asked, prices: Prices) -> Iterator[str]:
     listed = asked.new_strikes & _still_listed(asked)
     if listed:
         message = _("%(record)s asks for strikes that are already listed: %(strikes)s.")
-        yield message % ({"record": asked.title} | shown(listed))
+        yield message % ({"record": asked.title} | shown(listed, asked.decimals))
     product, future_month = asked.underlying
     quote = prices.quote_for(future_month, asked.day, asked.state)
     if quote is None:
@@ -110,7 +112,7 @@ def _of_strikes(book: Rulebook, asked: _Asked, prices: Prices) -> Iterator[str]:
         currency = "" if future_month else book.products[product]["currency"]  # A future is quoted in per cent.
         price = show_amount(readable(quote.price), currency)
         message = _("%(record)s asks for strikes far from the price of %(price)s: %(strikes)s.")
-        yield message % ({"record": asked.title, "price": price} | shown(far))
+        yield message % ({"record": asked.title, "price": price} | shown(far, asked.decimals))
 
 
 def _still_listed(asked: _Asked) -> frozenset[Decimal]:
@@ -138,5 +140,5 @@ def _of_missing_date(asked: _Asked, new_actions: Container[str]) -> Iterator[str
                 "so that it is clear whether these are strikes from before or after the adjustment: %(strikes)s."
             )
             values = {"record": asked.title, "product": action.product, "day": show_date(action.ex_date)}
-            yield message % (values | shown(asked.open_strikes))
+            yield message % (values | shown(asked.open_strikes, asked.decimals))
             return

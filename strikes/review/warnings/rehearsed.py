@@ -19,8 +19,8 @@ from strikes.rules.decided import KIND_OF, withdrawal_of
 from strikes.rules.weekly_names import week_fields
 
 
-def shown(strikes: Iterable[Decimal]) -> dict[str, str]:
-    return {"strikes": " ".join(show_number(strike, 2) for strike in sorted(set(strikes)))}
+def shown(strikes: Iterable[Decimal], decimals: int = 2) -> dict[str, str]:
+    return {"strikes": " ".join(show_number(strike, decimals) for strike in sorted(set(strikes)))}
 
 
 def of_withdrawal(record: Document, side: Side) -> Iterator[str]:
@@ -36,7 +36,9 @@ def of_withdrawal(record: Document, side: Side) -> Iterator[str]:
         return
     plan, step = taken
     if unlisted := withdrawal.strikes - {series.contract.strike for series in step.ended}:
-        yield _("%(record)s names strikes that are not listed: %(strikes)s.") % (values | shown(unlisted))
+        yield _("%(record)s names strikes that are not listed: %(strikes)s.") % (
+            values | shown(unlisted, side.rules.strike_decimals)
+        )
     yield from _listed_again(step, plan, side)
 
 
@@ -72,7 +74,9 @@ def _waiting_requests(withdrawal: Withdrawal, side: Side) -> Iterator[str]:
         code = kinds.MODELS[kinds.EXTRA_STRIKES].code_of(
             {"product": side.product, "contract_month": month, **week_fields(week)}
         )
-        yield message % ({"record": kinds.title(kinds.EXTRA_STRIKES, code)} | shown(strikes))
+        yield message % (
+            {"record": kinds.title(kinds.EXTRA_STRIKES, code)} | shown(strikes, side.rules.strike_decimals)
+        )
 
 
 def _listed_again(step: Step, plan: DayPlan, side: Side) -> Iterator[str]:
@@ -91,20 +95,20 @@ def _listed_again(step: Step, plan: DayPlan, side: Side) -> Iterator[str]:
                 "expiry": show_date(chain.expiry_date),
                 "price": show_number(quote.price, side.rules.strike_decimals),
             }
-            yield message % (values | shown(again))
+            yield message % (values | shown(again, side.rules.strike_decimals))
 
 
 def of_replaced_withdrawal(code: str, without: Side, with_request: Side) -> Iterator[str]:
     was, now = (side.step_of(Withdrawal, code) for side in (without, with_request))
     still_ended = {line_of(series) for series in now[1].ended} if now else set()
     kept = [series for series in was[1].ended if line_of(series) not in still_ended] if was else []
-    yield from no_longer_withdrawn(code, [series.contract.strike for series in kept])
+    yield from no_longer_withdrawn(code, [series.contract.strike for series in kept], without.rules.strike_decimals)
 
 
-def no_longer_withdrawn(code: str, strikes: list[Decimal]) -> Iterator[str]:
+def no_longer_withdrawn(code: str, strikes: list[Decimal], decimals: int = 2) -> Iterator[str]:
     if strikes:
         message = _("%(record)s replaces the one approved before, so these are no longer withdrawn: %(strikes)s.")
-        yield message % ({"record": kinds.title(kinds.WITHDRAWALS, code)} | shown(strikes))
+        yield message % ({"record": kinds.title(kinds.WITHDRAWALS, code)} | shown(strikes, decimals))
 
 
 def of_deleted_action(code: str, without: Side) -> str:
@@ -136,4 +140,4 @@ def _held_back(side: Side) -> Iterator[str]:
                 message = _(
                     "%(product)s: the extra strikes %(strikes)s date from before an ex-date, and are not listed."
                 )
-                yield message % (values | shown(held.strikes))
+                yield message % (values | shown(held.strikes, side.rules.strike_decimals))

@@ -54,7 +54,8 @@ def of_extra_strikes(book: Rulebook, record: Document, reached: date) -> Iterato
     if chain and (blocked := set(request.strikes) - set(request.still_wanted(chain.overruled)) - chain.strikes):
         message = _("%(record)s: %(strikes)s are not listed again, unless “list from” is after %(day)s.")
         last_day = max(chain.overruled[strike] for strike in blocked)
-        yield message % (values | {"day": show_date(last_day)} | rehearsed.shown(blocked))
+        strikes = rehearsed.shown(blocked, book.rules(product).strike_decimals)
+        yield message % (values | {"day": show_date(last_day)} | strikes)
     expiry = book.rules(product).expiries.expiry(month, week)
     has_series = chain and chain.strikes
     if expiry and not has_series and expiry.first_listed > max(request.from_date, reached):
