@@ -52,6 +52,8 @@ class Trial:
     product: str = ""
     error: str = ""
     days: Sequence[date] = ()
+    #: Those of the prices, which the charts show. Each run takes the price of the exchange day before it.
+    price_days: Sequence[date] = ()
     #: Today's, and then the proposed.
     sides: list[Side] = field(default_factory=list)
     #: The one that the charts show.
@@ -156,6 +158,7 @@ def _run(found: Trial, book: Rulebook, proposed: StrikeModel) -> None:
     found.expiry = _telling_expiry(replays[0])
     ex_dates = [day for day, _action in book.standing_actions(found.product) if day <= found.days[-1]]
     charts = [_chart(each, prices, found.expiry, since=max(ex_dates, default=date.min)) for each in replays]
+    found.price_days = _price_days(prices)
     found.sides = [_side(each, chart) for each, chart in zip(replays, _on_one_axis(charts), strict=True)]
 
 
@@ -167,6 +170,13 @@ def _stored_prices(product: str) -> Prices:
     if not prices:
         raise ValueError(_("No price of %(code)s is stored for the last three months.") % {"code": product})
     return by_product(prices)[product]
+
+
+def _price_days(prices: Prices) -> list[date]:
+    days: set[date] = set()
+    for quotes in prices.accepted.values():
+        days.update(quote.date for quote in quotes)
+    return sorted(days)
 
 
 def _telling_expiry(replayed: Replay) -> Expiry | None:

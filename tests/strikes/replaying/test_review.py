@@ -54,6 +54,10 @@ def test_a_conversion_is_replayed_as_if_it_had_always_held(page):
     assert "5 strikes of the expiry" in text
     assert "9 strikes of the expiry" in text
     assert "THREE" not in text
+    first = current().exchange.on_or_after((today().replace(day=1) - timedelta(days=1)).replace(day=5))
+    last = current().exchange.after(first)
+    assert f"Prices from {first} to {last} " in text
+    assert f"{first.day} {first:%b} {last.day} {last:%b} " in text
     assert "No price of THREE is stored" in page(request, replayed="THREE")
     assert "does not change the strike model of AXA" in page(request, replayed="AXA")
     approve(request)
