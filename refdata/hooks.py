@@ -1,7 +1,7 @@
 """The one place where the code that computes strikes plugs into the review of reference data."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -173,6 +173,11 @@ class EvidenceTable(NamedTuple):
     rows: Iterable[Mapping[str, object]]
 
 
+class NextRuns(Protocol):
+    def first(self, products: Collection[str] | None, *, from_day: date) -> date:
+        """The first day, from this one on, that is still to be run for one of the products. None stands for all."""
+
+
 class Reviewer(Protocol):
     def proposed(self, change: Change) -> Change:
         """The change with what the maker need not type filled in."""
@@ -185,6 +190,12 @@ class Reviewer(Protocol):
 
     def first_day_not_run(self, data: State) -> date:
         """The first exchange day after today that no run has listed: a form's default."""
+
+    def first_day_not_run_for(self, data: State, products: Collection[str]) -> date:
+        """The default of a form for these products, by their own calendars and last runs."""
+
+    def next_runs(self) -> NextRuns:
+        """The runs that are still to come for the approved products."""
 
     def problems(self, state: State, changes: Sequence[Change]) -> Iterable[Problem]:
         """Faults that only the listing rules can find in `state`, which is otherwise valid and has the changes."""

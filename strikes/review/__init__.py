@@ -7,6 +7,7 @@ from strikes.review.comparing.reviewed_rules import outline
 from strikes.review.corporate_actions import action_in_words
 from strikes.review.faults.against_rules import problems
 from strikes.review.impact_sections import preview
+from strikes.review.next_runs import first_day_not_run_for, next_runs
 from strikes.review.series_impact import series_impact
 from strikes.review.taking_back import reverting_changes
 from strikes.review.warnings.likely_mistakes import likely_mistakes
@@ -20,8 +21,10 @@ __all__ = [
     "effects",
     "evidence",
     "first_day_not_run",
+    "first_day_not_run_for",
     "likely_mistakes",
     "next_exchange_day",
+    "next_runs",
     "outline",
     "preview",
     "problems",

@@ -71,14 +71,24 @@ class Editor:
             self.propose_date()
 
     def propose_date(self) -> None:
+        if name := self._date_to_propose:
+            self.form.initial[name] = hooks.reviewer().first_day_not_run(self.state)
+
+    @property
+    def _date_to_propose(self) -> str:
         """Only where a date is needed, and any day would do. An expiry's new end has no likely value."""
         declared = self.model.kind
         field = self.form.fields.get(declared.takes_effect_on)
-        if field and field.required and not declared.announced_on:
-            self.form.initial[declared.takes_effect_on] = hooks.reviewer().first_day_not_run(self.state)
+        return declared.takes_effect_on if field and field.required and not declared.announced_on else ""
 
     def prefill(self, query: QueryDict) -> None:
+        """A new record of a product starts on that product's next day, unless the link names a date."""
         prefill(self.form, query)
+        name = self._date_to_propose
+        if not name or name in query or not self.adding or self.form.is_bound:
+            return
+        if code := value_so_far(self.form, "product"):
+            self.form.initial[name] = hooks.reviewer().first_day_not_run_for(self.state, [code])
 
     @property
     def groups(self) -> list[ShownGroup]:

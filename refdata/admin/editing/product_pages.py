@@ -52,7 +52,8 @@ class AmendManyForm(forms.Form):
     required_css_class = "required"
 
     def __init__(self, state: State, data: QueryDict | None, products: list[str]) -> None:
-        initial = {"products": " ".join(products), "effective_date": hooks.reviewer().first_day_not_run(state)}
+        next_day = hooks.reviewer().first_day_not_run_for(state, products)
+        initial = {"products": " ".join(products), "effective_date": next_day}
         super().__init__(data, initial=initial, label_suffix="")
         self.state = state
         help_text = _("Codes, ISINs, or names with commas between them. A group’s code stands for all its products.")

@@ -18,6 +18,7 @@ from strikes.engine.errors import RuleError
 from strikes.models import Run
 from strikes.rules.snapshot import Snapshot, today
 from strikes.run.standing import DueDay, Standing
+from strikes.run.trading_products import trading_on
 
 _DAYS_EACH_SIDE = 3
 
@@ -88,11 +89,19 @@ def _verdict(book: Snapshot, standing: Standing, due: DueDay) -> Finding:
         return Finding("clock", "warn", title % values, f"{text} {wrong}")
     if wrong:
         return Finding("warn", "warn", _("%(day)s is listed, but with wrong strikes") % values, wrong)
-    if standing.held:
+    held = list(dict.fromkeys(price.product_id for price in standing.held))
+    if held and _any_trades(book, held, due.day):
         text = _("Once it is confirmed or corrected, the day may need another run.")
         return Finding("warn", "warn", _("%(day)s is listed, but a price is held") % values, text)
     text = _("%(day)s is listed for all products.") % {"day": show_date(due.day)}
+    if held:
+        text += " " + _("A price is held for another day: %(products)s.") % {"products": name_products(book, held)}
+        return Finding("warn", "warn", _("%(day)s is listed") % values, text)
     return Finding("ok", "good", _("%(day)s is listed") % values, text)
+
+
+def _any_trades(book: Snapshot, products: list[str], day: date) -> bool:
+    return any(set(products).intersection(each.codes) for each in trading_on(book, day))
 
 
 def _of_wrong_strikes(standing: Standing) -> str:
