@@ -22,11 +22,15 @@ def test_band_tables_have_decimals_only_if_a_strike_can(signed_in, interval, red
     assert redline in signed_in("maker").get(draft(model(interval)).get_absolute_url()).text
 
 
-def test_a_warning_names_strikes_with_the_products_decimals(load, run):
+def test_warnings_and_tables_name_strikes_with_the_products_decimals(load, run, signed_in):
     index = new_product("IDX", group=None, starting_model="WHOLE", strike_decimals=0, listed_from="2015-01-02")
     publish(model("125"), index)
     load("2015-06-02,IDX,50000")
     run("2015-06-03", "IDX")
-    warnings = Review(draft(withdrawal("IDX", "2015-06-04", strikes="50125 60000"))).warnings
+    request = draft(withdrawal("IDX", "2015-06-04", strikes="50125 60000"))
+    page = signed_in("maker").get(request.get_absolute_url()).text
+    assert "<span>50125</span>" in page
+    assert "50125.00" not in page
+    warnings = Review(request).warnings
     assert any("the ladder needs 50125. " in text for text in warnings)
     assert any(text.endswith("not listed: 60000.") for text in warnings)
