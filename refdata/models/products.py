@@ -13,6 +13,7 @@ from stdnum import isin
 
 from refdata.models.base import Document, NamedRecord, Part, Record, plain_code, plausible_date
 from refdata.models.calendars import Calendar, ExpiryCycle
+from refdata.models.contract_terms import ExerciseStyle, Settlement, UnderlyingKind, market_code, valid_name_pattern
 from refdata.models.day_rules import Weekday, weekday_in_code, weekly_weekday_field
 from refdata.models.record_kind import AdminList, FieldGroup, FileLayout, Milestone, RecordKind
 from refdata.models.strike_models import MAX_STRIKE_DECIMALS, StrikeModel
@@ -136,7 +137,10 @@ class Product(NamedRecord):
                 ("group", "starting_model", "cycle"),
                 hint=_("The group or model decides the strikes, and the cycle which months are listed."),
             ),
-            FieldGroup(_("Contract"), ("contract_size", "currency")),
+            FieldGroup(
+                _("Contract"),
+                ("contract_size", "currency", "exercise_style", "settlement", "underlying_kind", "venue"),
+            ),
             FieldGroup(
                 _("Ticks and decimals"),
                 ("tick_size", "tick_value", "price_decimals", "strike_decimals", "close_of_trading"),
@@ -149,6 +153,7 @@ class Product(NamedRecord):
                 is_optional=True,
             ),
             FieldGroup(_("Other exchanges' conventions"), ("first_contract_month", "rounding"), is_optional=True),
+            FieldGroup(_("Contracts' names"), ("name_pattern", "weekly_code", "weekly_code_until"), is_optional=True),
             FieldGroup(_("Public note"), ("source",), is_optional=True),
         ),
         file=FileLayout(key="product", required=("product", "name", "group", "max_term_months|cycle")),
@@ -230,6 +235,40 @@ class Product(NamedRecord):
         blank=True,
         help_text=_("Leave empty where strike and size each follow from R."),
     )
+    exercise_style = models.CharField(_("exercise style"), max_length=10, choices=ExerciseStyle, blank=True)
+    settlement = models.CharField(_("settlement"), max_length=10, choices=Settlement, blank=True)
+    underlying_kind = models.CharField(_("kind of underlying"), max_length=10, choices=UnderlyingKind, blank=True)
+    venue = models.CharField(
+        _("venue"),
+        max_length=4,
+        blank=True,
+        validators=[market_code],
+        help_text=_("The MIC of the exchange that lists the options, such as XEUR."),
+    )
+    name_pattern = models.CharField(
+        _("pattern of the contracts' names"),
+        max_length=120,
+        blank=True,
+        validators=[valid_name_pattern],
+        help_text=_(
+            "Such as {product}{yymm}-{side}-{strike}. Further parts are {expiry}, {settlement}, {style} and {version}. "
+            "Leave empty for Eurex's."
+        ),
+    )
+    weekly_code = models.CharField(
+        _("weeklies' own code"),
+        max_length=31,
+        blank=True,
+        validators=[plain_code],
+        help_text=_("Without the week: OGB names the third week's contracts OGB3. Leave empty for the product's code."),
+    )
+    weekly_code_until = models.DateField(
+        _("weeklies' own code until"),
+        null=True,
+        blank=True,
+        validators=[plausible_date],
+        help_text=_("Weeklies that end after this day have the product's code."),
+    )
 
     class Meta(NamedRecord.Meta):
         verbose_name = _("product")
@@ -262,6 +301,8 @@ class Product(NamedRecord):
             raise ValidationError({"no_new_expiries_from": gettext("A run-off can only begin after the first day.")})
         if self.rounding and not self.contract_size:
             raise ValidationError({"rounding": gettext("To round the size first, give the contract size.")})
+        if self.weekly_code_until and not self.weekly_code:
+            raise ValidationError({"weekly_code_until": gettext("This needs the weeklies' own code.")})
         if self.first_contract_month:
             self._clean_first_contract_month()
 
