@@ -217,6 +217,36 @@ class SeriesEnd(models.Model):
         return f"{self.series} {self.ended_on}"
 
 
+class Side(models.TextChoices):
+    CALL = "call", _("Call")
+    PUT = "put", _("Put")
+
+
+class ContractIsin(models.Model):
+    """The ISIN of a call or a put. A correction is a further row, and a contract's last row counts."""
+
+    append_only = True
+
+    #: The first series of the contract's line, so that the ISIN outlives adjustments.
+    series = models.ForeignKey(Series, models.PROTECT, related_name="+", db_index=False)
+    side = models.CharField(_("side"), max_length=4, choices=Side)
+    #: Empty where a correction has taken the ISIN away.
+    isin = models.CharField(_("ISIN"), max_length=12, blank=True)
+    #: The load that brought it, which says who and when.
+    run = models.ForeignKey(Run, models.PROTECT, related_name="isins")
+    #: Why an earlier row was corrected.
+    reason = models.CharField(_("reason"), max_length=200, blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["series", "side"], name="isin_by_contract"),
+            models.Index(fields=["isin"], name="contract_by_isin"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.series_id} {self.side} {self.isin}"
+
+
 class AppliedRecord(models.Model):
     """A run has carried out a record such as a withdrawal, which from then on is frozen."""
 

@@ -158,6 +158,7 @@ APPLIED = Table(
         "id kind code product_id run_id r_factor closing_price", r_factor=Kind.DECIMAL_8, closing_price=Kind.DECIMAL_8
     ),
 )
+ISINS = Table("isins-1", "strikes_contractisin", _columns("id series_id side isin run_id reason"), page=5000)
 
 RUN_RESULTS = Table("run-results-1", "strikes_run", _columns("id finished_at added problems", finished_at=Kind.INSTANT))
 CHAIN_TERMS = Table(
@@ -171,6 +172,6 @@ IDENTITIES = Table("identities-1", "refdata_externalidentity", _columns("id user
 OF_REQUESTS = (REVISIONS, IMPACTS, REQUESTS, AUTHORS, ATTACHMENTS, CHANGES, DISCUSSION, WARNINGS)
 OF_RUNS = (RUNS, RUN_NOTES, CHAINS, SERIES, SERIES_ENDS, APPLIED)
 #: Rows that never change are covered once, by a hash.
-FIXED = {table.name: table for table in (*OF_REQUESTS, PRICES, *OF_RUNS)}
+FIXED = {table.name: table for table in (*OF_REQUESTS, PRICES, *OF_RUNS, ISINS)}
 #: Of rows that change, an entry holds the new values, and the last entry to do so counts.
 CHANGING = {table.name: table for table in (RUN_RESULTS, CHAIN_TERMS, LAST_RUNS, PASSWORDS, TOKENS, IDENTITIES)}

@@ -71,6 +71,11 @@ def read_chains(
     """The chains, and the table with the faults found so far. With a `book`, only its products' own contracts count."""
     table = read(content, [LAYOUT], options, known=known)
     table.require_rows()
+    return chains_of(table, book), table
+
+
+def chains_of(table: Table, book: Rulebook | None = None) -> list[FileChain]:
+    """Of rows with the layout's columns, wherever they were read from. Their faults go to the table."""
     if book:
         other_contracts.set_aside(book, table)
     chains: dict[tuple[date, str, date], FileChain] = {}
@@ -96,7 +101,7 @@ def read_chains(
                 chain.price = price
             except ValueError as error:
                 table.fault(row, "underlying_price", str(error))
-    return list(chains.values()), table
+    return list(chains.values())
 
 
 def _add_series(table: Table, row: FileRow, chain: FileChain, strikes: set[Decimal]) -> None:

@@ -98,6 +98,13 @@ def load_series(
 ) -> Imported:
     """Store a file's strikes, all or none. Products that are unknown, or may take none, are skipped and named."""
     chains, table = read_chains(content, options, known=snapshot.products, book=snapshot)
+    return take_over(snapshot, chains, table, by=by, skip_unexplained=skip_unexplained)
+
+
+def take_over(
+    snapshot: Snapshot, chains: list[FileChain], table: Table, *, by: str, skip_unexplained: bool = False
+) -> Imported:
+    """As `load_series`, for a file that has been read."""
     by_day = _match_expiries(snapshot, chains, table, skip_unexplained)
     table.raise_faults()
     with exclusive(Lock.SERIES), recording(Type.IMPORT, by, *tables.OF_RUNS) as entry:
