@@ -94,15 +94,30 @@ _Applied = set[tuple[str, str]]
 
 
 def load_series(
-    snapshot: Snapshot, content: bytes, options: ReadOptions | None = None, *, by: str, skip_unexplained: bool = False
+    snapshot: Snapshot,
+    content: bytes,
+    options: ReadOptions | None = None,
+    *,
+    by: str,
+    skip_unexplained: bool = False,
+    correct_isins: str = "",
 ) -> Imported:
-    """Store a file's strikes, all or none. Products that are unknown, or may take none, are skipped and named."""
+    """Store a file's strikes and ISINs, all or none. Products that are unknown, or may take none, are skipped and named.
+
+    `correct_isins` is the reason why the file's ISINs replace stored ones. Without it a contradiction refuses the file.
+    """
     chains, table = read_chains(content, options, known=snapshot.products, book=snapshot)
-    return take_over(snapshot, chains, table, by=by, skip_unexplained=skip_unexplained)
+    return take_over(snapshot, chains, table, by=by, skip_unexplained=skip_unexplained, correct_isins=correct_isins)
 
 
 def take_over(
-    snapshot: Snapshot, chains: list[FileChain], table: Table, *, by: str, skip_unexplained: bool = False
+    snapshot: Snapshot,
+    chains: list[FileChain],
+    table: Table,
+    *,
+    by: str,
+    skip_unexplained: bool = False,
+    correct_isins: str = "",
 ) -> Imported:
     """As `load_series`, for a file that has been read."""
     by_day = _match_expiries(snapshot, chains, table, skip_unexplained)
