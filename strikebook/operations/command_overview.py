@@ -17,6 +17,7 @@ _TASKS = {
         "list_series": "list the day's new strikes",
         "reconcile": "hold an exchange's chains against the rules",
         "ladder": "print a product's ladders",
+        "export_contracts": "write the live calls and puts as CSV or FIX",
     },
     "Changing the rules": {
         "import_data": "stage a file as a draft",
