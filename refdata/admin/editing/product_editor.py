@@ -44,6 +44,7 @@ class ProductEditor(Editor):
         self.asks_when = not adding and start["code"] in approved.current()[kind]
         self.next_day = hooks.reviewer().first_day_not_run(state)
         if not adding:
+            self.next_day = hooks.reviewer().first_day_not_run_for(state, [start["code"]])
             self.next_day = max(self.next_day, date.fromisoformat(start["listed_from"] or "1900-01-01"))
             start = self.products.on(start["code"], self.next_day)
         super().__init__(kind, state, start, data, adding=adding)
