@@ -15,6 +15,7 @@ from refdata.errors import Conflict
 from refdata.models import ChangeRequest
 from refdata.notation import name_some
 from refdata.records.documents import Change
+from strikes.proposing.contract_terms import contract_terms, products_with_other_terms
 from strikes.proposing.eurex_2021 import eurex_2021, products_left_out
 from strikes.proposing.finer_strikes import finer_strikes
 from strikes.proposing.index_options import index_options
@@ -60,6 +61,17 @@ UPDATES = {
         gettext_noop("Eurex listed finer and more strikes for the shipped shares, and a LEPO in the front month."),
         eurex_2021,
         products_left_out,
+    ),
+    "contract-terms": Update(
+        gettext_noop("Terms of Eurex's contracts"),
+        gettext_noop(
+            "Size, exercise style, settlement, kind of underlying and venue, where none is stated. "
+            "Observed in January 2021 for 70 shares, OGBL and ODAX, and assumed for all other days. "
+            "From memory: the other bond options' terms, the sizes of OESX and OESB, and the weeklies' codes "
+            "other than OGB and OES. Nine shares were not observed, and get only their kind and venue."
+        ),
+        contract_terms,
+        products_with_other_terms,
     ),
     "shanghai": _of_folder(
         "shanghai",
