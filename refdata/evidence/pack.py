@@ -26,7 +26,7 @@ from refdata.models import LedgerEntry
 from refdata.progress import track
 
 #: These grow with the years, so only the period's own rows are checked.
-_LARGE = (tables.PRICES, tables.SERIES, tables.SERIES_ENDS, tables.RUN_NOTES, tables.CHAIN_TERMS)
+_LARGE = (tables.PRICES, tables.SERIES, tables.SERIES_ENDS, tables.RUN_NOTES, tables.CHAIN_TERMS, tables.ISINS)
 
 
 def write_pack(file: IO[bytes], period: Period, *, by: str) -> Manifest:

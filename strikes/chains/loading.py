@@ -21,7 +21,9 @@ from refdata.records import kinds
 from strikes import answers
 from strikes.chains.chain_files import FileChain, FileSeries, read_chains
 from strikes.chains.doubtful_strikes import doubts
-from strikes.chains.stored_versions import Adjusted, adjusted_series, is_stored_adjusted
+from strikes.chains.isin_matching import Matching
+from strikes.chains.isin_storing import LoadedIsins, clean_reason, store_isins
+from strikes.chains.stored_versions import AdjustedSizes, adjusted_sizes, is_further_size, is_stored_adjusted
 from strikes.chains.unexplained import Unexplained
 from strikes.engine.errors import RuleError
 from strikes.engine.planning.records import CorporateAction, Records, Reversal, Withdrawal
@@ -67,13 +69,15 @@ class Imported:
     known: int
     remarks: list[str]
     chains: list[LoadedChain] = field(default_factory=list)
-    #: On added strikes that look like mistakes.
+    #: On added strikes that look like mistakes, and on each ISIN that was corrected.
     warnings: list[str] = field(default_factory=list)
     account: str = ""
+    isins: LoadedIsins = field(default_factory=LoadedIsins)
 
     @property
     def summary(self) -> str:
-        return _("%(added)s strikes added, %(known)s were listed already") % vars(self)
+        strikes = _("%(added)s strikes added, %(known)s were listed already") % vars(self)
+        return f"{strikes}; {self.isins.summary}" if self.isins.summary else strikes
 
 
 class _Given(NamedTuple):
@@ -102,7 +106,7 @@ def load_series(
     skip_unexplained: bool = False,
     correct_isins: str = "",
 ) -> Imported:
-    """Store a file's strikes and ISINs, all or none. Products that are unknown, or may take none, are skipped and named.
+    """Store a file's strikes and ISINs, all or none. Products that are unknown, or may take no strikes, are named.
 
     `correct_isins` is the reason why the file's ISINs replace stored ones. Without it a contradiction refuses the file.
     """
@@ -120,25 +124,32 @@ def take_over(
     correct_isins: str = "",
 ) -> Imported:
     """As `load_series`, for a file that has been read."""
+    reason = clean_reason(correct_isins)
     by_day = _match_expiries(snapshot, chains, table, skip_unexplained)
     table.raise_faults()
-    with exclusive(Lock.SERIES), recording(Type.IMPORT, by, *tables.OF_RUNS) as entry:
+    with exclusive(Lock.SERIES), recording(Type.IMPORT, by, *tables.OF_RUNS, tables.ISINS) as entry:
         refuse_deleted(chain.product for chain in chains if chain.product in snapshot.products)
         loader = _Loader(snapshot, by, entry)
+        matching = Matching(snapshot)
         for day in sorted(by_day):
             loader.store(day, by_day[day])
+            matching.add(day, [(given.key, given.chain) for given in by_day[day]])
         skipped = list(loader.skipped_remarks())
-        if skipped and not loader.has_taken_any:
+        if skipped and not loader.has_taken_any and not matching.claims:
             raise BadFile(" ".join(skipped))
+        isins = store_isins(matching=matching, table=table, runs=loader.runs, by=by, reason=reason)
         added = sum(len(chain.strikes) for chain in loader.chains)
         entry.data = {"listed": added, "revision": snapshot.revision}
+        if isins.changes:
+            entry.data |= {"isins_stored": isins.stored, "isins_corrected": len(isins.corrections)}
     return Imported(
         added=added,
         known=loader.known,
-        remarks=[*table.remarks, *skipped],
+        remarks=[*table.remarks, *skipped, *matching.remarks()],
         account=table.summary,
         chains=loader.chains,
-        warnings=loader.warnings,
+        warnings=[*loader.warnings, *map(str, isins.corrections)],
+        isins=isins,
     )
 
 
@@ -180,6 +191,7 @@ class _Loader:
         if settings.STRIKEBOOK_SECOND_PERSON:
             self.closed_to_loads = set(Chain.objects.values_list("product", flat=True).distinct())
         self.chains: list[LoadedChain] = []
+        self.runs: dict[date, Run] = {}
         self.known = 0
         self.warnings: list[str] = []
         self.has_taken_any = False
@@ -194,6 +206,7 @@ class _Loader:
         run = Run.objects.create(
             date=day, is_import=True, revision_id=self.snapshot.revision, started_by=self.by, started_at=timezone.now()
         )
+        self.runs[day] = run
         by_product = defaultdict(list)
         for given in found:
             by_product[given.chain.product].append(given)
@@ -201,7 +214,7 @@ class _Loader:
         for start in track(range(0, len(codes), BATCH), "Storing"):
             products = codes[start : start + BATCH]
             chains = load_chains(products, day)
-            adjusted = adjusted_series(products, day)
+            adjusted = adjusted_sizes(products, day)
             applied = set(AppliedRecord.objects.filter(product__in=products).values_list("kind", "code"))
             for product in products:
                 news = [(given, _new_series(given, chains, adjusted)) for given in by_product[product]]
@@ -332,13 +345,14 @@ def _names_any(withdrawal: Withdrawal, given: _Given, new: list[FileSeries]) -> 
 
 
 def _new_series(
-    given: _Given, chains: dict[ChainKey, OpenChain], adjusted: dict[ChainKey, Adjusted]
+    given: _Given, chains: dict[ChainKey, OpenChain], adjusted: dict[ChainKey, AdjustedSizes]
 ) -> list[FileSeries]:
     """In order of version and strike."""
     standard = chains[given.key].strikes if given.key in chains else set()
     found = []
     for series in given.chain.series:
         is_listed = series.version == 0 and plain(series.strike) in standard
-        if not is_listed and not is_stored_adjusted(series, given.chain, adjusted[given.key]):
+        is_listed = is_listed or is_stored_adjusted(series, given.chain, adjusted[given.key])
+        if not is_listed or is_further_size(series, given.chain, adjusted[given.key]):
             found.append(series)
     return sorted(found, key=lambda series: (series.version, series.strike, series.contract_size or 0))

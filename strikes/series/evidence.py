@@ -11,7 +11,7 @@ from refdata.ledger import tables
 from refdata.ledger.period import Period
 from refdata.notation import plain
 from strikes.engine.expiring.weeklies import week_of
-from strikes.models import Chain, Run, RunNote, Series, SeriesEnd, SettlementPrice
+from strikes.models import Chain, ContractIsin, Run, RunNote, Series, SeriesEnd, SettlementPrice
 from strikes.prices.price_rows import STAFF_COLUMNS, staff_row
 from strikes.rules.weekly_names import weekday_text
 
@@ -22,6 +22,7 @@ _NOTE = ("run_id", "product", "expiry_date", "why", "detail")
 _CHAIN = ("product_id", "contract_month", "week")
 _SERIES = ("id", "strike", "version", "contract_size", "is_lepo", "listed_on", "reason", "price", "run_id")
 _END = ("series_id", "ended_on", "reason", "record", "run_id")
+_ISIN = ("id", "series_id", "side", "isin", "reason", "run_id")
 
 
 def evidence(period: Period) -> Iterator[EvidenceTable]:
@@ -39,6 +40,8 @@ def evidence(period: Period) -> Iterator[EvidenceTable]:
     yield EvidenceTable("series.csv", (*_CHAIN, *_SERIES, "weekday"), listed)
     ends = of_runs(tables.SERIES_ENDS, SeriesEnd.objects.all())
     yield EvidenceTable("series-ended.csv", _END, (_values(end, _END) for end in ends))
+    isins = of_runs(tables.ISINS, ContractIsin.objects.all())
+    yield EvidenceTable("isins.csv", _ISIN, (_values(isin, _ISIN) for isin in isins))
 
 
 def _of_chain(chain: Chain) -> dict[str, object]:

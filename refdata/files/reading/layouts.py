@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -51,6 +51,11 @@ class Layout:
 
     def with_matches(self, matches: tuple[tuple[str, str], ...]) -> "Layout":
         return replace(self, matches=tuple((theirs, self.column(ours) or "") for theirs, ours in matches))
+
+    def without(self, names: Container[str]) -> "Layout":
+        columns = {name: kind for name, kind in self.columns.items() if name not in names}
+        aliases = {heading: name for heading, name in self.aliases.items() if name not in names}
+        return replace(self, columns=columns, aliases=aliases)
 
     @cached_property
     def _by_heading(self) -> dict[str, str]:
@@ -224,6 +229,10 @@ class Header:
             if column in self.layout.givable:
                 message = _("If the %(column)s is only in the file's name, give it (--%(column)s).")
                 yield message % {"column": column}
+
+
+class DoubledColumns(BadFile):
+    """Each fault names a column that several headings stand for."""
 
 
 class UnknownHeadings(BadFile):

@@ -14,7 +14,7 @@ from refdata.files.formats import delimited
 from refdata.files.formats.sheets import OpenQuote
 from refdata.files.reading import spreadsheet_damage
 from refdata.files.reading.cells import CellReader, Type, trimmed
-from refdata.files.reading.layouts import Header
+from refdata.files.reading.layouts import DoubledColumns, Header
 from refdata.files.reading.row_lengths import Line, length_faults
 from refdata.files.reading.table import FileRow, Table
 from refdata.files.reading.table_finding import Source
@@ -62,7 +62,7 @@ def check_header(header: Header) -> None:
         for name in twice:
             headings = [heading for heading, each in zip(header.headings, header.names, strict=True) if each == name]
             faults.append(Fault(message % {"headings": name_some([*map(shorten, headings)])}, header.number, name))
-        raise BadFile(faults)
+        raise DoubledColumns(faults)
 
 
 class Body:
