@@ -15,6 +15,9 @@ EUREX_NAMES = "{product} SI {expiry} {settlement} {style} {side} {strike} {versi
 NAME_PARTS = ("product", "expiry", "yymm", "settlement", "style", "side", "strike", "version")
 #: Splitting a pattern by this gives fixed text and the names of parts in turn.
 NAME_PART = re.compile(r"\{([^{}]*)\}")
+#: The product's fields that hold for all of its contracts on every day, so that no amendment has them.
+TERM_FIELDS = ("exercise_style", "settlement", "underlying_kind", "venue")
+NAME_FIELDS = ("name_pattern", "weekly_code", "weekly_code_until")
 
 market_code = RegexValidator(r"^[A-Z0-9]{4}\Z", _("Give a MIC of four capitals or digits, such as XEUR."))
 

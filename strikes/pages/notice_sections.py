@@ -10,6 +10,7 @@ from refdata.changes.wording.diff import show
 from refdata.hooks import MovedExpiry
 from refdata.models import Product
 from refdata.models.base import Document
+from refdata.models.contract_terms import NAME_FIELDS, TERM_FIELDS
 from refdata.notation import name_some, place_of, show_long_date
 from refdata.records import documents, kinds
 from refdata.records.documents import Change
@@ -36,6 +37,7 @@ def sections(review: Review) -> list[Section]:
     weeklies = [*weekly_cycle_sentences(by_kind[kinds.WEEKLY_CYCLES]), *_weeklies(by_kind[kinds.PRODUCTS])]
     found = [
         Section(_("Changes to products"), list(_amendments(by_kind[kinds.AMENDMENTS], review.after))),
+        Section(_("Contracts' terms and names"), list(_contract_terms(by_kind[kinds.PRODUCTS], review.after))),
         Section(_("Expiry cycles"), list(cycle_sentences(by_kind[kinds.CYCLES]))),
         Section(_("Weekly expiries"), weeklies),
         Section(_("End of listing"), list(_endings(by_kind[kinds.PRODUCTS]))),
@@ -115,6 +117,26 @@ def _amended_value(state: State, name: str, was: object, now: object) -> str:
     else:
         message = _("The value of “%(field)s” changes from %(was)s to %(now)s.")
     return message % values
+
+
+def _contract_terms(changes: Sequence[Change], after: State) -> Iterator[str]:
+    """Products that change alike share a paragraph."""
+    alike = defaultdict(list)
+    for change in changes:
+        if not (change.before and change.after):
+            continue
+        sentences = []
+        for name in TERM_FIELDS + NAME_FIELDS:
+            was, now = change.before[name], change.after[name]
+            if now and now != was:
+                sentences.append(_amended_value(after, name, was, now))
+            elif was and not now:
+                label = documents.fields(Product)[name].verbose_name
+                sentences.append(_("The value of “%(field)s” is no longer stated.") % {"field": label})
+        if sentences:
+            alike[" ".join(sentences)].append(change.code)
+    for words, codes in alike.items():
+        yield _("%(products)s, for listed contracts too: %(change)s") % {"products": _named(codes), "change": words}
 
 
 def _weeklies(changes: Sequence[Change]) -> Iterator[str]:

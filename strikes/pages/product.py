@@ -5,9 +5,12 @@ from typing import Any
 
 from django.http import HttpResponse
 
+from refdata.changes.wording.diff import show
+from refdata.models import Product
 from refdata.models.base import Document
+from refdata.models.contract_terms import TERM_FIELDS
 from refdata.notation import place_of, plain
-from refdata.records import kinds
+from refdata.records import documents, kinds
 from refdata.records.product_facts import contract_facts
 from strikes.engine.errors import RuleError
 from strikes.explaining.day_words import stated_endings_in_words
@@ -27,6 +30,7 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
     typed = view.request.GET.get("price", "").strip()
     puts = view.request.GET.get("side") == "put"
     context: dict[str, Any] = {"product": facts, "typed": typed, "puts": puts, "decimals": facts["strike_decimals"]}
+    context["terms"] = _stated_terms(facts)
     context["timeline"] = product_events(view.book, code)
     context["market"] = view.book.state[kinds.CASH_MARKETS].get(facts["cash_market"])
     expiries = view.book.rules(code).expiries
@@ -62,6 +66,14 @@ def product(view: Viewpoint, code: str) -> HttpResponse:
         series_api=view.api_url("product-series", code, date=day, versions="all" if chain.adjusted else ""),
         **context,
     )
+
+
+def _stated_terms(product: Document) -> list[tuple[str, str]]:
+    """Each label with its value in words."""
+    fields = documents.fields(Product)
+    return [
+        (str(fields[name].verbose_name), show(fields[name], product[name])) for name in TERM_FIELDS if product[name]
+    ]
 
 
 def _on_day_answered(view: Viewpoint, code: str) -> Document:

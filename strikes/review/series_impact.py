@@ -17,6 +17,7 @@ from strikes.review.comparing.rulebook_pair import old_and_new
 from strikes.review.rehearsing.differences import Differences
 from strikes.review.rehearsing.sides import Side, rehearse_one, rehearse_under
 from strikes.review.warnings import rehearsed, series_warnings
+from strikes.review.warnings.renamed_contracts import of_renamed_contracts
 from strikes.rules.rulebook import Rulebook
 from strikes.rules.snapshot import today
 from strikes.series.last_runs import last_run_days
@@ -52,6 +53,7 @@ def series_impact(before: State, after: State, changes: Sequence[Change], effect
         effects=found,
         warnings=[
             *_of_products(new, changes, last_days),
+            *of_renamed_contracts(changes, last_days),
             *(warning for product in sorted(warnings) for warning in warnings[product]),
             *series_warnings.of_amendments_already_run(changes, last_days),
             *series_warnings.of_earlier_ends(on_approval),

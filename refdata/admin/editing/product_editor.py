@@ -16,6 +16,7 @@ from refdata.hooks import Problem
 from refdata.models import ExpiryCycle
 from refdata.models.amendments import AMENDABLE
 from refdata.models.base import Document, plausible_date
+from refdata.models.contract_terms import NAME_FIELDS, TERM_FIELDS
 from refdata.models.record_kind import FieldGroup
 from refdata.records import kinds
 from refdata.records import state as approved
@@ -28,10 +29,16 @@ Family = ExpiryCycle.Family
 FROM_A_DAY, ALWAYS = "from", "always"
 WHEN_FIELDS = ("when", "from_date")
 #: These say their own date, or change no answer, so they need no amendment.
-_SELF_DATED = ("listed_from", "weeklies_from", "no_new_expiries_from", "retired_on", "source")
-#: A field of the group that few exchanges need.
-_RARE = "rounding"
+_SELF_DATED = ("listed_from", "weeklies_from", "no_new_expiries_from", "retired_on", "weekly_code_until", "source")
+#: A field of each group that few products need.
+_RARE = frozenset({"rounding", "name_pattern"})
 _NOT_OF_FAMILY = {Family.EQUITY: ("future",), Family.BOND: ("group", "underlying_isin")}
+
+
+def _why_not_from_a_day(name: str) -> str:
+    if name in TERM_FIELDS + NAME_FIELDS:
+        return _("This holds for all contracts, on every day. To state or correct it, choose “It was always wrong”.")
+    return _("This cannot change from a date. If it was always wrong, say so at the top.")
 
 
 class ProductEditor(Editor):
@@ -101,7 +108,7 @@ class ProductEditor(Editor):
         """An option on a bond future needs its ticks, so only what is rare is folded for one, or in an edit."""
         declared = self.model.kind.form
         if not self.adding or self.family == Family.BOND:
-            declared = tuple(replace(group, is_optional=_RARE in group.fields) for group in declared)
+            declared = tuple(replace(group, is_optional=not _RARE.isdisjoint(group.fields)) for group in declared)
         if self.adding:
             declared = (FieldGroup(_("When"), ("listed_from",)), *declared)
         return grouped(self.form, declared, may_fold=True)
@@ -125,8 +132,7 @@ class ProductEditor(Editor):
         amended = {name: value for name, value in edited.items() if name in AMENDABLE}
         for name, value in edited.items():
             if name not in _SELF_DATED and (name not in AMENDABLE or value in (None, "")):
-                message = _("This cannot change from a date. If it was always wrong, say so at the top.")
-                self.form.add_error(name if name in self.form.fields else None, message)
+                self.form.add_error(name if name in self.form.fields else None, _why_not_from_a_day(name))
         if amended and day is None:
             self.form.add_error("from_date", _("Give the day from which the change holds."))
         if self.form.errors:

@@ -16,6 +16,7 @@ from refdata.files.reading.reader import FileRow, Table
 from refdata.models import AuditEntry, Row
 from refdata.models.amendments import AMENDABLE
 from refdata.models.base import Document
+from refdata.models.contract_terms import NAME_FIELDS, TERM_FIELDS, ExerciseStyle, Settlement
 from refdata.notation import name_some, plain
 from refdata.records import documents, kinds
 from refdata.records.documents import Field, Path
@@ -35,9 +36,14 @@ _TEXT_TYPES = {
     "contract_month": Type.MONTH,
     "first_contract_month": Type.MONTH,
     "strikes": Type.DECIMALS,
-} | dict.fromkeys(("code", "underlying_isin", "currency", "future"), Type.CODE)
+} | dict.fromkeys(("code", "underlying_isin", "currency", "future", "venue", "weekly_code"), Type.CODE)
 #: Eurex's product types begin with O for options and F for futures.
 _EUREX_TYPE = re.compile(r"[OF][A-Z]{3}|(?i:ostk)")
+#: By column, the words of ISO 20022 for our choices.
+_ISO_WORDS = {
+    "exercise_style": {"amer": ExerciseStyle.AMERICAN.value, "euro": ExerciseStyle.EUROPEAN.value},
+    "settlement": {"phys": Settlement.PHYSICAL.value},
+}
 
 
 def column_type(field: Field) -> Type:
@@ -172,9 +178,11 @@ class ProductFile(RecordFile):
     def layouts(self) -> list[Layout]:
         aliases = self.aliases() | {"contract_months": "max_term_months", "min_price_change": "tick_size"}
         del aliases["isin"]
+        # Under a heading such as "Settlement", somebody else's list has words of its own.
+        columns = {name: kind for name, kind in self.layout.columns.items() if name not in TERM_FIELDS + NAME_FIELDS}
         eurex_list = Layout(
             name=self.name,
-            columns=self.layout.columns | {"product_type": Type.CODE},
+            columns=columns | {"product_type": Type.CODE},
             required=("product", "product_type"),
             aliases=aliases,
             foreign=True,
@@ -187,6 +195,13 @@ class ProductFile(RecordFile):
         for row in super().rows(state, records):
             cycle = state[kinds.CYCLES][row["cycle"]]
             yield row | {"max_term_months": cycle["max_term_months"], "family": cycle["family"]}
+
+    def given_values(self, table: Table, state: State) -> Iterator[tuple[FileRow, Document]]:
+        for row, given in super().given_values(table, state):
+            for name, words in _ISO_WORDS.items():
+                if given.get(name) in words:
+                    given[name] = words[given[name]]
+            yield row, given
 
     def proposals(self, table: Table, state: State) -> Iterator[Proposal]:
         """A list of today's products must not write today's values over those of the first listing."""

@@ -8,6 +8,7 @@ from django.utils.text import capfirst
 from refdata.admin.base import page_of
 from refdata.changes.wording.diff import show
 from refdata.models import Product
+from refdata.models.contract_terms import NAME_FIELDS, TERM_FIELDS
 from refdata.notation import place_of
 from refdata.records import documents, kinds
 from strikes.admin.hub.price_chart import chart_of
@@ -20,7 +21,7 @@ from strikes.pages.option_chain import Column
 from strikes.rules.weekly_names import week_fields
 
 #: Worth a line even while they are empty, so that they can be filled in.
-_ALWAYS_SHOWN = ("contract_size", "tick_size")
+_ALWAYS_SHOWN = ("contract_size", "tick_size", *TERM_FIELDS)
 
 
 class _ExpiryRow(NamedTuple):
@@ -60,7 +61,8 @@ def rules_tab(_request: HttpRequest, subject: Subject) -> dict[str, Any]:
     for name, field in documents.fields(Product).items():
         text = show(field, subject.facts[name])
         if name != "code" and (text or name in _ALWAYS_SHOWN):
-            values.append(_Value(str(capfirst(field.verbose_name)), text, subject.change_url(focus=name)))
+            when = {"when": "always"} if name in TERM_FIELDS + NAME_FIELDS else {}
+            values.append(_Value(str(capfirst(field.verbose_name)), text, subject.change_url(focus=name, **when)))
     return {
         "values": values,
         "endings": endings_in_words(subject.rules.expiries, subject.day),

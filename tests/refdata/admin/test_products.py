@@ -42,6 +42,7 @@ def test_always_wrong_corrects_the_record_that_the_value_comes_from(maker):
     ("values", "field"),
     [
         ({"currency": "CHF"}, "currency"),
+        ({"exercise_style": "european"}, "exercise_style"),
         ({"underlying_isin": ""}, "underlying_isin"),
         ({"name": "x", "from_date": ""}, "from_date"),
         ({"name": "x", "retired_on": SOON, "from_date": "2050-01-04"}, "from_date"),
