@@ -68,11 +68,23 @@ def add_examples() -> None:
     if state.latest().number == 3 and not ChangeRequest.objects.filter(owner__isnull=False).exists():
         with transaction.atomic():
             _submit_example()
+            _publish_contract_terms()
             _publish_split()
             _submit_updates()
             _send_back_a_request()
     if state.current()[kinds.PRODUCTS]:
         demo_market.add_recent_weeks(leave_work=True)
+
+
+def _publish_contract_terms() -> None:
+    maker = User.objects.get(username=Role.MAKER)
+    with suppress(Refused):  # The database may have been filled with other data than ours.
+        if draft := stage_update(user=maker, name="contract-terms"):
+            _approve(decisions.submit(user=maker, request=draft))
+
+
+def _approve(request: ChangeRequest) -> None:
+    decisions.approve(user=User.objects.get(username=Role.CHECKER), request=request, digest=Review(request).digest)
 
 
 def _submit_example() -> None:
@@ -134,19 +146,14 @@ def _submit_updates() -> None:
 def _publish_split() -> None:
     """Its ex-date lies within the made-up weeks, so that their runs apply it."""
     book = snapshot.current()
-    product = book.products.get(SPLIT_PRODUCT)
-    if product is None or Run.objects.exists():
+    if SPLIT_PRODUCT not in book.products or Run.objects.exists():
         return
     ex_date = book.exchange.on_or_before(snapshot.today() - timedelta(days=7))
     source = "Made up for the demo. This split never happened."
     values = {"product": SPLIT_PRODUCT, "ex_date": ex_date.isoformat(), "shares_before": "1", "shares_after": "3"}
     action = documents.complete(CorporateAction, values | {"code": CorporateAction.code_of(values), "source": source})
-    changes = [
-        Change(kinds.PRODUCTS, SPLIT_PRODUCT, product, product | {"contract_size": "100"}),
-        Change(kinds.CORPORATE_ACTIONS, action["code"], None, action),
-    ]
+    changes = [Change(kinds.CORPORATE_ACTIONS, action["code"], None, action)]
     maker = User.objects.get(username=Role.MAKER)
     draft = drafts.stage(user=maker, draft=None, changes=changes)
     title = f"Made-up share split of {SPLIT_PRODUCT}, for the demo"
-    request = decisions.submit(user=maker, request=draft, title=title, reference="DEMO/2", reason=source)
-    decisions.approve(user=User.objects.get(username=Role.CHECKER), request=request, digest=Review(request).digest)
+    _approve(decisions.submit(user=maker, request=draft, title=title, reference="DEMO/2", reason=source))

@@ -56,7 +56,7 @@ STAFF = {
         "refdata/changerequest/4/change/",
         "refdata/product/AXA/change/",
         "../notices/drafts/4/",
-        "refdata/changerequest/6/change/",
+        "refdata/changerequest/7/change/",
         "strikes/run/forecast/",
         "coming/",
     ],

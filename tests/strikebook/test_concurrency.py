@@ -37,7 +37,7 @@ def with_prices(installation):
 def test_servers_that_start_together_set_up_once(installations):
     with installations.empty() as new:
         servers = [server.wait() for server in [new.serve("--demo") for _ in range(2)]]
-        assert [server.call("/api/v1/revisions/")[1]["count"] for server in servers] == [4, 4]
+        assert [server.call("/api/v1/revisions/")[1]["count"] for server in servers] == [5, 5]
         eventually(lambda: all("Strikebook is at" in server.log.read_text() for server in servers))
         assert sorted("Loaded the shipped data" in server.log.read_text() for server in servers) == [False, True]
 

@@ -37,6 +37,7 @@ def test_the_demo_prints_its_logins_and_has_something_to_show(installation):
         server.call("/api/v1/change-requests/?status=submitted", token=installation.tokens["checker"])[1]["count"] == 3
     )
     assert server.call("/api/v1/products/OGBL/series/")[1]["count"] >= 81
+    assert server.call("/api/v1/products/AXA/")[1]["exercise_style"] == "american"
     assert b"made up" in server.call("/products/AXA/", **{"X-Request-ID": "mine"})[1]
     assert server.call("/api/v1/products/AXA/ladders/")[1]["ladders"][0]["price_made_up"]
     assert b"This split never happened" in server.call("/products/UNC/")[1]

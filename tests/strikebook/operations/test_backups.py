@@ -40,7 +40,7 @@ def test_a_backup_restores_with_the_same_digests_on_either_database(installation
         for path in ("revisions/", "products/AXA/ladders/", "products/OGBL/series/", "change-requests/"):
             was, now = (server.call(f"/api/v1/{path}", token=old.tokens["checker"]) for server in servers)
             assert (was[0], was) == (200, now)
-        assert approve(new, servers[1], second)[1]["revision"] == 6
+        assert approve(new, servers[1], second)[1]["revision"] == 7
         new.run("verify_audit")
 
 
