@@ -17,6 +17,7 @@ from refdata.admin.fields import DayField
 from strikes.admin import run_overview
 from strikes.admin.base import MarketAdmin
 from strikes.admin.product_names import named
+from strikes.chains.isin_history import isins_of_run
 from strikes.engine.errors import RuleError
 from strikes.explaining.rule_words import explain_error
 from strikes.models import Run, SettlementPrice
@@ -89,6 +90,7 @@ class RunAdmin(MarketAdmin):
         book = snapshot.current()
         context = run_overview.of_run(request, book, run)
         context["wrong"] = [(named(book, each.price.product_id), each) for each in standing(book).wrong[:_MOST_WRONG]]
+        context["isins"] = isins_of_run(run)
         context["can_be_withdrawn"] = withdrawals.of_run(run).series.exists()
         return self.render(request, "admin/strikes/run.html", _("Listing run %(id)s") % {"id": pk}, **context)
 

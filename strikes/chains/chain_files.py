@@ -134,9 +134,12 @@ def chains_of(table: Table, book: Rulebook | None = None) -> list[FileChain]:
                 chain.price = price
             except ValueError as error:
                 table.fault(row, "underlying_price", str(error))
+    all_isins = []
     for chain in chains.values():
+        all_isins += chain.isins
         if chain.isins or has_sides:
             _join_calls_and_puts(chain)
+    isin_columns.refuse_repeated(table, all_isins)
     return list(chains.values())
 
 

@@ -1,7 +1,8 @@
 """The columns of a chains file that give ISINs, and telling them from a user's own columns with the same headings."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from stdnum import isin as iso_6166
 
 from refdata.files.reading.reader import FileRow, Table
 from refdata.files.reading.spreadsheet_damage import is_placeholder
-from refdata.notation import name_some, shorten
+from refdata.notation import name_some, plain, shorten
 from strikes.models import Side
 from strikes.rules.rulebook import Rulebook
 
@@ -34,6 +35,20 @@ class FileIsin(NamedTuple):
     row: FileRow
     column: str
 
+    @property
+    def named(self) -> str:
+        """Its contract."""
+        values = self.row.values
+        return contract_name(
+            product=values["product"], expiry=values["expiry"], strike=self.strike, version=self.version, side=self.side
+        )
+
+
+def contract_name(*, product: str, expiry: date, strike: Decimal, version: int | None, side: str) -> str:
+    """For messages. It needs none of the product's terms."""
+    suffix = f"(v{version})" if version else ""
+    return f"{product} {expiry} {plain(strike)}{suffix} {side}"
+
 
 def why_not_of_contracts(table: Table, book: Rulebook | None) -> str | None:
     """None if `isin` and `side` are to be read. Otherwise a remark, which is empty if the file has no ISIN there."""
@@ -51,22 +66,18 @@ def why_not_of_contracts(table: Table, book: Rulebook | None) -> str | None:
 
 
 def _are_of_underlyings(rows: list[FileRow], book: Rulebook | None) -> bool:
-    by_product = defaultdict(list)
+    isins: dict[str, str] = {}
+    contracts = defaultdict(set)
     for row in rows:
-        by_product[row.values.get("product")].append(_isin_in(row, "isin"))
-    if any(len(set(isins)) > 1 for isins in by_product.values()):
-        return False
-    for product, isins in by_product.items():
-        if len(isins) >= _OFTEN and len(_contracts_in(rows, product)) >= _OFTEN:
-            return True
-        if book and product in book.products and book.products[product]["underlying_isin"] == isins[0]:
-            return True
-    return False
-
-
-def _contracts_in(rows: list[FileRow], product: str | None) -> set[str]:
-    terms = ("expiry", "strike", "strikes", "side")
-    return {str([row.values.get(name) for name in terms]) for row in rows if row.values.get("product") == product}
+        product = row.values.get("product") or ""
+        isin = _isin_in(row, "isin")
+        if isins.setdefault(product, isin) != isin:
+            return False
+        contracts[product].add(str([row.values.get(name) for name in ("expiry", "strike", "strikes", "side")]))
+    if any(len(each) >= _OFTEN for each in contracts.values()):
+        return True
+    products = book.products if book else {}
+    return any(code in products and products[code]["underlying_isin"] == isin for code, isin in isins.items())
 
 
 def _side_in(row: FileRow) -> str | None:
@@ -117,6 +128,24 @@ def isins_in(table: Table, row: FileRow, strikes: set[Decimal]) -> Iterator[File
                 row=row,
                 column=column,
             )
+
+
+def refuse_repeated(table: Table, isins: Iterable[FileIsin]) -> None:
+    """On one day an ISIN has one set of terms. An adjustment can give it others by the next."""
+    seen: dict[tuple[date, str], FileIsin] = {}
+    for given in isins:
+        first = seen.setdefault((given.row.values["date"], given.isin), given)
+        if first is given:
+            continue
+        sizes = {first.contract_size, given.contract_size} - {None}
+        if first.named != given.named or len(sizes) > 1:
+            refuse_shared(table, first, given)
+
+
+def refuse_shared(table: Table, first: FileIsin, given: FileIsin) -> None:
+    message = _("The file gives the ISIN %(isin)s to %(contract)s, and in row %(row)s to %(other)s.")
+    values = {"isin": given.isin, "contract": given.named, "row": first.row.number, "other": first.named}
+    table.fault(given.row, given.column, message % values)
 
 
 def _fault_in(isin: str) -> str | None:

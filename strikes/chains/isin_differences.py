@@ -11,7 +11,8 @@ from refdata.db.many_values import among
 from refdata.files.reading.reader import Table
 from strikes import answers
 from strikes.chains.chain_files import FileChain
-from strikes.chains.isin_matching import Claim, KeyedChain, Matching, contract_name
+from strikes.chains.isin_columns import contract_name, refuse_shared
+from strikes.chains.isin_matching import Claim, KeyedChain, Matching
 from strikes.contracts.isins import holders_of, isins_of
 from strikes.contracts.names import ContractId
 from strikes.engine.errors import RuleError
@@ -36,7 +37,7 @@ class IsinDifference(NamedTuple):
     @property
     def sentences(self) -> list[str]:
         """One for each contradiction, with both values."""
-        values = {"contract": self.claim.named, "isin": self.claim.given.isin, "stored": self.stored}
+        values = {"contract": self.claim.given.named, "isin": self.claim.given.isin, "stored": self.stored}
         found = []
         if self.stored:
             found.append(_("%(contract)s has the ISIN %(stored)s, but the file gives %(isin)s.") % values)
@@ -85,7 +86,7 @@ def consistent_claims(claims: Iterable[Claim], table: Table) -> list[Claim]:
     by_contract: dict[ContractId, Claim] = {}
     for claim in claims:
         first = by_contract.setdefault(claim.contract, claim)
-        values = {"contract": claim.named, "isin": claim.given.isin}
+        values = {"contract": claim.given.named, "isin": claim.given.isin}
         if claim.is_lepo and claim.contract.side == Side.PUT:
             message = _("A LEPO is a call only, but the file gives %(contract)s the ISIN %(isin)s.")
             table.fault(claim.given.row, claim.given.column, message % values)
@@ -109,10 +110,7 @@ def _refuse_shared_isins(claims: Iterable[Claim], table: Table) -> None:
     lines = _Lines(involved)
     for first, claim in pairs:
         if not lines.may_share(first.contract, claim.contract):
-            message = _("The file gives the ISIN %(isin)s to %(contract)s, and in row %(row)s to %(other)s.")
-            values = {"isin": claim.given.isin, "contract": claim.named}
-            earlier = {"row": first.given.row.number, "other": first.named}
-            table.fault(claim.given.row, claim.given.column, message % (values | earlier))
+            refuse_shared(table, first.given, claim.given)
 
 
 class _Lines:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from refdata.notation import name_some, places, plain
+from refdata.notation import name_some, places
 from strikes.chains.chain_files import FileChain
 from strikes.chains.isin_columns import FileIsin
 from strikes.contracts.isins import isins_of
@@ -34,14 +34,9 @@ class Claim(NamedTuple):
     """A file's ISIN, and the contract that it is meant for."""
 
     day: date
-    chain: FileChain
     given: FileIsin
     contract: ContractId
     is_lepo: bool
-
-    @property
-    def named(self) -> str:
-        return _name_in_file(self.chain, self.given)
 
 
 class _Live(NamedTuple):
@@ -53,18 +48,6 @@ class _Live(NamedTuple):
     is_lepo: bool
     listed_on: date
     ended_on: date | None
-
-
-def contract_name(*, product: str, expiry: date, strike: Decimal, version: int | None, side: str) -> str:
-    """For messages. It needs none of the product's terms."""
-    suffix = f"(v{version})" if version else ""
-    return f"{product} {expiry} {plain(strike)}{suffix} {side}"
-
-
-def _name_in_file(chain: FileChain, given: FileIsin) -> str:
-    return contract_name(
-        product=chain.product, expiry=chain.expiry, strike=given.strike, version=given.version, side=given.side
-    )
 
 
 @dataclass
@@ -98,33 +81,32 @@ class Matching:
                     for rivals in _by_terms(chain.isins):
                         candidates = [each for each in live[key, rivals[0].strike] if _has_version(each, rivals[0])]
                         if any(_missed_an_action(each, records, day) for each in candidates):
-                            self._leave_out(self.unadjusted, chain, rivals)
+                            self._leave_out(self.unadjusted, rivals)
                         else:
                             contracts = {ContractId(lines[each.id], rivals[0].side): each for each in candidates}
-                            self._match(day, chain, rivals, contracts, stored)
+                            self._match(day, rivals, contracts, stored)
 
     def _match(
         self,
         day: date,
-        chain: FileChain,
         rivals: list[FileIsin],
         contracts: dict[ContractId, _Live],
         stored: Mapping[ContractId, str],
     ) -> None:
         """The `rivals` have the same strike, version and side, and so have the `contracts`."""
         if not contracts:
-            self._leave_out(self.unlisted, chain, rivals)
+            self._leave_out(self.unlisted, rivals)
             return
         holders = {stored.get(contract): contract for contract in contracts}
         for given in rivals:
             contract = _told_by_size(given, rivals, contracts) or holders.get(given.isin)
             if contract:
-                self.claims.append(Claim(day, chain, given, contract, contracts[contract].is_lepo))
+                self.claims.append(Claim(day, given, contract, contracts[contract].is_lepo))
             else:
-                self._leave_out(self.undecided, chain, [given])
+                self._leave_out(self.undecided, [given])
 
-    def _leave_out(self, names: list[str], chain: FileChain, isins: list[FileIsin]) -> None:
-        names.extend(f"{_name_in_file(chain, given)} ({given.isin})" for given in isins)
+    def _leave_out(self, names: list[str], isins: list[FileIsin]) -> None:
+        names.extend(f"{given.named} ({given.isin})" for given in isins)
 
     def remarks(self) -> Iterator[str]:
         if self.undecided:
@@ -202,5 +184,5 @@ def _may_be_one_size(first: Decimal | None, second: Decimal | None) -> bool:
     """Either may be unknown, or rounded to fewer decimals."""
     if first is None or second is None:
         return True
-    decimals = min(places(first.normalize()), places(second.normalize()))
+    decimals = min(places(first), places(second))
     return abs(first - second) < Decimal(10) ** -decimals

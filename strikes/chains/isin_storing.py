@@ -106,7 +106,7 @@ def _changes(found: Sequence[IsinDifference]) -> Iterator[tuple[ContractId, Isin
             if holder not in settled:
                 settled.add(holder)
                 yield holder, IsinChange(day=claim.day, contract=name, isin="", before=claim.given.isin), True
-        change = IsinChange(day=claim.day, contract=claim.named, isin=claim.given.isin, before=each.stored)
+        change = IsinChange(day=claim.day, contract=claim.given.named, isin=claim.given.isin, before=each.stored)
         yield claim.contract, change, each.is_contradiction
 
 

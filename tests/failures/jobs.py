@@ -26,6 +26,7 @@ from tests.staff import SOON, edit, new_product, publish, rename, submit, user
 REQUESTS = "/admin/refdata/changerequest/"
 PRICES = "/admin/strikes/settlementprice/"
 CHAINS = "date,product,expiry,strikes,underlying_price\n2015-06-03,{},2015-06-19,46 48 50 52 54,50\n"
+WITH_ISINS = "date,product,expiry,strike,call_isin,put_isin\n2015-06-03,BNP,2015-06-19,50,DE000C54LY34,DE000C54LY42\n"
 OF_A_RUN = ("strikes_run", "strikes_runnote", "refdata_ledgerentry")
 
 
@@ -131,7 +132,7 @@ def commands():
     yield command("stage_update", "index-options", "--user", "maker")
     yield command("propose_products", _written("in.csv", CHAINS.format("ZAA")), "--user", "maker")
     yield command("load_prices", _written("in.csv", "date,product,price\n2015-06-02,AXA,23"))
-    yield command("load_series", _written("in.csv", CHAINS.format("BNP")))
+    yield command("load_series", _written("in.csv", WITH_ISINS))
     yield command("list_series", "--date", "2015-06-03", "--product", "AXA", in_parts=OF_A_RUN)
     tokens.issue(user=user("maker"), days=-1)
     prices = _written("in.csv", "date,product,price\n2015-06-03,AXA,25")

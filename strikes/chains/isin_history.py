@@ -1,0 +1,54 @@
+"""What a stored load did to ISINs, for its page."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from django.db.models import OuterRef, Subquery
+
+from strikes.chains.isin_columns import contract_name
+from strikes.models import ContractIsin, Run
+
+_MOST_SHOWN = 200
+
+
+class Correction(NamedTuple):
+    #: By its terms as first listed.
+    contract: str
+    before: str
+    isin: str
+
+
+@dataclass(frozen=True)
+class RunIsins:
+    stored: int
+    corrected: int
+    reason: str
+    #: The first of them.
+    corrections: list[Correction]
+
+    @property
+    def not_shown(self) -> int:
+        return self.corrected - len(self.corrections)
+
+
+def isins_of_run(run: Run) -> RunIsins | None:
+    total = run.isins.count()
+    if not total:
+        return None
+    earlier = ContractIsin.objects.filter(series=OuterRef("series"), side=OuterRef("side"), id__lt=OuterRef("id"))
+    with_reason = run.isins.exclude(reason="").annotate(before=Subquery(earlier.order_by("-id").values("isin")[:1]))
+    corrected = with_reason.filter(before__gt="").select_related("series__chain").defer("series__chain__strikes")
+    corrections = []
+    for row in corrected.order_by("id")[:_MOST_SHOWN]:
+        series = row.series
+        name = contract_name(
+            product=series.chain.product_id,
+            expiry=series.chain.expiry_date,
+            strike=series.strike,
+            version=series.version,
+            side=row.side,
+        )
+        corrections.append(Correction(contract=name, before=row.before, isin=row.isin))
+    count = corrected.count()
+    reason = with_reason.values_list("reason", flat=True).first() or ""
+    return RunIsins(stored=total - count, corrected=count, reason=reason, corrections=corrections)
