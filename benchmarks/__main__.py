@@ -4,7 +4,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import suites
+from benchmarks import firds, suites
 from benchmarks.installations import POSTGRESQL, empty_installation
 
 SUITES = {
@@ -18,6 +18,7 @@ SUITES = {
     "ledger": suites.ledger,
     "desk": suites.desk,
     "replay": suites.replay,
+    "firds": firds.firds,
 }
 
 parser = argparse.ArgumentParser(description="Measure on SQLite, or on the PostgreSQL server that DATABASE_URL names.")
