@@ -68,7 +68,7 @@ UPDATES = {
             "Size, exercise style, settlement, kind of underlying and venue, where none is stated. "
             "Observed in January 2021 for 70 shares, OGBL and ODAX, and assumed for all other days. "
             "From memory: the other bond options' terms, the sizes of OESX and OESB, and the weeklies' codes "
-            "other than OGB and OES. Nine shares were not observed, and get only their kind and venue."
+            "other than OGB and OES. Nine shares were not observed, and get the terms of the other 70."
         ),
         contract_terms,
         products_with_other_terms,

@@ -25,11 +25,10 @@ def with_updates(*names, records=None):
     return records
 
 
-def test_the_terms_hold_on_every_day_and_what_is_not_known_stays_empty(command, api):
+def test_the_terms_hold_on_every_day(command, api):
     accept(command("stage_update", "contract-terms", "--user", "maker"))
     assert terms(api("products/AXA/", date="2008-01-02").json()) == ("100", "american", "physical", "share", "XEUR")
     assert terms(record(kinds.PRODUCTS, "OOAT")) == ("1", "american", "physical", "future", "XEUR")
-    assert terms(record(kinds.PRODUCTS, "LYO")) == (None, "", "", "share", "XEUR")
     assert "ODAX" not in state.current()[kinds.PRODUCTS]
     assert "No changes" in command("stage_update", "contract-terms", "--user", "maker")
 
@@ -82,7 +81,7 @@ def test_what_staff_entered_stays_and_is_named():
     assert (products["LYO"]["contract_size"], products["OGBL"]["weekly_code_until"]) == ("50", None)
     assert "ZDC" not in products
     named = UPDATES["contract-terms"].left_alone(snapshot.current())
-    assert named == ["Product AXA", "Product CAR", "Product OGBL", "Product SGE"]
+    assert named == ["Product AXA", "Product CAR", "Product LYO", "Product OGBL", "Product SGE"]
 
 
 def test_other_exchanges_have_their_own_terms_and_names():
