@@ -97,9 +97,10 @@ class Matching:
         if not contracts:
             self._leave_out(self.unlisted, rivals)
             return
-        holders = {stored.get(contract): contract for contract in contracts}
+        by_size = {given.isin: _told_by_size(given, rivals, contracts) for given in rivals}
+        holders = {stored.get(contract): contract for contract in contracts if contract not in by_size.values()}
         for given in rivals:
-            contract = _told_by_size(given, rivals, contracts) or holders.get(given.isin)
+            contract = by_size[given.isin] or holders.get(given.isin)
             if contract:
                 self.claims.append(Claim(day, given, contract, contracts[contract].is_lepo))
             else:
