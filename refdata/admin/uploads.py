@@ -17,9 +17,16 @@ from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
 
 KEEP_UPLOADS = timedelta(days=1)
-_ENDINGS = ".csv,.txt,.tsv,.xlsx,.xlsm,.xls,.ods,.zip,.gz"
+ENDINGS = ".csv,.txt,.tsv,.xlsx,.xlsm,.xls,.ods,.zip,.gz"
 _DETECT = ("", _("Tell from the file"))
 _ENCODINGS = {"cp1252": "Windows-1252", "cp1250": "Windows-1250", "cp850": "DOS (850)", "mac-roman": "Mac Roman"}
+
+
+def check_upload_size(size: int) -> None:
+    try:
+        limits.check_size(size)
+    except BadFile as error:
+        raise forms.ValidationError(str(error)) from None
 
 
 class ReadOptionsForm(forms.Form):
@@ -60,13 +67,10 @@ class ReadOptionsForm(forms.Form):
 
 
 class UploadForm(ReadOptionsForm):
-    file = forms.FileField(label=_("File"), max_length=255, widget=forms.FileInput({"accept": _ENDINGS}))
+    file = forms.FileField(label=_("File"), max_length=255, widget=forms.FileInput({"accept": ENDINGS}))
 
     def clean_file(self) -> Any:
-        try:
-            limits.check_size(self.cleaned_data["file"].size)
-        except BadFile as error:
-            raise forms.ValidationError(str(error)) from None
+        check_upload_size(self.cleaned_data["file"].size)
         return self.cleaned_data["file"]
 
     def content(self) -> bytes:

@@ -13,8 +13,12 @@ class Fault:
     message: str
     row: int | None = None
     column: str = ""
+    #: Said in place of row and column, for a file that has none. The row then only orders the faults.
+    place: str = ""
 
     def __str__(self) -> str:
+        if self.place:
+            return f"{self.place}: {self.message}"
         if self.row is None:
             return self.message
         if self.column:

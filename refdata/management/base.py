@@ -58,8 +58,10 @@ class StrikebookCommand(BaseCommand):
 class FileCommand(StrikebookCommand):
     """A command that reads a file, with the options that settle an ambiguous one."""
 
+    file_help = "CSV, xlsx, xls or ods; it can be packed in a .zip or .gz"
+
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, help="CSV, xlsx, xls or ods; it can be packed in a .zip or .gz")
+        parser.add_argument("file", type=Path, help=self.file_help)
         parser.add_argument("--decimal", choices=list(DECIMAL_MARKS), help="the decimal mark, if 1,000 is unclear")
         parser.add_argument("--date-order", choices=[DAY_FIRST, MONTH_FIRST], help="if 01/02/2010 is unclear")
         parser.add_argument("--encoding", help="if the file is neither Unicode nor Windows-1252")
@@ -74,7 +76,10 @@ class FileCommand(StrikebookCommand):
         )
 
     def read_file(self, options: dict[str, Any]) -> tuple[bytes, ReadOptions]:
-        return content_of(options["file"]), ReadOptions(
+        return content_of(options["file"]), self.read_options(options)
+
+    def read_options(self, options: dict[str, Any]) -> ReadOptions:
+        return ReadOptions(
             decimal=options["decimal"],
             date_order=options["date_order"],
             encoding=options["encoding"],

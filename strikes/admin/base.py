@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 from django.contrib import messages
 from django.db import transaction
@@ -27,6 +27,8 @@ from strikes.admin.file_forms import MarketUploadForm
 from strikes.admin.product_names import Named
 from strikes.proposing.withdrawals import Mistake, draft_withdrawals
 
+Form = TypeVar("Form", bound=UploadForm)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -44,10 +46,16 @@ class Outcome:
     #: The products that still lack a price for the file's last day.
     missing: Sequence[Named] = ()
     last_day: date | None = None
+    #: What the file brings that the preview's table does not show, such as ISINs.
+    other_news: Sequence[Any] = ()
 
     @property
     def digest(self) -> str:
-        return digest_of([self.summary, *map(repr, self.rows)])
+        return digest_of([self.summary, *map(repr, self.rows), *map(repr, self.other_news)])
+
+
+def upload_form(request: HttpRequest, form_class: type[Form]) -> Form:
+    return form_class(request.POST, request.FILES) if request.method == "POST" else form_class()
 
 
 class MarketAdmin(ViewOnlyAdmin):
@@ -60,10 +68,13 @@ class MarketAdmin(ViewOnlyAdmin):
         layout: Layout,
         use: Callable[[bytes, ReadOptions], HttpResponse],
         title: str,
+        *,
+        form: UploadForm | None = None,
         **context: Any,
     ) -> HttpResponse:
         """Show an upload form, and hand its file to `use`. One whose headings need matching is kept for that."""
-        form = MarketUploadForm(request.POST, request.FILES) if request.method == "POST" else MarketUploadForm()
+        if form is None:
+            form = upload_form(request, MarketUploadForm)
         try:
             if form.is_valid():
                 return use(form.content(), form.read_options())
@@ -77,7 +88,7 @@ class MarketAdmin(ViewOnlyAdmin):
     def upload_for_preview(
         self, request: HttpRequest, layout: Layout, title: str, note: str, form_class: type[UploadForm] = UploadForm
     ) -> HttpResponse:
-        form = form_class(request.POST, request.FILES) if request.method == "POST" else form_class()
+        form = upload_form(request, form_class)
         if form.is_valid():
             upload = form.keep_for_preview(signed_in(request))
             return redirect(f"{self.url('preview', upload.pk)}?{form.chosen_options}")
@@ -89,9 +100,13 @@ class MarketAdmin(ViewOnlyAdmin):
         upload_id: int,
         form: ReadOptionsForm,
         layout: Layout,
-        store: Callable[[bytes, ReadOptions], Outcome],
+        store: Callable[[Any, ReadOptions], Outcome],
+        read: Callable[[Upload, ReadOptions], Any] | None = None,
     ) -> HttpResponse:
-        """The file is stored every time, but that is taken back unless the operator has confirmed this very outcome."""
+        """The file is stored every time, but that is taken back unless the operator has confirmed this very outcome.
+
+        `store` gets the file's content, or what `read` makes of it. Reading comes first, so that it holds no lock.
+        """
         upload = Upload.objects.filter(pk=upload_id, owner=signed_in(request)).first()
         if upload is None:
             messages.warning(request, _("This upload has been stored already, or has expired."))
@@ -104,8 +119,9 @@ class MarketAdmin(ViewOnlyAdmin):
         content = bytes(upload.content)
         options = form.read_options()
         try:
+            given = read(upload, options) if read else content
             with transaction.atomic() if request.method == "POST" else rehearsal():
-                outcome = store(content, options)
+                outcome = store(given, options)
                 confirmed = request.POST.get("digest") == outcome.digest and upload.delete()[0]
                 transaction.set_rollback(not confirmed)
         except BadFile as error:

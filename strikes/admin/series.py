@@ -1,6 +1,5 @@
 """The operators' pages for listed series and an exchange's chains."""
 
-from functools import partial
 from typing import Any
 
 from django import forms
@@ -22,12 +21,16 @@ from refdata.files.reading.reader import ReadOptions
 from refdata.models import Upload
 from refdata.notation import show_date, show_number
 from refdata.records.typed_search import series_search
-from strikes.admin.base import Outcome
-from strikes.admin.file_forms import MarketOptionsForm, MarketUploadForm
+from strikes.admin.base import Outcome, upload_form
+from strikes.admin.file_forms import MarketOptionsForm, VenueOptionsForm, VenueUploadForm
 from strikes.admin.proposals import ProposalPages
 from strikes.chains.chain_files import LAYOUT
+from strikes.chains.isin_storing import LONGEST_REASON
 from strikes.chains.loading import load_series
-from strikes.chains.reconciliation import reconcile
+from strikes.chains.reconciliation import Report, reconcile
+from strikes.firds.jobs import load_firds, reconcile_firds
+from strikes.firds.reading import FirdsChains, are_for_firds, read_firds
+from strikes.firds.unpacking import File
 from strikes.models import Series
 from strikes.rules import snapshot
 from strikes.rules.weekly_names import slots_of_week, with_week
@@ -35,11 +38,17 @@ from strikes.rules.weekly_names import slots_of_week, with_week
 SHOWN_FINDINGS = 2000
 
 
-class ChainOptionsForm(MarketOptionsForm):
+class ChainOptionsForm(VenueOptionsForm):
     skip_unexplained = forms.BooleanField(label=gettext_lazy("Skip chains that no rule explains"), required=False)
+    correct_isins = forms.CharField(
+        label=gettext_lazy("Reason to correct ISINs"),
+        required=False,
+        max_length=LONGEST_REASON,
+        help_text=gettext_lazy("Only if stored ISINs are wrong. With a reason, the file's replace those that differ."),
+    )
 
 
-class ChainUploadForm(ChainOptionsForm, MarketUploadForm):
+class ChainUploadForm(ChainOptionsForm, VenueUploadForm):
     pass
 
 
@@ -126,25 +135,45 @@ class SeriesAdmin(ProposalPages):
 
     def preview(self, request: HttpRequest, upload_id: int) -> HttpResponse:
         form = ChainOptionsForm(request.GET)
+        book = snapshot.current()
 
-        def store(content: bytes, options: ReadOptions) -> Outcome:
+        def read(upload: Upload, options: ReadOptions) -> FirdsChains | bytes:
+            content = bytes(upload.content)
+            files = [File.of(upload.name, content)]
+            venue = form.cleaned_data["venue"]
+            return read_firds(book, files, options, venue=venue) if are_for_firds(files, venue) else content
+
+        def store(given: FirdsChains | bytes, options: ReadOptions) -> Outcome:
             by = request.user.get_username()
-            skip = form.cleaned_data["skip_unexplained"]
-            imported = load_series(snapshot.current(), content, options, by=by, skip_unexplained=skip)
+            choices = {name: form.cleaned_data[name] for name in ("skip_unexplained", "correct_isins")}
+            if isinstance(given, bytes):
+                imported = load_series(book, given, options, by=by, **choices)
+            else:
+                imported = load_firds(book, given, by=by, **choices)
             return Outcome(
                 summary=imported.summary,
                 remarks=[*imported.remarks, *imported.warnings],
                 account=imported.account,
                 rows=imported.chains,
                 next_url=self.url("changelist"),
+                other_news=imported.isins.changes,
             )
 
-        return self.preview_then_store(request, upload_id, form, LAYOUT, store)
+        return self.preview_then_store(request, upload_id, form, LAYOUT, store, read)
 
     def reconcile(self, request: HttpRequest) -> HttpResponse:
         note = _("The file is held against the rules. Nothing is stored.")
-        show = partial(self._reconciled, request)
-        return self.take_file(request, LAYOUT, show, _("Reconcile chains"), action=_("Reconcile"), note=note)
+        form = upload_form(request, VenueUploadForm)
+
+        def show(content: bytes, options: ReadOptions) -> HttpResponse:
+            book = snapshot.current()
+            files = [File.of(form.cleaned_data["file"].name, content)]
+            venue = form.cleaned_data["venue"]
+            if are_for_firds(files, venue):
+                return self._reconciled(request, reconcile_firds(book, read_firds(book, files, options, venue=venue)))
+            return self._reconciled(request, reconcile(book, content, options))
+
+        return self.take_file(request, LAYOUT, show, _("Reconcile chains"), form=form, action=_("Reconcile"), note=note)
 
     def reconcile_kept(self, request: HttpRequest, upload_id: int) -> HttpResponse:
         """For a file whose headings have to be matched first."""
@@ -153,13 +182,12 @@ class SeriesAdmin(ProposalPages):
         if not form.is_valid():
             return self.render(request, "admin/strikes/file_preview.html", _("Reconcile chains"), form=form)
         try:
-            return self._reconciled(request, content, form.read_options())
+            return self._reconciled(request, reconcile(snapshot.current(), content, form.read_options()))
         except BadFile as error:
             matching = find_matching(content, [LAYOUT], form.read_options())
             context = {"form": form, "faults": error.lines, "matching": matching}
             return self.render(request, "admin/strikes/file_preview.html", _("Reconcile chains"), **context)
 
-    def _reconciled(self, request: HttpRequest, content: bytes, options: ReadOptions) -> HttpResponse:
-        report = reconcile(snapshot.current(), content, options)
+    def _reconciled(self, request: HttpRequest, report: Report) -> HttpResponse:
         context = {"report": report, "findings": report.findings[:SHOWN_FINDINGS]}
         return self.render(request, "admin/strikes/reconciliation.html", _("Reconcile chains"), **context)

@@ -14,26 +14,26 @@ from refdata.files.formats import archives
 from refdata.files.formats.workbook import ZIP, not_a_table
 from refdata.notation import name_some, shorten
 
-_GZIP = b"\x1f\x8b"
-_EMPTY_ZIP = b"PK\x05\x06"
+GZIP = b"\x1f\x8b"
+EMPTY_ZIP = b"PK\x05\x06"
 _OTHER_FORMATS = {b"%PDF": "PDF", b"7z\xbc\xaf": "7z", b"Rar!": "RAR", b"\x89PNG": "PNG", b"PAR1": "Parquet"}
 _WORKBOOK_MEMBER = re.compile(r"\[content_types\]\.xml|content\.xml|_rels/\.rels|xl/.*\.(xml|bin)")
 #: Folders, and what macOS and Windows put into an archive unasked.
-_LITTER = re.compile(r"/$|(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$|\._)")
+LITTER = re.compile(r"/$|(^|/)(__MACOSX/|\.DS_Store$|Thumbs\.db$|\._)")
 
 
 def unpacked(content: bytes, remarks: list[str]) -> bytes:
     """The file itself. Packed or not, it is held to the same size."""
     limits.check_size(len(content))
     try:
-        if content.startswith(_GZIP):
+        if content.startswith(GZIP):
             content = _from_gzip(content)
-        elif content.startswith((ZIP, _EMPTY_ZIP)):
+        elif content.startswith((ZIP, EMPTY_ZIP)):
             content = _from_zip(content, remarks)
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, ValueError) as error:
         raise BadFile(_("The file is damaged or cut short, and cannot be unpacked.")) from error
     limits.check_size(len(content))
-    if content.startswith(_GZIP) or content[257:262] == b"ustar":
+    if content.startswith(GZIP) or content[257:262] == b"ustar":
         raise BadFile(_("The archive holds another archive. Pack the file itself, once."))
     for start, name in _OTHER_FORMATS.items():
         if content.startswith(start):
@@ -43,7 +43,7 @@ def unpacked(content: bytes, remarks: list[str]) -> bytes:
 
 def _from_gzip(content: bytes) -> bytes:
     """Joined .gz files are one file. Each has a header, which takes time to read and unpacks to nothing."""
-    archives.check_members(content.count(_GZIP + b"\x08"))
+    archives.check_members(content.count(GZIP + b"\x08"))
     return gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.FILE_BYTES + 1)
 
 
@@ -51,7 +51,7 @@ def _from_zip(content: bytes, remarks: list[str]) -> bytes:
     with archives.opened(content) as archive:
         if any(_WORKBOOK_MEMBER.fullmatch(archives.folded(name)) for name in archive.namelist()):
             return content
-        members = [each for each in archive.infolist() if not _LITTER.search(each.filename)]
+        members = [each for each in archive.infolist() if not LITTER.search(each.filename)]
         names = [shorten(each.filename, 60) for each in members]
         if len(members) != 1:
             message = _("The archive must hold one file, and holds %(count)s. %(names)s")

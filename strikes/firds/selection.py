@@ -1,0 +1,210 @@
+"""Picking the records that are our products' live options, and reading each as a row of a chains file."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from django.utils.translation import gettext as _
+
+from refdata.files.errors import BadFile
+from refdata.files.reading.table import FileRow
+from refdata.notation import shorten
+from strikes import answers
+from strikes.contracts.names import ParsedName, code_in_names, parse_name
+from strikes.engine.errors import RuleError
+from strikes.engine.expiring.expiries import Expiry
+from strikes.engine.expiring.weeklies import WEEKS
+from strikes.firds import limits
+from strikes.firds.account import Reason, RecordTable
+from strikes.rules.snapshot import Snapshot
+
+_ABSENT = Element("absent")
+_WORDS_IN_A_NAME = 8
+#: Of a code that is kept. A longer one is wrong anyway.
+_LONGEST_KEPT = 20
+_SIZE = re.compile(r"\+?([0-9]{1,18}\.?[0-9]{0,18}|\.[0-9]{1,18})")
+#: How long after its last trading day a contract can expire, over a weekend with holidays.
+_LATEST_SETTLEMENT = timedelta(days=5)
+
+
+class _Meant(NamedTuple):
+    """What a product code in a name stands for."""
+
+    product: str
+    week: int | None
+
+
+@dataclass(slots=True, kw_only=True)
+class Kept:
+    row: FileRow
+    cfi: str = ""
+    #: It counts only if no later record supersedes this one.
+    fault: str = ""
+
+
+class Selection:
+    """Takes records in their order. Most are not ours, so the cheapest questions come first."""
+
+    def __init__(self, snapshot: Snapshot, table: RecordTable, *, venue: str, day: date, product: str | None) -> None:
+        self.snapshot = snapshot
+        self.table = table
+        self.venue = venue
+        self.day = day
+        self.product = product
+        #: By ISIN.
+        self.kept: dict[str, Kept] = {}
+        self._meant = _codes_at(snapshot, venue)
+        self._expiries: dict[str, dict[date, Expiry]] = {}
+
+    def take(self, record: Element) -> None:
+        self.table.records += 1
+        listing = self._listing(record)
+        if listing is None:
+            self.table.skip(Reason.OTHER_VENUE)
+            return
+        general = _child(record, "FinInstrmGnlAttrbts")
+        isin = _text(general, "Id")
+        if self.kept.pop(isin, None):
+            self.table.skip(Reason.SUPERSEDED)
+        cfi = _text(general, "ClssfctnTp")
+        name = _text(general, "FullNm")
+        words = name.upper().split(maxsplit=_WORDS_IN_A_NAME)
+        if record.tag == "CancRcrd":
+            self.table.skip(Reason.CANCELLED)
+        elif cfi and not cfi.startswith("O"):
+            self.table.skip(Reason.NO_OPTION)
+        elif cfi.endswith("N") or words[1:2] == ["FI"]:
+            self.table.skip(Reason.FLEXIBLE)
+        elif len(words) != _WORDS_IN_A_NAME:
+            self._skip_unparsable(isin, name)
+        elif words[0] not in self._meant:
+            self._skip_product(Reason.UNKNOWN_PRODUCT, words[0])
+        elif self.product not in (None, self._meant[words[0]].product):
+            self._skip_product(Reason.OTHER_PRODUCT, words[0])
+        elif parsed := parse_name(name):
+            self._take_ours(record, listing, isin, cfi, parsed)
+        else:
+            self._skip_unparsable(isin, name)
+
+    def expiries(self, product: str) -> dict[date, Expiry]:
+        """Those that the rules have on the day, by their last trading day."""
+        if product not in self._expiries:
+            try:
+                _day, listed = answers.listed_on(self.snapshot, product, self.day)
+            except RuleError:  # The load or the reconciliation names it.
+                listed = []
+            self._expiries[product] = {each.live.expiry.last_trading_day: each.live.expiry for each in reversed(listed)}
+        return self._expiries[product]
+
+    def _listing(self, record: Element) -> Element | None:
+        """What the record says for our venue. A cancellation that names no venue holds for all."""
+        listings = record.findall("TradgVnRltdAttrbts")
+        for listing in listings:
+            if _text(listing, "Id") == self.venue:
+                return listing
+        if record.tag == "CancRcrd" and not any(_text(listing, "Id") for listing in listings):
+            return _ABSENT
+        return None
+
+    def _skip_unparsable(self, isin: str, name: str) -> None:
+        self.table.skip(Reason.UNPARSABLE, f"{shorten(isin, 20)} “{shorten(name, 50)}”")
+
+    def _skip_product(self, why: Reason, code: str) -> None:
+        if self.product:
+            self.table.skip(Reason.OTHER_PRODUCT)
+        else:
+            self.table.skip(why, code)
+
+    def _take_ours(self, record: Element, listing: Element, isin: str, cfi: str, name: ParsedName) -> None:
+        product, week = self._meant[name.code]
+        terms = _child(record, "DerivInstrmAttrbts")
+        isin = isin[:_LONGEST_KEPT]
+        kept = Kept(row=FileRow(self.table.records, {"isin": isin}), cfi=cfi[:_LONGEST_KEPT])
+        try:
+            expiry = _day(terms, "XpryDt") or name.expiry or date.max
+            if week and code_in_names(self.snapshot.products[product], week, expiry) != name.code:
+                self._skip_product(Reason.UNKNOWN_PRODUCT, name.code)
+                return
+            first_day = _day(listing, "FrstTradDt") or date.min
+            last_day = min(_day(listing, "TermntnDt") or expiry, expiry)
+            if not first_day <= self.day <= last_day:
+                self.table.skip(Reason.NOT_LIVE)
+                return
+            if not isin:
+                raise ValueError(_("The record has no ISIN."))
+            kept.row.values |= {
+                "date": self.day,
+                "product": product,
+                "expiry": self._our_expiry(product, expiry, last_day),
+                "week": week,
+                "strike": name.strike,
+                "version": name.version,
+                "contract_size": _size(terms),
+                "currency": self._currency(product, record),
+                "side": name.side,
+            }
+        except ValueError as error:
+            kept.fault = str(error)
+        self.kept[isin or f"#{kept.row.number}"] = kept
+        if len(self.kept) > limits.KEPT:
+            message = _("More than the limit of %(limit)s records are ours. Take one product at a time (--product).")
+            raise BadFile(message % {"limit": limits.KEPT})
+
+    def _our_expiry(self, product: str, expiry: date, last_day: date) -> date:
+        """We know an expiry by its last trading day. Some monthlies, as on MSCI's indexes, expire just after that."""
+        known = self.expiries(product)
+        if expiry in known or last_day not in known or known[last_day].week:
+            return expiry
+        return last_day if expiry - last_day <= _LATEST_SETTLEMENT else expiry
+
+    def _currency(self, product: str, record: Element) -> str | None:
+        """Pence are reported as pounds."""
+        reported = _text(_child(record, "FinInstrmGnlAttrbts"), "NtnlCcy")[:_LONGEST_KEPT]
+        if reported == "GBP" and self.snapshot.products[product]["currency"] == "GBX":
+            return "GBX"
+        return reported or None
+
+
+def _codes_at(snapshot: Snapshot, venue: str) -> dict[str, _Meant]:
+    """A product that states no venue may be of any. A product's own code wins over another's code for a weekly."""
+    products = {code: product for code, product in snapshot.products.items() if product["venue"] in ("", venue)}
+    meant = {}
+    for code, product in products.items():
+        if product["weekly_code"]:
+            for week in WEEKS:
+                meant[f"{product['weekly_code']}{week}"] = _Meant(code, week)
+    for code in products:
+        meant[code] = _Meant(code, None)
+    return meant
+
+
+def _child(parent: Element, name: str) -> Element:
+    child = parent.find(name)
+    return _ABSENT if child is None else child
+
+
+def _text(parent: Element, name: str) -> str:
+    return parent.findtext(name, "").strip()
+
+
+def _day(parent: Element, name: str) -> date | None:
+    """As it is written: 23:59:59Z would be the next day in Frankfurt."""
+    text = _text(parent, name)
+    try:
+        return date.fromisoformat(text[:10]) if text else None
+    except ValueError:
+        raise ValueError(_("%(element)s is no date: “%(text)s”.") % {"element": name, "text": shorten(text)}) from None
+
+
+def _size(terms: Element) -> Decimal | None:
+    """Bond options and some funds report 1 whatever their size is, so that says nothing."""
+    text = _text(terms, "PricMltplr")
+    if not text:
+        return None
+    if not _SIZE.fullmatch(text):
+        raise ValueError(_("%(element)s is no size: “%(text)s”.") % {"element": "PricMltplr", "text": shorten(text)})
+    size = Decimal(text)
+    return None if size == 1 else size
