@@ -27,7 +27,8 @@ def busy(command, file):
     publish(corporate_action("AXA", "2015-06-04", shares_before="1", shares_after="2"))
     rows = "2015-06-02,AXA,23.12345678\n2015-06-03,AXA,23\n2015-06-02,BNP,50\n2015-06-03,BNP,500"
     command("load_prices", file(f"date,product,price\n{rows}"))
-    command("load_series", file("date,product,expiry,strikes\n2015-06-03,BNP,2015-06-19,48 50"))
+    rows = "2015-06-03,BNP,2015-06-19,48,\n2015-06-03,BNP,2015-06-19,50,DE000C54LY34"
+    command("load_series", file(f"date,product,expiry,strike,call_isin\n{rows}"))
     for day in (3, 4):
         list_series(snapshot.current(), date(2015, 6, day), by="operator", products=["AXA", "BNP"])
     storing.decide(held_prices().values_list("id", flat=True), confirm=False, by="operator")
