@@ -14,6 +14,7 @@ CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+_FLAGS = {True: "true", False: "false", None: None}
 Rows = Iterable[Mapping[str, Any]]
 
 
@@ -46,14 +47,16 @@ def _csv_cells(values: list[Any]) -> list[Any]:
     types = set(map(type, values))
     if types <= {int, NoneType}:
         return values
-    if types <= {str, NoneType} and not any(NEEDS_GUARD.match(text) for text in set(values) if text):
+    if types <= {bool, NoneType}:
+        return [_FLAGS[value] for value in values]
+    if types <= {str, NoneType} and not any(map(NEEDS_GUARD.match, filter(None, set(values)))):
         return values
     return list(map(_csv_cell, values))
 
 
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, bool):
-        return "true" if value else "false"
+        return _FLAGS[value]
     if isinstance(value, str) and NEEDS_GUARD.match(value):
         return f"'{value}"
     return value

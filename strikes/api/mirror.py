@@ -19,7 +19,7 @@ from strikes.api.cursors import Cursor, read_cursor
 from strikes.api.series import SERIES
 from strikes.rules import snapshot
 from strikes.series import mirror
-from strikes.series.mirror import Copy, Place
+from strikes.series.mirror import Copy
 from strikes.series.reading import COLUMNS
 
 _CHANGE = s.shape(mirror.ChangeRow, name="SeriesChange")
@@ -46,12 +46,11 @@ class LiveSeries(RulesView):
         params.check()
         cursor = cursor or Cursor(_new_copy(day, product))
         copy = cursor.copy
-        rows = mirror.live(copy, Place() if self.format == "csv" else cursor.place)
         if self.format == "csv":
-            response = self.large_csv(COLUMNS, (row for _place, row in rows))
+            response = self.large_csv(COLUMNS, mirror.live_rows(copy))
             response["Strikebook-Cursor"] = str(Cursor(copy))
             return response
-        found = list(islice(rows, size + 1))
+        found = list(islice(mirror.live(copy, cursor.place), size + 1))
         following = None
         if len(found) > size:
             following = link(request, cursor=Cursor(copy, copy.moment, found[size - 1][0]))

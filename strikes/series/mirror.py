@@ -1,15 +1,15 @@
 """The live series at one moment of the ledger, and what has changed between two, for programs that keep a copy."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import IntEnum
 from itertools import islice
 from operator import attrgetter
 from typing import Annotated, Literal, NamedTuple
 
-from django.db.models import Exists, Min, OuterRef, Q, QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models import Exists, Min, OuterRef, Q, QuerySet
 
 from refdata.db.batches import in_batches
 from refdata.ledger.bookmarks import Moment
@@ -21,7 +21,7 @@ from strikes.rules import snapshot
 from strikes.rules.rulebook import Profile, Rulebook
 from strikes.series.chain_store import earliest_live_month
 from strikes.series.reading import last_trading_day, products_with_retirement, retirement_day
-from strikes.series.series_rows import ChainFacts, SeriesRow, Stored, series_row
+from strikes.series.series_rows import ChainFacts, SeriesRow, Stored, read_stored, series_row, series_rows
 
 _CHAINS_AT_ONCE = 200
 _SERIES_AT_ONCE = 1000
@@ -61,6 +61,22 @@ class Copy:
     product: str | None
     #: Whether it lacks what runs had done by that moment for later days.
     lacks_later_days: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Narrowing:
+    """Which of the live series are of interest, so that no others are read."""
+
+    chains: Q = field(default_factory=Q)
+    series: Q = field(default_factory=Q)
+    expiry: date | None = None
+
+
+class ChainSeries(NamedTuple):
+    """Series of one chain, by id."""
+
+    chain: ChainFacts
+    series: list[Stored]
 
 
 class _End(NamedTuple):
@@ -108,20 +124,38 @@ class _Facts:
 
 def live(copy: Copy, after: Place) -> Iterator[tuple[Place, SeriesRow]]:
     """By chain and id."""
+    return _with_places(live_chains(copy, after, Narrowing()), after.step)
+
+
+def live_rows(copy: Copy) -> Iterator[SeriesRow]:
+    """All of them, for an answer that has no pages."""
+    for batch in live_chains(copy, Place(), Narrowing()):
+        for chain, series in batch:
+            yield from series_rows(chain, series)
+
+
+def live_chains(copy: Copy, after: Place, only: Narrowing) -> Iterator[list[ChainSeries]]:
+    """The one source of what is live. The chains come in the batches in which they are read."""
+    return _by_chain(_held(copy).filter(only.series), _lasting_chains(copy, after, only), after)
+
+
+def _lasting_chains(copy: Copy, after: Place, only: Narrowing) -> Iterator[tuple[int, ChainFacts]]:
     facts = _Facts(snapshot.load(copy.moment.version))
     day = copy.day.isoformat()
-    unretired = (chain for chain in _chains(copy, after) if copy.day < (retirement_day(facts.book, chain) or date.max))
-    dated = ((chain.pk, facts.of(chain)) for chain in unretired)
-    unexpired = ((pk, chain) for pk, chain in dated if chain.expiry >= day)
-    yield from _in_chains(_held(copy), unexpired, after)
+    wanted_expiry = only.expiry.isoformat() if only.expiry else None
+    for chain in _chains(copy, after, only.chains):
+        retired_on = retirement_day(facts.book, chain)
+        if retired_on and retired_on <= copy.day:
+            continue
+        dated = facts.of(chain)
+        if dated.expiry >= day and wanted_expiry in (None, dated.expiry):
+            yield chain.pk, dated
 
 
-def _chains(copy: Copy, after: Place, products: set[str] | None = None) -> Iterator[Chain]:
-    chains = Chain.objects.defer("strikes").filter(contract_month__gte=earliest_live_month(copy.day))
+def _chains(copy: Copy, after: Place, *conditions: Q) -> Iterator[Chain]:
+    chains = Chain.objects.defer("strikes").filter(*conditions, contract_month__gte=earliest_live_month(copy.day))
     if copy.product:
         chains = chains.filter(product=copy.product)
-    if products is not None:
-        chains = chains.filter(product__in=products)
     return in_batches(chains.filter(id__gte=after.chain, id__lte=copy.moment.last_key(CHAINS)))
 
 
@@ -134,23 +168,30 @@ def _held(copy: Copy) -> QuerySet[Series]:
     return series.filter(~Exists(ends))
 
 
-def _stored(series: QuerySet[Series]) -> Iterator[Stored]:
-    """Decimals are read as text, which is several times as fast."""
-    strike, price, size = (Cast(name, TextField()) for name in ("strike", "price", "contract_size"))
-    columns = ("id", "chain", strike, "is_lepo", "listed_on", "reason", price, "price_date", "run__revision")
-    return map(Stored._make, series.values_list(*columns, "version", size, "adjusted_from"))
-
-
 def _in_chains(
     series: QuerySet[Series], chains: Iterable[tuple[int, ChainFacts]], after: Place
 ) -> Iterator[tuple[Place, SeriesRow]]:
+    return _with_places(_by_chain(series, chains, after), after.step)
+
+
+def _with_places(batches: Iterable[list[ChainSeries]], step: int) -> Iterator[tuple[Place, SeriesRow]]:
+    for batch in batches:
+        for chain, series in batch:
+            for each, row in zip(series, series_rows(chain, series), strict=True):
+                yield Place(step, each.chain, each.id), row
+
+
+def _by_chain(
+    series: QuerySet[Series], chains: Iterable[tuple[int, ChainFacts]], after: Place
+) -> Iterator[list[ChainSeries]]:
+    """Those that come after a place. The chains rise, and none lies before the place's."""
     remaining = iter(chains)
     while batch := dict(islice(remaining, _CHAINS_AT_ONCE)):
-        found = [each for each in _stored(_around(series, list(batch))) if each.chain in batch]
-        for each in sorted(found, key=attrgetter("chain", "id")):
-            place = Place(after.step, each.chain, each.id)
-            if place > after:
-                yield place, series_row(batch[each.chain], each)
+        found = defaultdict(list)
+        for each in sorted(read_stored(_around(series, list(batch))), key=attrgetter("id")):
+            found[each.chain].append(each)
+        found[after.chain] = [each for each in found[after.chain] if each.id > after.key]
+        yield [ChainSeries(facts, found[pk]) for pk, facts in batch.items() if found[pk]]
 
 
 def _around(series: QuerySet[Series], chains: list[int]) -> QuerySet[Series]:
@@ -174,7 +215,7 @@ def _change(row: SeriesRow, change: _Change, end: _End | None = None) -> ChangeR
 
 
 def _rows_by_id(series: QuerySet[Series], facts: _Facts) -> dict[int, _Found]:
-    found = list(_stored(series))
+    found = list(read_stored(series))
     chains = Chain.objects.defer("strikes").in_bulk({each.chain for each in found})
     of_chain = {pk: facts.of(chain) for pk, chain in chains.items()}
     return {each.id: _Found(series_row(of_chain[each.chain], each), chains[each.chain]) for each in found}
@@ -258,7 +299,7 @@ def _ended_by_rules(copy: Copy, until: Moment, facts: _Facts, after: Place) -> I
     ends = SeriesEnd.objects.filter(id__lte=until.last_key(SERIES_ENDS))
     told_by_runs = Exists(ends.filter(_ends_lacking(copy), series=OuterRef("pk")))
     series = Series.objects.filter(~told_by_runs, id__lte=until.last_key(SERIES))
-    chains = _chains(replace(copy, moment=until), after, products)
+    chains = _chains(replace(copy, moment=until), after, Q(product__in=products))
     while batch := {chain.pk: chain for chain in islice(chains, _CHAINS_AT_ONCE)}:
         just_listed = dict(series.filter(_series_lacking(copy), chain__in=batch).values_list("id", "chain"))
         with_news = set(just_listed.values())

@@ -163,15 +163,20 @@ def series_of(series: QuerySet[Series], product: str, listed: Sequence[Listed], 
     return found.order_by("chain__expiry_date", "strike")
 
 
+def chain_facts(book: Rulebook, chain: Chain, day: date = date.max) -> ChainFacts:
+    """With the expiry's date as known on a day, or else as known now."""
+    product = book.products.get(chain.product_id)
+    expiry = last_trading_day(book, chain, day).isoformat()
+    decimals = product["strike_decimals"] if product else 2
+    return ChainFacts(chain.product_id, expiry, chain.contract_month, chain.week, decimals)
+
+
 def rows(book: Rulebook, series: Iterable[Series], day: date = date.max) -> Iterator[SeriesRow]:
     """With each expiry's date as known on a day, or else as known now."""
 
     @lru_cache(maxsize=64)
     def facts_of(chain: Chain) -> ChainFacts:
-        product = book.products.get(chain.product_id)
-        expiry = last_trading_day(book, chain, day).isoformat()
-        decimals = product["strike_decimals"] if product else 2
-        return ChainFacts(chain.product_id, expiry, chain.contract_month, chain.week, decimals)
+        return chain_facts(book, chain, day)
 
     for each in series:
         yield series_row(facts_of(each.chain), Stored.of(each))

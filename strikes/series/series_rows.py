@@ -1,9 +1,13 @@
 """A series as the API, the pages and the files give it."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, NamedTuple, TypedDict
+
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from refdata.notation import DateText, DecimalText, MonthText, plain
 from strikes.engine.expiring.weeklies import week_of
@@ -75,29 +79,53 @@ class Stored(NamedTuple):
         )
 
 
+def read_stored(series: QuerySet[Series]) -> Iterator[Stored]:
+    """Decimals are read as text, which is several times as fast."""
+    strike, price, size = (Cast(name, TextField()) for name in ("strike", "price", "contract_size"))
+    columns = ("id", "chain", strike, "is_lepo", "listed_on", "reason", price, "price_date", "run__revision")
+    return map(Stored._make, series.values_list(*columns, "version", size, "adjusted_from"))
+
+
 @lru_cache(maxsize=4096)
-def _spelled(number: Decimal | str, decimals: int) -> str:
+def spelled(number: Decimal | str, decimals: int) -> str:
+    """As `plain`, and remembered, because a market has few different strikes and sizes."""
     return plain(Decimal(number), decimals)
 
 
+@lru_cache(maxsize=4096)
+def spelled_day(day: date) -> str:
+    return day.isoformat()
+
+
 def series_row(chain: ChainFacts, series: Stored) -> SeriesRow:
-    return {
-        "product": chain.product,
-        "expiry": chain.expiry,
-        "strike": _spelled(series.strike, chain.strike_decimals),
-        "listed_on": series.listed_on.isoformat(),
-        "reason": series.reason,
-        "contract_month": chain.contract_month,
-        "week": week_of(chain.week),
-        "call": True,
-        "put": not series.is_lepo,
-        "lepo": series.is_lepo,
-        "price": _spelled(series.price, chain.strike_decimals) if series.price else None,
-        "price_date": series.price_date.isoformat() if series.price_date else None,
-        "revision": series.revision,
-        "id": series.id,
-        "version": series.version,
-        "contract_size": _spelled(series.contract_size, 0) if series.contract_size else None,
-        "adjusted_from": series.adjusted_from,
-        "weekday": weekday_text(chain.week),
-    }
+    return series_rows(chain, [series])[0]
+
+
+def series_rows(chain: ChainFacts, of_chain: Iterable[Stored]) -> list[SeriesRow]:
+    """What the series of one chain share is worked out once."""
+    product, expiry, contract_month, slot, decimals = chain
+    week = week_of(slot)
+    weekday = weekday_text(slot)
+    return [
+        {
+            "product": product,
+            "expiry": expiry,
+            "strike": spelled(series.strike, decimals),
+            "listed_on": spelled_day(series.listed_on),
+            "reason": series.reason,
+            "contract_month": contract_month,
+            "week": week,
+            "call": True,
+            "put": not series.is_lepo,
+            "lepo": series.is_lepo,
+            "price": spelled(series.price, decimals) if series.price else None,
+            "price_date": spelled_day(series.price_date) if series.price_date else None,
+            "revision": series.revision,
+            "id": series.id,
+            "version": series.version,
+            "contract_size": spelled(series.contract_size, 0) if series.contract_size else None,
+            "adjusted_from": series.adjusted_from,
+            "weekday": weekday,
+        }
+        for series in of_chain
+    ]
