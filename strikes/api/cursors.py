@@ -1,4 +1,4 @@
-"""A mirror's cursor: what a consumer holds, and how far it has read towards a later moment."""
+"""Cursors of series and contracts: what a consumer holds, and how far it has read towards a later moment."""
 
 import re
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ from datetime import date
 from refdata.api import params
 from refdata.ledger import bookmarks
 from refdata.ledger.bookmarks import Moment
+from strikes.contracts.reading import ContractPlace
+from strikes.models import Side
 from strikes.series.mirror import Copy, Place
 
 _MOMENT = r"([0-9]{1,15})-([0-9a-f]{16})"
@@ -46,3 +48,24 @@ def read_cursor(text: str) -> Cursor:
     if int(until_number) < copy.moment.number:
         raise ValueError("This cursor goes backwards.")
     return Cursor(copy, bookmarks.at(int(until_number), until_check), Place(*map(int, place)))
+
+
+@dataclass(frozen=True)
+class ContractCursor:
+    """A page can end between a call and its put, so this is the cursor of a page of series with a side."""
+
+    copy: Copy
+    last: ContractPlace | None = None
+
+    def __str__(self) -> str:
+        assert self.last
+        place = Place(chain=self.last.chain, key=self.last.series)
+        return f"{Cursor(self.copy, self.copy.moment, place)}.{self.last.side}"
+
+
+def read_contract_cursor(text: str) -> ContractCursor:
+    of_series, _, side = text.rpartition(".")
+    cursor = read_cursor(of_series) if side in Side.values and _CURSOR.fullmatch(of_series) else None
+    if cursor is None or cursor.until != cursor.copy.moment or not cursor.copy.lacks_later_days:
+        raise ValueError("Give a cursor exactly as `next` of `contracts/` has it.")
+    return ContractCursor(cursor.copy, ContractPlace(cursor.place.chain, cursor.place.key, side))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from strikes.api import expiries, forecast, ladders, mirror, prices, series
+from strikes.api import contracts, expiries, forecast, ladders, mirror, prices, series
 
 urlpatterns = [
     path("products/<code>/ladders/", ladders.ProductLadders.as_view(), name="ladders"),
@@ -14,5 +14,7 @@ urlpatterns = [
     path("series/live/", mirror.LiveSeries.as_view(), name="live-series"),
     path("series/changes/", mirror.SeriesChanges.as_view(), name="series-changes"),
     path("series/<int:id>/", series.OneSeries.as_view(), name="series-detail"),
+    path("contracts/", contracts.Contracts.as_view(), name="contracts"),
+    path("contracts/<id>/", contracts.OneContract.as_view(), name="contract-detail"),
     path("prices/", prices.Prices.as_view(), name="prices"),
 ]

@@ -1,6 +1,6 @@
 """A contract as the API, the pages and the files give it."""
 
-from typing import Annotated, TypedDict
+from typing import Annotated, Literal, TypedDict
 
 from refdata.models.contract_terms import ExerciseStyle, Settlement, UnderlyingKind
 from refdata.notation import DateText, DecimalText, MonthText
@@ -34,6 +34,15 @@ class ContractRow(TypedDict):
     week: int | None
     weekday: WeekdayText | None
     lepo: bool
+
+
+class ContractDetailRow(ContractRow):
+    """A contract that is asked for by its id, which need not be live."""
+
+    status: Annotated[Literal["live", "expired", "ended"], "ContractStatus"]
+    #: For one that ended before its expiry: the first day without it, and why.
+    ended_on: DateText | None
+    end_reason: str | None
 
 
 COLUMNS = tuple(ContractRow.__annotations__)

@@ -112,9 +112,12 @@ class ParsedName:
     settlement: str | None
 
 
-def parse_name(name: str, pattern: str = EUREX_NAMES) -> ParsedName | None:
-    """In any letter case, and with any spaces between the words."""
-    match = _expression(pattern).fullmatch(" ".join(name.upper().split()))
+def parse_name(name: str, pattern: str = EUREX_NAMES, code: str = "") -> ParsedName | None:
+    """In any letter case, and with any spaces between the words.
+
+    Give the `code` that is expected where a pattern does not show its end, as in `{product}{strike}`.
+    """
+    match = _expression(pattern, code).fullmatch(" ".join(name.upper().split()))
     if match is None:
         return None
     parts = match.groupdict()
@@ -142,8 +145,9 @@ def _meant(spellings: dict[str, str], text: str | None) -> str | None:
 
 
 @lru_cache(maxsize=256)
-def _expression(pattern: str) -> re.Pattern[str]:
+def _expression(pattern: str, code: str) -> re.Pattern[str]:
+    spellings = _PART_SPELLINGS | {"product": re.escape(code)} if code else _PART_SPELLINGS
     pieces = NAME_PART.split(" ".join(pattern.split()))
     pieces[::2] = [re.escape(fixed.upper()) for fixed in pieces[::2]]
-    pieces[1::2] = [f"(?P<{part}>{_PART_SPELLINGS[part]})" for part in pieces[1::2]]
+    pieces[1::2] = [f"(?P<{part}>{spellings[part]})" for part in pieces[1::2]]
     return re.compile("".join(pieces))

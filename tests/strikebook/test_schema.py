@@ -18,5 +18,5 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(installation):
         *("--generation-database", "none", "--suppress-health-check", "all"),
         check=False,
     )
-    assert (found.returncode, "Tested: 55" in found.stdout) == (0, True), found.stdout[-6000:] + found.stderr
+    assert (found.returncode, "Tested: 57" in found.stdout) == (0, True), found.stdout[-6000:] + found.stderr
     assert '"ERROR"' not in server.log.read_text()

@@ -23,7 +23,9 @@ def test_a_released_route_names_what_it_ignores_and_refuses_it_if_asked_to(clien
     assert "Strikebook-Ignored" not in client.get(f"/api/v1/{path.replace(wrong, meant)}", headers=STRICT)
 
 
-@pytest.mark.parametrize("path", ["events/", "series/live/", "prices/", "amendments/", "series/1/"])
+@pytest.mark.parametrize(
+    "path", ["events/", "series/live/", "prices/", "amendments/", "series/1/", "contracts/", "contracts/1-C/"]
+)
 def test_a_new_route_always_refuses(api, path):
     assert list(api(path, prduct="AXA").json()) == ["prduct"]
 
