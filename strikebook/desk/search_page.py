@@ -1,4 +1,4 @@
-"""The one search: products, series, other records and requests. A single exact hit is opened at once."""
+"""The one search: products, series, contracts, other records and requests. A single exact hit is opened at once."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 from django.contrib.admin import AdminSite
 from django.contrib.admin.utils import quote
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -24,6 +24,7 @@ from refdata.models.base import Document
 from refdata.records import kinds
 from refdata.records.search import find_records, named_products
 from refdata.records.typed_search import SeriesSearch, request_number, series_search
+from strikes.contracts.searching import series_of_contracts
 from strikes.models import Series
 from strikes.rules import snapshot
 from strikes.rules.snapshot import Snapshot
@@ -78,8 +79,13 @@ def _page(site: AdminSite, request: HttpRequest) -> HttpResponse:
         if url := _exact_hit(book, text):
             return redirect(url)
         typed = series_search(book.state, text)
-        series = _series(book, typed)
-        if len(series) == 1 and typed.strike is not None and len(typed.products or ()) == 1:
+        if of_contracts := series_of_contracts(book, text):
+            series = _hits(book, Series.objects.filter(pk__in=of_contracts))
+            is_exact = True
+        else:
+            series = _series(book, typed)
+            is_exact = typed.strike is not None and len(typed.products or ()) == 1
+        if is_exact and len(series) == 1:
             return redirect("one-series", series[0].series.pk)
         context |= _other_results(book, text, typed)
         context |= {"series": series[:_SHOWN_SERIES], "has_more_series": len(series) > _SHOWN_SERIES}
@@ -104,10 +110,8 @@ def _is_for_series(typed: SeriesSearch) -> bool:
 
 
 def _series(book: Snapshot, typed: SeriesSearch) -> list[_SeriesHit]:
-    """One more than are shown. Those that have not expired come first."""
     if not typed.products or not _is_for_series(typed):
         return []
-    today = timezone.localdate()
     found = Series.objects.filter(among("chain__product", typed.products[:_PRODUCTS_FOR_SERIES]))
     if typed.strike is not None:
         found = found.filter(strike=typed.strike)
@@ -115,6 +119,12 @@ def _series(book: Snapshot, typed: SeriesSearch) -> list[_SeriesHit]:
         found = found.filter(chain__contract_month=typed.contract_month)
     if typed.week:
         found = found.filter(chain__week__in=slots_of_week(typed.week, typed.weekday))
+    return _hits(book, found)
+
+
+def _hits(book: Snapshot, found: QuerySet[Series]) -> list[_SeriesHit]:
+    """One more than are shown. Those that have not expired come first."""
+    today = timezone.localdate()
     found = found.select_related("chain", "run", "end").alias(is_past=Q(chain__expiry_date__lt=today))
     shown = list(found.order_by("is_past", "chain__expiry_date", "strike", "version", "pk")[: _SHOWN_SERIES + 1])
     hits = []

@@ -1,15 +1,27 @@
-"""One series: why it is listed, and the versions that it was adjusted from and to."""
+"""One series: its contracts, why it is listed, and the versions that it was adjusted from and to."""
 
+from django.db.models import TextChoices
 from django.http import Http404, HttpResponse
 
 from refdata.access.roles import has_role
+from refdata.ledger.reading import last_key_known
+from refdata.ledger.tables import ISINS
+from refdata.models.contract_terms import ExerciseStyle, Settlement, UnderlyingKind
 from refdata.records import kinds
+from strikes.contracts import reading
 from strikes.explaining import action_words
-from strikes.models import SeriesEnd
+from strikes.models import Series, SeriesEnd, Side
 from strikes.pages.series_origin import origin_of
 from strikes.pages.viewpoint import Viewpoint, page
 from strikes.prices.r_factors import Action
 from strikes.series import lineage
+
+_LABELLED: dict[str, type[TextChoices]] = {
+    "side": Side,
+    "exercise_style": ExerciseStyle,
+    "settlement": Settlement,
+    "underlying_kind": UnderlyingKind,
+}
 
 
 @page
@@ -34,6 +46,7 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
         steps.append(step)
     this = next(version for version in versions if version.row["id"] == pk)
     product = this.row["product"]
+    origin = origin_of(view.book, this, view.known_at)
     return view.render(
         "series",
         pk=pk,
@@ -41,9 +54,23 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
         this=this,
         name=view.book.amended.on(product, view.day)["name"] if product in view.book.products else "",
         has_expired=this.row["expiry"] < view.day.isoformat(),
-        origin=origin_of(view.book, this, view.known_at),
+        origin=origin,
+        contracts=_contracts(view, origin.series) if product in view.book.products else [],
         is_for_staff=view.request.user.is_staff and has_role(view.request.user),
         steps=steps,
         is_json_only=True,
         api=view.api_url("series-detail", str(pk)),
     )
+
+
+def _contracts(view: Viewpoint, series: Series) -> list[dict[str, object]]:
+    """Its call and its put, with their terms in the reader's language."""
+    last_isin = last_key_known(ISINS, view.known_at) if view.known_at else None
+    contracts = []
+    for row in reading.of_series(view.book, [series], view.day, last_isin):
+        shown: dict[str, object] = dict(row)
+        for key, choices in _LABELLED.items():
+            if value := shown[key]:
+                shown[key] = choices(str(value)).label
+        contracts.append(shown)
+    return contracts
