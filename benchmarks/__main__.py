@@ -4,7 +4,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import firds, suites
+from benchmarks import contracts, firds, suites
 from benchmarks.installations import POSTGRESQL, empty_installation
 
 SUITES = {
@@ -19,6 +19,7 @@ SUITES = {
     "desk": suites.desk,
     "replay": suites.replay,
     "firds": firds.firds,
+    "contracts": contracts.contracts,
 }
 
 parser = argparse.ArgumentParser(description="Measure on SQLite, or on the PostgreSQL server that DATABASE_URL names.")
