@@ -33,8 +33,8 @@ class VenueOptionsForm(MarketOptionsForm):
         required=False,
         max_length=4,
         help_text=_(
-            "For FIRDS files only: XEUR. Its options that were live on the date above are read, "
-            "of all products or of the one above."
+            "For FIRDS files only: XEUR. Give the date too. The options that were live on it are read, "
+            "of all products or of the one given."
         ),
     )
 

@@ -21,7 +21,7 @@ class Reason(TextChoices):
     OTHER_VENUE = "other_venue", _("of another venue")
     NO_OPTION = "no_option", _("no option")
     FLEXIBLE = "flexible", _("flexible")
-    CANCELLED = "cancelled", _("cancelled")
+    CANCELLED = "cancelled", _("cancelled in FIRDS")
     SUPERSEDED = "superseded", _("superseded by a later record")
     UNPARSABLE = "unparsable", _("with a name that cannot be parsed")
     UNKNOWN_PRODUCT = "unknown_product", _("of unknown products")

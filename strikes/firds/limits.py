@@ -14,9 +14,10 @@ RECORDS = 2_000_000
 RECORD_BYTES = MEGABYTE
 #: Of the elements that are open at the end of a piece. A real file has 13 levels.
 DEPTH = 100
-#: Different names of elements and attributes. The parser keeps each.
+#: Different names of elements, attributes and namespaces. The parser keeps each.
 NAMES = 2000
-NAME_LENGTH = 200
+#: With its namespace. A tag's declarations of namespaces are held to the same.
+NAME_LENGTH = 1000
 #: The records of our products, over all files.
 KEPT = 500_000
 #: The codes that the account remembers for one reason to skip.

@@ -1,11 +1,14 @@
 """The XML of one FIRDS file as a stream of records.
 
-Expat hands its elements straight to ElementTree's builder, so no Python runs for a single element. After each piece of
+ElementTree builds the elements without reporting any, so no Python runs for a single one. After each piece of
 the file, the records that are complete are taken off the tree, and the limits are checked.
 """
 
-from collections.abc import Iterator
-from xml.etree.ElementTree import Element, TreeBuilder
+import re
+from collections.abc import Iterator, Set
+from itertools import chain
+from operator import attrgetter
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from xml.parsers import expat
 
 from django.utils.translation import gettext as _
@@ -19,25 +22,27 @@ FULL_REPORT = "FinInstrmRptgRefDataRpt"
 DELTA_REPORT = "FinInstrmRptgRefDataDltaRpt"
 CANCELLATIONS_REPORT = "FinInstrmRptgCxlRpt"
 _REPORTS = (FULL_REPORT, DELTA_REPORT, CANCELLATIONS_REPORT)
+#: From a namespace's declaration to the next tag, or to just beyond the limit.
+_DECLARATIONS = re.compile(rb"xmlns[^<]{0,%d}" % limits.NAME_LENGTH)
+_START_OF_VALUE = re.compile(rb"""=\s*["']""")
 
 
 class Document:
-    """One pass over a file. Namespaces are not looked at, so that every version of the messages is read."""
+    """One pass over a file. Its report can be in any namespace, so that every version of the messages is read."""
 
     def __init__(self, file: File) -> None:
         self.file = file
-        self._builder = TreeBuilder()
-        self._tree = self._builder.start("file", {})
+        builder = TreeBuilder()
+        self._tree = builder.start("file", {})
+        self._parser = XMLParser(target=builder)
         self._report: Element | None = None
         self._bytes = 0
         self._bytes_at_last_record = 0
-        self._names = 0
-        self._parser = expat.ParserCreate()
-        self._parser.buffer_text = True
-        self._parser.StartElementHandler = self._builder.start
-        self._parser.EndElementHandler = self._builder.end
-        self._parser.CharacterDataHandler = self._builder.data
-        self._parser.StartDoctypeDeclHandler = self._refuse_document_type
+        self._names: set[str | bytes] = set()
+        self._tail = b""
+        #: ElementTree's parser cannot refuse a DTD, so this one sees all that comes before the first element.
+        self._prolog_parser = expat.ParserCreate()
+        self._prolog_parser.StartDoctypeDeclHandler = self._refuse_document_type
 
     def read_header(self) -> None:
         """For a pass that wants no records."""
@@ -51,6 +56,11 @@ class Document:
     def report_name(self) -> str:
         """Empty if the file has no report."""
         return "" if self._report is None else _local_name(self._report)
+
+    @property
+    def namespace(self) -> str:
+        """The report's, with the braces that it has in a tag."""
+        return "" if self._report is None else self._report.tag.removesuffix(self.report_name)
 
     def header_text(self, *path: str) -> str:
         """Of the first element with the path's last name, within elements that have its other names."""
@@ -66,11 +76,13 @@ class Document:
         """Each `RefData` of a full file, or each `NewRcrd`, `ModfdRcrd`, `TermntdRcrd` and `CancRcrd` of a delta."""
         count = 0
         for entries in self._entries():
+            namespace = self.namespace
             for entry in entries:
-                if entry.tag == "RefData":
+                name = entry.tag.removeprefix(namespace)
+                if name == "RefData":
                     count += 1
                     yield entry
-                elif entry.tag == "FinInstrm":
+                elif name == "FinInstrm":
                     count += len(entry)
                     yield from entry
             if count > limits.RECORDS:
@@ -92,15 +104,19 @@ class Document:
         del self._report[complete]
         if entries:
             self._bytes_at_last_record = self._bytes
-        if ":" in self._report.tag:
-            for entry in entries:
-                _drop_prefixes(entry)
+            elements = chain.from_iterable(map(Element.iter, entries))
+            self._note_names(set(map(attrgetter("tag"), elements)))
         return entries
 
     def _feed(self, piece: bytes, *, is_last: bool = False) -> None:
+        self._note_attributes(piece)
         try:
-            self._parser.Parse(piece, is_last)
-        except expat.ExpatError as error:
+            if len(self._tree) == 0:
+                self._prolog_parser.Parse(piece, is_last)
+            self._parser.feed(piece)
+            if is_last:
+                self._parser.close()
+        except (expat.ExpatError, ParseError) as error:
             message = _("The XML is damaged or cut short (%(cause)s).")
             raise self.file.refusal(message % {"cause": error}) from error
         except (LookupError, ValueError) as error:
@@ -120,11 +136,22 @@ class Document:
         if self._depth() > limits.DEPTH:
             message = _("The XML is nested deeper than the limit of %(limit)s.")
             raise self.file.refusal(message % {"limit": limits.DEPTH})
-        names = self._parser.intern
-        if len(names) > self._names:
-            self._names = len(names)
-            if len(names) > limits.NAMES or max(map(len, names)) > limits.NAME_LENGTH:
-                raise self.file.refusal(_("The XML has more or longer names of elements than a FIRDS file can have."))
+
+    def _note_attributes(self, piece: bytes) -> None:
+        """In the bytes: asking each element is slow, and a namespace is copied into every name as it is parsed."""
+        text = self._tail + piece.replace(b"\0", b"")  # As in UTF-16.
+        self._tail = text[-limits.NAME_LENGTH :]
+        if b"xmlns" in text:
+            self._note_names(set(_DECLARATIONS.findall(text)))
+        names: set[bytes] = set()
+        for before_value in _START_OF_VALUE.split(text)[:-1]:
+            names.update(before_value.rsplit(maxsplit=1)[-1:])
+        self._note_names(names)
+
+    def _note_names(self, names: Set[str | bytes]) -> None:
+        self._names |= names
+        if len(self._names) > limits.NAMES or any(len(name) > limits.NAME_LENGTH for name in names):
+            raise self.file.refusal(_("The XML has more or longer names of elements than a FIRDS file can have."))
 
     def _depth(self) -> int:
         element = self._tree
@@ -140,9 +167,4 @@ class Document:
 
 
 def _local_name(element: Element) -> str:
-    return element.tag.rpartition(":")[2]
-
-
-def _drop_prefixes(entry: Element) -> None:
-    for element in entry.iter():
-        element.tag = _local_name(element)
+    return element.tag.rpartition("}")[2]

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
@@ -18,6 +18,8 @@ _NAME = re.compile(r"((?:FULINS|DLTINS)(?:_[A-Z])?_([0-9]{8}))_([0-9]{1,3})of([0
 @dataclass(frozen=True, kw_only=True)
 class Part:
     file: File
+    #: Of its records, as it stands in their tags.
+    namespace: str
     is_delta: bool
     #: As YYYYMMDD, or empty.
     published_on: str
@@ -46,18 +48,13 @@ def _part_of(file: File) -> Part:
     if not document.report_name:
         raise file.refusal(_("The file has no FIRDS record."))
     is_delta = document.report_name == DELTA_REPORT
+    reported_on = document.header_text("RptgPrd", "Dt").replace("-", "")
+    part = Part(file=file, namespace=document.namespace, is_delta=is_delta, published_on=reported_on)
     matches = list(filter(None, map(_NAME.search, names)))
     if not matches:
-        return Part(file=file, is_delta=is_delta, published_on=document.header_text("RptgPrd", "Dt").replace("-", ""))
+        return part
     publication, day, number, out_of = max(matches, key=lambda match: int(match[4])).groups()
-    return Part(
-        file=file,
-        is_delta=is_delta,
-        published_on=day,
-        publication=publication.upper(),
-        number=int(number),
-        out_of=int(out_of),
-    )
+    return replace(part, published_on=day, publication=publication.upper(), number=int(number), out_of=int(out_of))
 
 
 def missing_parts(parts: Sequence[Part]) -> Iterator[str]:

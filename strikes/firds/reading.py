@@ -15,6 +15,7 @@ from strikes.chains import other_contracts
 from strikes.chains.chain_files import LAYOUT, FileChain, chains_of
 from strikes.contracts.names import ContractTerms
 from strikes.firds.account import RecordTable
+from strikes.firds.fields import Fields
 from strikes.firds.parsing import Document
 from strikes.firds.publications import Part, missing_parts, parts_of
 from strikes.firds.selection import Kept, Selection
@@ -84,6 +85,7 @@ def _read_part(part: Part, selection: Selection) -> None:
     table = selection.table
     before = table.records
     table.files.append((part.file.name, before))
+    selection.fields = Fields(part.namespace)
     for record in Document(part.file).records():
         selection.take(record)
     if table.records == before:

@@ -1,9 +1,7 @@
 """Picking the records that are our products' live options, and reading each as a row of a chains file."""
 
-import re
 from dataclasses import dataclass
 from datetime import date, timedelta
-from decimal import Decimal
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -19,13 +17,12 @@ from strikes.engine.expiring.expiries import Expiry
 from strikes.engine.expiring.weeklies import WEEKS
 from strikes.firds import limits
 from strikes.firds.account import Reason, RecordTable
+from strikes.firds.fields import ABSENT, Fields
 from strikes.rules.snapshot import Snapshot
 
-_ABSENT = Element("absent")
 _WORDS_IN_A_NAME = 8
 #: Of a code that is kept. A longer one is wrong anyway.
 _LONGEST_KEPT = 20
-_SIZE = re.compile(r"\+?([0-9]{1,18}\.?[0-9]{0,18}|\.[0-9]{1,18})")
 #: How long after its last trading day a contract can expire, over a weekend with holidays.
 _LATEST_SETTLEMENT = timedelta(days=5)
 
@@ -54,6 +51,8 @@ class Selection:
         self.venue = venue
         self.day = day
         self.product = product
+        #: For the file whose records are being taken.
+        self.fields = Fields("")
         #: By ISIN.
         self.kept: dict[str, Kept] = {}
         self._meant = _codes_at(snapshot, venue)
@@ -65,14 +64,14 @@ class Selection:
         if listing is None:
             self.table.skip(Reason.OTHER_VENUE)
             return
-        general = _child(record, "FinInstrmGnlAttrbts")
-        isin = _text(general, "Id")
+        general = self.fields.child(record, "FinInstrmGnlAttrbts")
+        isin = self.fields.text(general, "Id")
         if self.kept.pop(isin, None):
             self.table.skip(Reason.SUPERSEDED)
-        cfi = _text(general, "ClssfctnTp")
-        name = _text(general, "FullNm")
+        cfi = self.fields.text(general, "ClssfctnTp")
+        name = self.fields.text(general, "FullNm")
         words = name.upper().split(maxsplit=_WORDS_IN_A_NAME)
-        if record.tag == "CancRcrd":
+        if record.tag.endswith("CancRcrd"):
             self.table.skip(Reason.CANCELLED)
         elif cfi and not cfi.startswith("O"):
             self.table.skip(Reason.NO_OPTION)
@@ -101,12 +100,12 @@ class Selection:
 
     def _listing(self, record: Element) -> Element | None:
         """What the record says for our venue. A cancellation that names no venue holds for all."""
-        listings = record.findall("TradgVnRltdAttrbts")
+        listings = self.fields.children(record, "TradgVnRltdAttrbts")
         for listing in listings:
-            if _text(listing, "Id") == self.venue:
+            if self.fields.text(listing, "Id") == self.venue:
                 return listing
-        if record.tag == "CancRcrd" and not any(_text(listing, "Id") for listing in listings):
-            return _ABSENT
+        if record.tag.endswith("CancRcrd") and not any(self.fields.text(listing, "Id") for listing in listings):
+            return ABSENT
         return None
 
     def _skip_unparsable(self, isin: str, name: str) -> None:
@@ -120,16 +119,16 @@ class Selection:
 
     def _take_ours(self, record: Element, listing: Element, isin: str, cfi: str, name: ParsedName) -> None:
         product, week = self._meant[name.code]
-        terms = _child(record, "DerivInstrmAttrbts")
+        terms = self.fields.child(record, "DerivInstrmAttrbts")
         isin = isin[:_LONGEST_KEPT]
         kept = Kept(row=FileRow(self.table.records, {"isin": isin}), cfi=cfi[:_LONGEST_KEPT])
         try:
-            expiry = _day(terms, "XpryDt") or name.expiry or date.max
+            expiry = self.fields.day(terms, "XpryDt") or name.expiry or date.max
             if week and code_in_names(self.snapshot.products[product], week, expiry) != name.code:
                 self._skip_product(Reason.UNKNOWN_PRODUCT, name.code)
                 return
-            first_day = _day(listing, "FrstTradDt") or date.min
-            last_day = min(_day(listing, "TermntnDt") or expiry, expiry)
+            first_day = self.fields.day(listing, "FrstTradDt") or date.min
+            last_day = min(self.fields.day(listing, "TermntnDt") or expiry, expiry)
             if not first_day <= self.day <= last_day:
                 self.table.skip(Reason.NOT_LIVE)
                 return
@@ -142,7 +141,7 @@ class Selection:
                 "week": week,
                 "strike": name.strike,
                 "version": name.version,
-                "contract_size": _size(terms),
+                "contract_size": self.fields.size(terms),
                 "currency": self._currency(product, record),
                 "side": name.side,
             }
@@ -162,7 +161,7 @@ class Selection:
 
     def _currency(self, product: str, record: Element) -> str | None:
         """Pence are reported as pounds."""
-        reported = _text(_child(record, "FinInstrmGnlAttrbts"), "NtnlCcy")[:_LONGEST_KEPT]
+        reported = self.fields.text(self.fields.child(record, "FinInstrmGnlAttrbts"), "NtnlCcy")[:_LONGEST_KEPT]
         if reported == "GBP" and self.snapshot.products[product]["currency"] == "GBX":
             return "GBX"
         return reported or None
@@ -179,32 +178,3 @@ def _codes_at(snapshot: Snapshot, venue: str) -> dict[str, _Meant]:
     for code in products:
         meant[code] = _Meant(code, None)
     return meant
-
-
-def _child(parent: Element, name: str) -> Element:
-    child = parent.find(name)
-    return _ABSENT if child is None else child
-
-
-def _text(parent: Element, name: str) -> str:
-    return parent.findtext(name, "").strip()
-
-
-def _day(parent: Element, name: str) -> date | None:
-    """As it is written: 23:59:59Z would be the next day in Frankfurt."""
-    text = _text(parent, name)
-    try:
-        return date.fromisoformat(text[:10]) if text else None
-    except ValueError:
-        raise ValueError(_("%(element)s is no date: “%(text)s”.") % {"element": name, "text": shorten(text)}) from None
-
-
-def _size(terms: Element) -> Decimal | None:
-    """Bond options and some funds report 1 whatever their size is, so that says nothing."""
-    text = _text(terms, "PricMltplr")
-    if not text:
-        return None
-    if not _SIZE.fullmatch(text):
-        raise ValueError(_("%(element)s is no size: “%(text)s”.") % {"element": "PricMltplr", "text": shorten(text)})
-    size = Decimal(text)
-    return None if size == 1 else size

@@ -79,7 +79,8 @@ def test_the_account_adds_up(load):
     output = load(xml(*records), options=[*ON_THE_DAY, "--skip-unexplained"])
     assert stored() == {(20, "call", isin(1)), (21, "call", isin(2))}
     assert (
-        "Records: 18 in all, 2 read, 16 skipped. Skipped: 2 of another venue, 1 no option, 2 flexible, 1 cancelled, "
+        "Records: 18 in all, 2 read, 16 skipped. Skipped: 2 of another venue, 1 no option, 2 flexible, "
+        "1 cancelled in FIRDS, "
         "1 superseded by a later record, 2 with a name that cannot be parsed, 2 of unknown products, "
         "3 not live on the day, 1 of another contract size than the product's, 1 of expiries that no rule explains."
     ) in output

@@ -50,6 +50,9 @@ BAD = {
     "an encoding": SOUND.replace("UTF-8", "nonsense"),
     "longer than the limit": with_element(f"<a>{'b' * 1_200_000}</a>"),
     "nested deeper": with_element("<a>" * 20_000),
+    "longer names": with_element(f'<a xmlns="{"b" * 2000}"/>'),
+    "more or longer": with_element("".join(f'<a b{number}=""/>' for number in range(3000))),
+    "DTD, which": SOUND.replace("<BizData", f"<!--<BizData {' ' * 70_000}--><!DOCTYPE a><BizData"),
     "more or longer names": with_element("".join(f"<a{number}/>" for number in range(3000))),
 }
 
