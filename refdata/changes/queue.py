@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from django.utils import timezone
 
 from refdata import hooks
+from refdata.changes.finding.request_products import products_by_request
 from refdata.changes.outlines import Outline, outlines
-from refdata.changes.request_products import products_by_request
 from refdata.models import ChangeRequest
 from refdata.records import kinds
 

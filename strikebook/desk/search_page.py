@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from refdata.access.roles import has_role
-from refdata.changes.request_search import requests_about
+from refdata.changes.finding.request_search import requests_about
 from refdata.db.many_values import among
 from refdata.models import ChangeRequest
 from refdata.models.base import Document

@@ -15,7 +15,7 @@ from refdata.access.roles import Role
 from refdata.admin.audit.verification import AnchorForm, verification_page
 from refdata.admin.base import BOTH, ViewOnlyAdmin, download, known_format, page_of
 from refdata.admin.searching import with_words
-from refdata.changes.request_search import requests_about
+from refdata.changes.finding.request_search import requests_about
 from refdata.changes.wording.diff import Diff
 from refdata.files.kinds.catalogue import FILE_OF_KIND
 from refdata.models import ChangeRequest, Revision

@@ -15,8 +15,8 @@ from django.utils.translation import gettext_lazy as _
 from refdata.access.accounts import Account, Naming, accounts, is_same_name
 from refdata.access.log import ACCESS_KINDS
 from refdata.admin.fields import DayField
+from refdata.changes.finding.request_search import MOST_HISTORIES, of_own_records
 from refdata.changes.product_history import history_if_product, history_of
-from refdata.changes.request_search import MOST_HISTORIES, of_own_records
 from refdata.db.many_values import among
 from refdata.models import AuditEntry
 from refdata.models.base import plausible_date

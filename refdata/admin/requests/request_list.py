@@ -18,7 +18,7 @@ from refdata.access.names import Names
 from refdata.access.roles import Role, has_role
 from refdata.admin.base import ViewOnlyAdmin, csv_download
 from refdata.changes import queue
-from refdata.changes.request_search import requests_about
+from refdata.changes.finding.request_search import requests_about
 from refdata.changes.wording.diff import company_of, with_company
 from refdata.models import AuditEntry, ChangeItem, ChangeRequest, DiscussionEntry, Revision
 from refdata.notation import name_some

@@ -1,0 +1,1 @@
+"""Finding requests: by what is typed, and by the products that they concern."""
