@@ -139,6 +139,7 @@ def commands():
     yield command("daily", "--prices", prices, "--date", "2015-06-04", is_complete=False, in_parts=OF_A_RUN, most=18)
     yield command("backup", "out.gz")
     yield command("export_data", "groups", "--output", "out.xlsx")
+    yield command("export_contracts", "--date", "2015-06-03", "--output", "out.fix")
     yield command("export_evidence", "--from", "2020-01-01", "--to", "2020-01-02", "--output", "out.zip")
 
 
