@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from operator import itemgetter
 from types import NoneType
 from typing import Any
 
@@ -28,12 +29,20 @@ def csv_chunks(columns: Sequence[str], rows: Rows, *, for_excel: bool = False) -
         yield "\ufeff"
     yield _csv_lines([columns])
     while batch := list(islice(remaining, 1000)):
-        by_column = [_csv_cells([row.get(name) for row in batch]) for name in columns]
+        by_column = [_csv_cells(_column(name, batch)) for name in columns]
         yield _csv_lines(zip(*by_column, strict=True))
 
 
 def csv_text(columns: Sequence[str], rows: Rows) -> str:
     return "".join(csv_chunks(columns, rows))
+
+
+def _column(name: str, rows: Sequence[Mapping[str, Any]]) -> list[Any]:
+    """A row may lack it. Nearly all tables are complete, and are read much faster as such."""
+    try:
+        return list(map(itemgetter(name), rows))
+    except KeyError:
+        return [row.get(name) for row in rows]
 
 
 def _csv_lines(lines: Iterable[Sequence[Any]]) -> str:

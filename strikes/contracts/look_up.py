@@ -48,11 +48,13 @@ class LookUp:
         self.question = question
         self.book = snapshot.load(moment.version)
         self._readings = [] if question.name is None else readings_of(self.book, question.name)
-        self._chains_of_isin: dict[int, str] = {}
+        #: The first series of the contracts that have the ISIN.
+        self._holders: list[Series] = []
         if question.isin:
             holders = holders_of([question.isin], moment.last_key(ISINS)).get(question.isin, [])
-            series = Series.objects.filter(pk__in=[holder.series for holder in holders])
-            self._chains_of_isin = dict(series.values_list("chain", "chain__product"))
+            self._holders = list(
+                Series.objects.select_related("chain").filter(pk__in=[each.series for each in holders])
+            )
 
     def copy_for(self, asked: date | None) -> Copy:
         """For the exchange day of the product in question, however the question names it."""
@@ -75,7 +77,7 @@ class LookUp:
         if self.question.product:
             return {self.question.product}
         if self.question.isin:
-            return set(self._chains_of_isin.values())
+            return {first.chain.product_id for first in self._holders}
         if self.question.name is not None:
             return {each.product for each in self._readings}
         return None
@@ -101,11 +103,17 @@ class LookUp:
         if self.question.strike is not None:
             series &= Q(strike=self.question.strike)
         if self.question.isin:
-            chains &= Q(id__in=list(self._chains_of_isin))
+            chains &= Q(id__in=[first.chain_id for first in self._holders])
+            series &= _maybe_in_lines_of(self._holders)
         if self.question.name is not None:
             chains &= Q(product__in={each.product for each in self._readings})
             series &= with_their_strikes(self._readings)
         return Narrowing(chains=chains, series=series, expiry=self.question.expiry)
+
+
+def _maybe_in_lines_of(firsts: Collection[Series]) -> Q:
+    """These series themselves, and any that was adjusted from another."""
+    return Q(id__in=[first.pk for first in firsts]) | Q(adjusted_from__isnull=False)
 
 
 def _exchange_day(book: Rulebook, products: Collection[str] | None, asked: date | None) -> date:
@@ -134,7 +142,8 @@ def by_id(moment: Moment, contract: ContractId, asked: date | None) -> ContractD
     if day < first.listed_on:
         raise NoSuchContract(f"This contract is first listed on {first.listed_on}. Give that `date` or a later one.")
     copy = Copy(moment, day, product=None, lacks_later_days=True)
-    for _chain, rows in reading.live_by_chain(copy, Narrowing(chains=Q(id=first.chain_id))):
+    only = Narrowing(chains=Q(id=first.chain_id), series=_maybe_in_lines_of([first]))
+    for _chain, rows in reading.live_by_chain(copy, only):
         for row in rows:
             if row["id"] == str(contract):
                 return {**row, "status": "live", "ended_on": None, "end_reason": None}

@@ -62,7 +62,7 @@ def with_their_strikes(readings: list[NameReading]) -> Q:
 
 def _possible_codes(text: str) -> set[str]:
     """A pattern need not set the code apart, so any piece of a word can be it."""
-    pieces = set()
+    pieces: set[str] = set()
     for word in text.split():
         for start in range(len(word)):
             pieces.update(word[start : start + length] for length in range(1, _LONGEST_CODE + 1))

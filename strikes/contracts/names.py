@@ -80,13 +80,14 @@ class ContractTerms:
         """The pattern with only `side`, `strike` and `version` left to fill in. None if it needs what is not known."""
         known = {
             "product": code,
-            "expiry": f"{expiry:%Y%m%d}",
+            "expiry": expiry.isoformat().replace("-", ""),
             "yymm": contract_month[2:4] + contract_month[5:],
             "settlement": _SETTLEMENT_IN_NAME.get(self.settlement),
             "style": _STYLE_IN_NAME.get(self.exercise_style),
         }
-        if any(known.get(part, part) is None for part in NAME_PART.findall(self.name_pattern)):
-            return None
+        for part, spelling in known.items():
+            if spelling is None and part in NAME_PART.findall(self.name_pattern):
+                return None
         return self.name_pattern.format(**known, side="{side}", strike="{strike}", version="{version}")
 
 

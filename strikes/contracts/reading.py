@@ -16,7 +16,7 @@ from strikes.engine.days.months import Month
 from strikes.engine.expiring.weeklies import week_of
 from strikes.models import Series, Side
 from strikes.rules import snapshot
-from strikes.rules.rulebook import Rulebook
+from strikes.rules.rulebook import Rulebook, remembered
 from strikes.rules.weekly_names import weekday_text
 from strikes.series import mirror
 from strikes.series.mirror import ChainSeries, Copy, Narrowing, Place
@@ -75,11 +75,10 @@ class _Contracts:
 
     def of(self, chain: ChainFacts, of_chain: Iterable[Stored]) -> list[ContractRow]:
         product = self.book.amended.on(chain.product, self.day)
-        terms = ContractTerms.of(product)
+        terms, cfis = _terms_and_cfis(self.book, chain.product)
         expiry = date.fromisoformat(chain.expiry)
         code = code_in_names(product, week_of(chain.week), expiry)
         name = terms.name_of_expiry(code=code, expiry=expiry, contract_month=chain.contract_month)
-        cfis = {side: terms.cfi(side) for side in _BOTH_SIDES}
         shared = self._shared(chain, product, terms)
         rows = []
         for series in of_chain:
@@ -129,6 +128,13 @@ class _Contracts:
             return spelled(series.contract_size, 0)
         stated = None if series.version else self.book.contract_size(product, first.listed_on)
         return plain(stated) if stated else None
+
+
+@remembered()
+def _terms_and_cfis(book: Rulebook, product: str) -> tuple[ContractTerms, dict[str, str | None]]:
+    """No amendment changes them. The CFIs are by side."""
+    terms = ContractTerms.of(book.products[product])
+    return terms, {side: terms.cfi(side) for side in _BOTH_SIDES}
 
 
 def _firsts_of_adjusted(series: Iterable[Stored]) -> dict[int, Stored]:
