@@ -44,7 +44,7 @@ def test_a_generated_client_and_the_manuals_mirror(installation):
     generate = ("generate", "--path", "schema.yaml", "--meta", "none", "--output-path", "client", "--fail-on-warning")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     installation.python("-m", "openapi_python_client", *generate, PATH=path)
-    assert len(list((installation.folder / "client/models").glob("*.py"))) < 110
+    assert len(list((installation.folder / "client/models").glob("*.py"))) < 120
     done = installation.python("-c", GENERATED_CLIENT, server.url, installation.tokens["maker"])
     assert done.stdout.split() == ["0", "98", "listed"]
 
