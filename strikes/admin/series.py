@@ -28,6 +28,7 @@ from strikes.chains.chain_files import LAYOUT
 from strikes.chains.isin_storing import LONGEST_REASON
 from strikes.chains.loading import load_series
 from strikes.chains.reconciliation import Report, reconcile
+from strikes.contracts.searching import series_of_contracts
 from strikes.firds.jobs import load_firds, reconcile_firds
 from strikes.firds.reading import FirdsChains, are_for_firds, read_firds
 from strikes.firds.unpacking import File
@@ -62,6 +63,8 @@ class SeriesAdmin(ProposalPages):
     change_list_template = "admin/strikes/series_list.html"
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        if of_contracts := series_of_contracts(snapshot.current(), search_term):
+            return queryset.filter(pk__in=of_contracts), False
         typed = series_search(snapshot.current().state, search_term)
         if typed.products is not None:
             queryset = queryset.filter(among("chain__product_id", typed.products))

@@ -1,7 +1,6 @@
 """The two routes with which a program keeps a copy of the live series."""
 
 from dataclasses import replace
-from datetime import date
 from itertools import islice
 
 from django.http import HttpResponseBase
@@ -44,7 +43,7 @@ class LiveSeries(RulesView):
         size = page_size(params, MAX_PAGE_SIZE)
         cursor = params.get("cursor", _read_page_cursor)
         params.check()
-        cursor = cursor or Cursor(_new_copy(day, product))
+        cursor = cursor or Cursor(mirror.new_copy(day, product))
         copy = cursor.copy
         if self.format == "csv":
             response = self.large_csv(COLUMNS, mirror.live_rows(copy))
@@ -66,14 +65,6 @@ def _read_page_cursor(text: str) -> Cursor:
             "This is a mirror's cursor: give it to `series/changes/` as `after`. For pages, follow `next`."
         )
     return cursor
-
-
-def _new_copy(day: date | None, product: str | None) -> Copy:
-    moment = bookmarks.now()
-    book = snapshot.load(moment.version)
-    code = answers.product_meant(book, product) if product else None
-    calendar = book.rules(code).expiries.exchange if code else book.trading_days
-    return Copy(moment, calendar.on_or_after(day or snapshot.today()), code, lacks_later_days=True)
 
 
 def _is_of_product(copy: Copy, text: str) -> bool:

@@ -12,9 +12,11 @@ from typing import Annotated, Literal, NamedTuple
 from django.db.models import Exists, Min, OuterRef, Q, QuerySet
 
 from refdata.db.batches import in_batches
+from refdata.ledger import bookmarks
 from refdata.ledger.bookmarks import Moment
 from refdata.ledger.tables import CHAINS, SERIES, SERIES_ENDS
 from refdata.notation import DateText
+from strikes import answers
 from strikes.engine.memo import Memo
 from strikes.models import Chain, Series, SeriesEnd
 from strikes.rules import snapshot
@@ -77,6 +79,15 @@ class ChainSeries(NamedTuple):
 
     chain: ChainFacts
     series: list[Stored]
+
+
+def new_copy(day: date | None, product: str | None) -> Copy:
+    """As things stand now, for the exchange day on or after a day, or today."""
+    moment = bookmarks.now()
+    book = snapshot.load(moment.version)
+    code = answers.product_meant(book, product) if product else None
+    calendar = book.rules(code).expiries.exchange if code else book.trading_days
+    return Copy(moment, calendar.on_or_after(day or snapshot.today()), code, lacks_later_days=True)
 
 
 class _End(NamedTuple):

@@ -11,10 +11,10 @@ from refdata.files import writer
 from refdata.management.base import argument, require_free
 from refdata.paths import replacing
 from refdata.progress import track
-from strikes.api.mirror import _new_copy
 from strikes.contracts import fix, reading
 from strikes.contracts.contract_rows import COLUMNS, ContractRow
 from strikes.management.base import RulesCommand
+from strikes.series import mirror
 
 _NOT_WRITTEN = (".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".gz")
 
@@ -42,7 +42,7 @@ class Command(RulesCommand):
         suffix = output.suffix.lower()
         if suffix in _NOT_WRITTEN:
             raise CommandError(f"Contracts are written as CSV or FIX, so the file's name cannot end in {suffix}.")
-        copy = _new_copy(options["date"], options["product"])
+        copy = mirror.new_copy(options["date"], options["product"])
         self.count = 0
         contracts = self._counted(reading.live(copy))
         if (options["format"] or suffix.removeprefix(".")) == "fix":

@@ -177,6 +177,8 @@ def test_the_search_opens_the_series_whose_page_shows_both_contracts(call, signe
     client = signed_in("checker")
     url = f"/series/{call[:-2]}/"
     assert {client.get("/admin/search/", {"q": text.lower()}).url for text in (call, ISIN, NAME)} == {url}
+    listed = client.get("/admin/strikes/series/", {"q": ISIN}).context["cl"].result_list
+    assert [f"/series/{series.pk}/" for series in listed] == [url]
     page = client.get(url).text
     for text in (call, f"{call[:-2]}-P", NAME, ISIN, "OCASPS", "OPASPS", "American", "Physical"):
         assert text in page
