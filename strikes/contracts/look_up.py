@@ -12,6 +12,7 @@ from refdata.ledger.tables import ISINS, SERIES
 from strikes.contracts import reading
 from strikes.contracts.contract_rows import ContractDetailRow, ContractRow
 from strikes.contracts.isins import holders_of
+from strikes.contracts.lines import first_ids
 from strikes.contracts.name_look_up import readings_of, with_their_strikes
 from strikes.contracts.names import ContractId
 from strikes.contracts.reading import ContractPlace
@@ -136,7 +137,7 @@ def by_id(moment: Moment, contract: ContractId, asked: date | None) -> ContractD
     """The version that is live on the day. A contract that is over is given as it last was."""
     first = first_series(contract)
     if first is None or first.pk > moment.last_key(SERIES):
-        raise NoSuchContract("There is no such contract.")
+        raise NoSuchContract(_why_unknown(contract))
     book = snapshot.load(moment.version)
     day = _exchange_day(book, [first.chain.product_id], asked)
     if day < first.listed_on:
@@ -148,6 +149,13 @@ def by_id(moment: Moment, contract: ContractId, asked: date | None) -> ContractD
             if row["id"] == str(contract):
                 return {**row, "status": "live", "ended_on": None, "end_reason": None}
     return _as_it_last_was(copy, contract)
+
+
+def _why_unknown(contract: ContractId) -> str:
+    of_its_line = contract._replace(series=first_ids([contract.series])[contract.series])
+    if of_its_line != contract and first_series(of_its_line):
+        return f"There is no such contract. Series {contract.series} is a later version of {of_its_line}."
+    return "There is no such contract."
 
 
 def _as_it_last_was(copy: Copy, contract: ContractId) -> ContractDetailRow:

@@ -45,7 +45,7 @@ def live(copy: Copy) -> Iterator[ContractRow]:
 def live_by_chain(copy: Copy, only: Narrowing, first_chain: int = 0) -> Iterator[tuple[int, list[ContractRow]]]:
     """Each chain's id, with its live contracts."""
     book = snapshot.load(copy.moment.version)
-    for batch in mirror.live_chains(copy, Place(chain=first_chain), only):
+    for batch in mirror.live_chains(copy, Place(chain=first_chain), only, known_on=copy.day):
         contracts = _Contracts(book, batch, copy.day, copy.moment.last_key(ISINS))
         for chain, series in batch:
             yield series[0].chain, contracts.of(chain, series)

@@ -118,16 +118,17 @@ def _first_end(stored: _End | None, retired_on: date | None) -> _End | None:
 
 
 class _Facts:
-    """Each chain's last trading day as known now. Products with the same rules share the work."""
+    """Each chain's last trading day as known on a day, or else now. Products with the same rules share the work."""
 
-    def __init__(self, book: Rulebook) -> None:
+    def __init__(self, book: Rulebook, known_on: date = date.max) -> None:
         self.book = book
+        self.known_on = known_on
         self.days = Memo(_KEPT_DATES)
 
     def of(self, chain: Chain) -> ChainFacts:
         profile = self.book.profile(chain.product_id)
         key = (profile.of_expiries, chain.contract_month, chain.week, chain.expiry_date)
-        expiry = self.days.get(key, lambda: last_trading_day(self.book, chain))
+        expiry = self.days.get(key, lambda: last_trading_day(self.book, chain, self.known_on))
         return ChainFacts(
             chain.product_id, expiry.isoformat(), chain.contract_month, chain.week, profile.strike_decimals
         )
@@ -145,13 +146,16 @@ def live_rows(copy: Copy) -> Iterator[SeriesRow]:
             yield from series_rows(chain, series)
 
 
-def live_chains(copy: Copy, after: Place, only: Narrowing) -> Iterator[list[ChainSeries]]:
-    """The one source of what is live. The chains come in the batches in which they are read."""
-    return _by_chain(_held(copy).filter(only.series), _lasting_chains(copy, after, only), after)
+def live_chains(copy: Copy, after: Place, only: Narrowing, known_on: date = date.max) -> Iterator[list[ChainSeries]]:
+    """The one source of what is live. The chains come in the batches in which they are read.
+
+    A mirror has each expiry's latest date. With `known_on`, it is the one that had been announced by that day.
+    """
+    return _by_chain(_held(copy).filter(only.series), _lasting_chains(copy, after, only, known_on), after)
 
 
-def _lasting_chains(copy: Copy, after: Place, only: Narrowing) -> Iterator[tuple[int, ChainFacts]]:
-    facts = _Facts(snapshot.load(copy.moment.version))
+def _lasting_chains(copy: Copy, after: Place, only: Narrowing, known_on: date) -> Iterator[tuple[int, ChainFacts]]:
+    facts = _Facts(snapshot.load(copy.moment.version), known_on)
     day = copy.day.isoformat()
     wanted_expiry = only.expiry.isoformat() if only.expiry else None
     for chain in _chains(copy, after, only.chains):

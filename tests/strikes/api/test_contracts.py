@@ -8,7 +8,7 @@ import pytest
 from refdata.records import kinds
 from strikes.models import Series
 from strikes.rules import snapshot
-from tests.staff import amendment, corporate_action, cycle, edit, publish, record, reversal, withdrawal
+from tests.staff import amendment, corporate_action, cycle, edit, moved, publish, record, reversal, withdrawal
 from tests.strikes import wrong_actions
 
 DAY = "2015-06-03"
@@ -96,6 +96,13 @@ def test_a_name_or_an_isin_finds_its_contract_and_no_other(call, find):
     assert find(isin=ISIN, date="2015-06-22") == []
 
 
+def test_a_moved_expiry_renames_its_contracts_from_the_announcement(call, find):
+    publish(moved("AXA", "2015-06", "2015-06-18", announced_on="2015-06-10"))
+    assert ids(find(date="2015-06-09", name=NAME)) == [call]
+    assert find(date="2015-06-10", name=NAME) == []
+    assert ids(find(date="2015-06-10", name=NAME.replace("0619", "0618"))) == [call]
+
+
 def test_a_weekly_answers_to_its_own_code_and_to_its_products(ogbl, find):
     publish(edit(kinds.PRODUCTS, "OGBL", weekly_code="OGB", **TERMS))
     for code in ("OGB2", "OGBL"):
@@ -130,7 +137,8 @@ def test_an_id_and_an_isin_outlive_an_adjustment_and_its_reversal(api, find, giv
         assert (row["id"], row["original_strike"], row["first_listed"]) == (first["id"], "100.00", DAY)
         seen.append((row["strike"], row["contract_size"]))
     assert seen == [("100.00", "100"), ("50.00", "200"), ("100.00", "100")]
-    assert api(f"contracts/{row['series']}-C/", date="2015-06-05").status_code == 404
+    by_its_series = api(f"contracts/{row['series']}-C/", date="2015-06-05")
+    assert (by_its_series.status_code, first["id"] in by_its_series.json()["detail"]) == (404, True)
     assert api(f"contracts/{first['id']}/").json()["series"] == row["series"]
     assert signed_in("checker").get("/admin/search/", {"q": ISIN}).url == f"/series/{row['series']}/"
 
