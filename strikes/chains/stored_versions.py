@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from strikes.chains.chain_files import FileChain, FileSeries
 from strikes.models import Series
@@ -18,18 +18,26 @@ AdjustedSizes = dict[tuple[Decimal, int], set[Decimal | None]]
 
 
 def adjusted_series(products: Collection[str], day: date) -> dict[ChainKey, Adjusted]:
-    """Those that have not ended by a day. Looking up a chain that has none gives an empty set."""
-    return defaultdict(set, {key: set(sizes) for key, sizes in adjusted_sizes(products, day).items()})
+    """Those that are live on a day. Looking up a chain that has none gives an empty set."""
+    live = _not_ended(products, day).filter(listed_on__lte=day)
+    return defaultdict(set, {key: set(sizes) for key, sizes in _by_chain(live).items()})
 
 
 def adjusted_sizes(products: Collection[str], day: date) -> dict[ChainKey, AdjustedSizes]:
-    """As `adjusted_series`, with their sizes."""
-    series = Series.objects.filter(
+    """With their sizes, and with those listed after the day: a load must not take them for new."""
+    return _by_chain(_not_ended(products, day))
+
+
+def _not_ended(products: Collection[str], day: date) -> QuerySet[Series]:
+    return Series.objects.filter(
         Q(end=None) | Q(end__ended_on__gt=day),
         version__gt=0,
         chain__product__in=products,
         chain__contract_month__gte=earliest_live_month(day),
     )
+
+
+def _by_chain(series: QuerySet[Series]) -> dict[ChainKey, AdjustedSizes]:
     found: dict[ChainKey, AdjustedSizes] = defaultdict(dict)
     columns = ("chain__product", "chain__contract_month", "chain__week", "strike", "version", "contract_size")
     for product, month, week, strike, version, size in series.values_list(*columns):
