@@ -26,7 +26,10 @@ class Reason(TextChoices):
     UNPARSABLE = "unparsable", _("with a name that cannot be parsed")
     UNKNOWN_PRODUCT = "unknown_product", _("of unknown products")
     OTHER_PRODUCT = "other_product", _("of other products")
+    OTHER_TERMS = "other_terms", _("of another exercise style or settlement than the product's")
     NOT_LIVE = "not_live", _("not live on the day")
+    CONTRADICTORY = "contradictory", _("with a name that contradicts the record")
+    OTHER_WEEK = "other_week", _("with a weekly's code that does not fit the expiry")
     OTHER_SIZE = "other_size", _("of another contract size than the product's")
     UNEXPLAINED = "unexplained", _("of expiries that no rule explains")
 

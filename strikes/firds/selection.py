@@ -11,7 +11,7 @@ from refdata.files.errors import BadFile
 from refdata.files.reading.table import FileRow
 from refdata.notation import shorten
 from strikes import answers
-from strikes.contracts.names import ParsedName, code_in_names, parse_name
+from strikes.contracts.names import SIDE_LETTERS, ContractTerms, ParsedName, code_in_names, parse_name
 from strikes.engine.errors import RuleError
 from strikes.engine.expiring.expiries import Expiry
 from strikes.engine.expiring.weeklies import WEEKS
@@ -56,7 +56,8 @@ class Selection:
         #: By ISIN.
         self.kept: dict[str, Kept] = {}
         self._meant = _codes_at(snapshot, venue)
-        self._expiries: dict[str, dict[date, Expiry]] = {}
+        self._expiries: dict[str, dict[date, list[Expiry]]] = {}
+        self._terms: dict[str, ContractTerms] = {}
 
     def take(self, record: Element) -> None:
         self.table.records += 1
@@ -78,24 +79,29 @@ class Selection:
         elif cfi.endswith("N") or words[1:2] == ["FI"]:
             self.table.skip(Reason.FLEXIBLE)
         elif len(words) != _WORDS_IN_A_NAME:
-            self._skip_unparsable(isin, name)
+            self.table.skip(Reason.UNPARSABLE, _named(isin, name))
         elif words[0] not in self._meant:
             self._skip_product(Reason.UNKNOWN_PRODUCT, words[0])
         elif self.product not in (None, self._meant[words[0]].product):
             self._skip_product(Reason.OTHER_PRODUCT, words[0])
-        elif parsed := parse_name(name):
-            self._take_ours(record, listing, isin, cfi, parsed)
+        elif (parsed := parse_name(name)) is None:
+            self.table.skip(Reason.UNPARSABLE, _named(isin, name))
+        elif self._has_other_terms(parsed):
+            self.table.skip(Reason.OTHER_TERMS, _named(isin, name))
         else:
-            self._skip_unparsable(isin, name)
+            self._take_ours(record, listing, isin, cfi, parsed, named=_named(isin, name))
 
-    def expiries(self, product: str) -> dict[date, Expiry]:
-        """Those that the rules have on the day, by their last trading day."""
+    def expiries(self, product: str) -> dict[date, list[Expiry]]:
+        """Those that the rules have on the day, by their last trading day. A monthly comes before a weekly."""
         if product not in self._expiries:
             try:
                 _day, listed = answers.listed_on(self.snapshot, product, self.day)
             except RuleError:  # The load or the reconciliation names it.
                 listed = []
-            self._expiries[product] = {each.live.expiry.last_trading_day: each.live.expiry for each in reversed(listed)}
+            by_day: dict[date, list[Expiry]] = {}
+            for each in listed:
+                by_day.setdefault(each.live.expiry.last_trading_day, []).append(each.live.expiry)
+            self._expiries[product] = by_day
         return self._expiries[product]
 
     def _listing(self, record: Element) -> Element | None:
@@ -108,8 +114,18 @@ class Selection:
             return ABSENT
         return None
 
-    def _skip_unparsable(self, isin: str, name: str) -> None:
-        self.table.skip(Reason.UNPARSABLE, f"{shorten(isin, 20)} “{shorten(name, 50)}”")
+    def _has_other_terms(self, name: ParsedName) -> bool:
+        """What the product does not state can be anything."""
+        product = self._meant[name.code].product
+        if product not in self._terms:
+            self._terms[product] = ContractTerms.of(self.snapshot.amended.on(product, self.day))
+        ours = self._terms[product]
+        return ours.exercise_style not in ("", name.exercise_style) or ours.settlement not in ("", name.settlement)
+
+    def _is_of_other_week(self, product: str, week: int, expiry: date) -> bool:
+        """A day on which the rules have no expiry at all is unexplained instead."""
+        weeks = [each.week for each in self.expiries(product).get(expiry, [])]
+        return bool(weeks) and week not in weeks
 
     def _skip_product(self, why: Reason, code: str) -> None:
         if self.product:
@@ -117,7 +133,9 @@ class Selection:
         else:
             self.table.skip(why, code)
 
-    def _take_ours(self, record: Element, listing: Element, isin: str, cfi: str, name: ParsedName) -> None:
+    def _take_ours(
+        self, record: Element, listing: Element, isin: str, cfi: str, name: ParsedName, *, named: str
+    ) -> None:
         product, week = self._meant[name.code]
         terms = self.fields.child(record, "DerivInstrmAttrbts")
         isin = isin[:_LONGEST_KEPT]
@@ -132,12 +150,19 @@ class Selection:
             if not first_day <= self.day <= last_day:
                 self.table.skip(Reason.NOT_LIVE)
                 return
+            if contradiction := _contradiction(name, cfi, expiry):
+                self.table.skip(Reason.CONTRADICTORY, f"{named} ({contradiction})")
+                return
+            our_expiry = self._our_expiry(product, expiry, last_day)
+            if week and self._is_of_other_week(product, week, our_expiry):
+                self.table.skip(Reason.OTHER_WEEK, named)
+                return
             if not isin:
                 raise ValueError(_("The record has no ISIN."))
             kept.row.values |= {
                 "date": self.day,
                 "product": product,
-                "expiry": self._our_expiry(product, expiry, last_day),
+                "expiry": our_expiry,
                 "week": week,
                 "strike": name.strike,
                 "version": name.version,
@@ -155,7 +180,7 @@ class Selection:
     def _our_expiry(self, product: str, expiry: date, last_day: date) -> date:
         """We know an expiry by its last trading day. Some monthlies, as on MSCI's indexes, expire just after that."""
         known = self.expiries(product)
-        if expiry in known or last_day not in known or known[last_day].week:
+        if expiry in known or last_day not in known or known[last_day][0].week:
             return expiry
         return last_day if expiry - last_day <= _LATEST_SETTLEMENT else expiry
 
@@ -165,6 +190,20 @@ class Selection:
         if reported == "GBP" and self.snapshot.products[product]["currency"] == "GBX":
             return "GBX"
         return reported or None
+
+
+def _named(isin: str, name: str) -> str:
+    return f"{shorten(isin, 20)} “{shorten(name, 50)}”"
+
+
+def _contradiction(name: ParsedName, cfi: str, expiry: date) -> str | None:
+    """The value of a record that its name contradicts. A name may have the last trading day for its date."""
+    side_in_cfi = cfi[1:2]
+    if side_in_cfi in SIDE_LETTERS.values() and side_in_cfi != SIDE_LETTERS[name.side]:
+        return f"CFI {cfi[:_LONGEST_KEPT]}"
+    if name.expiry and abs(expiry - name.expiry) > _LATEST_SETTLEMENT:
+        return f"XpryDt {expiry}"
+    return None
 
 
 def _codes_at(snapshot: Snapshot, venue: str) -> dict[str, _Meant]:

@@ -133,14 +133,61 @@ def test_pence_are_reported_as_pounds(load):
 
 
 def test_a_monthly_can_expire_after_its_last_trading_day(load):
-    load(xml(record(1, axa(20, expiry="20150622"), expiry="2015-06-22", last="2015-06-19T23:59:59Z")))
+    publish(edit("products", "AXA", exercise_style="american", settlement="physical"))
+    name = axa(20, expiry="20150622")
+    without_last_day = record(2, axa(21, expiry="20150622"), expiry="2015-06-22")
+    content = xml(record(1, name, expiry="2015-06-22", last="2015-06-19T23:59:59Z"), without_last_day)
+    assert "1 of expiries that no rule explains" in load(content, options=[*ON_THE_DAY, "--skip-unexplained"])
     assert Series.objects.get().chain.expiry_date == date(2015, 6, 19)
+    named = {(name, code) for name, _cfi, code in contracts(date(2015, 6, 3)) if code}
+    assert named == {(axa("20.00"), isin(1))}
+
+
+def test_another_style_or_settlement_is_another_contract(load):
+    publish(edit("products", "AXA", exercise_style="american", settlement="physical"))
+    european = axa(20).replace("AM", "EU")
+    in_cash = axa(21).replace("PS", "CS")
+    output = load(xml(record(1, axa(20)), record(2, european, cfi="OCESPS"), record(3, in_cash, last="soon")))
+    assert stored() == {(20, "call", isin(1))}
+    assert Series.objects.count() == 1
+    assert "2 of another exercise style or settlement" in output
+    assert f"{isin(2)} “{european}”, {isin(3)} “{in_cash}”" in output
+
+
+def test_terms_that_the_product_does_not_state_are_not_compared(load):
+    publish(edit("products", "AXA", exercise_style="", settlement="physical"))
+    load(xml(record(1, axa(20).replace("AM", "EU"), cfi="OCESPS")))
+    assert stored() == {(20, "call", isin(1))}
+
+
+def test_a_record_that_contradicts_its_name_is_skipped(load):
+    records = [
+        record(1, axa(20, expiry="20150624"), expiry="2015-06-19", cfi="OMASPS"),
+        record(2, axa(21), cfi="OPASPS"),
+        record(3, axa(22, expiry="20150625"), expiry="2015-06-19"),
+        record(4, axa(23), expiry="2015-07-17"),
+    ]
+    output = load(xml(*records))
+    assert stored() == {(20, "call", isin(1))}
+    assert "3 with a name that contradicts the record" in output
+    assert f"{isin(2)} “{axa(21)}” (CFI OPASPS)" in output
+    assert f"{isin(4)} “{axa(23)}” (XpryDt 2015-07-17)" in output
+
+
+def test_a_weeklys_code_must_be_that_of_its_expiry(load):
+    """12 June 2015 is the second Friday, and 26 June is the July monthly's last day."""
+    publish(edit("products", "OGBL", weekly_code="OGB"))
+    starts = ["OGB2 SI 20150612", "OGB1 SI 20150612", "OGB4 SI 20150626"]
+    output = load(xml(*(record(n, f"{start} PS AM C 150 0", size=1) for n, start in enumerate(starts, 1))))
+    assert stored() == {(150, "call", isin(1))}
+    assert "2 with a weekly's code that does not fit the expiry" in output
+    assert isin(2) in output and isin(3) in output
 
 
 def test_a_name_that_occurs_twice_and_other_terms_are_named(load):
-    publish(edit("products", "AXA", exercise_style="european", settlement="physical", underlying_kind="share"))
+    publish(edit("products", "AXA", exercise_style="american", settlement="physical", underlying_kind="index"))
     output = load(xml(record(1, axa(20)), record(2, axa(20)), record(3, axa(21))))
-    assert isin(1) in output and isin(2) in output and "AXA (OCASPS ≠ OCESPS)" in output
+    assert isin(1) in output and isin(2) in output and "AXA (OCASPS ≠ OCAIPS)" in output
     assert Series.objects.count() == 2
     assert stored() == {(21, "call", isin(3))}
 
@@ -188,8 +235,8 @@ def eurex(command):
     return ("--venue", "XEUR", "--date", "2021-01-15", "--skip-unexplained")
 
 
-def contracts():
-    copy = Copy(bookmarks.now(), date(2021, 1, 15), None, lacks_later_days=True)
+def contracts(day=date(2021, 1, 15)):
+    copy = Copy(bookmarks.now(), day, None, lacks_later_days=True)
     return {(row["name"], row["cfi"], row["isin"]) for row in reading.live(copy)}
 
 
