@@ -1,5 +1,6 @@
 """The one search: products, series, contracts, other records and requests. A single exact hit is opened at once."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,7 +25,9 @@ from refdata.models.base import Document
 from refdata.records import kinds
 from refdata.records.search import find_records, named_products
 from refdata.records.typed_search import SeriesSearch, request_number, series_search
-from strikes.contracts.searching import series_of_contracts
+from strikes.contracts.contract_rows import ContractRow
+from strikes.contracts.reading import of_series
+from strikes.contracts.searching import sides_meant
 from strikes.models import Series
 from strikes.rules import snapshot
 from strikes.rules.snapshot import Snapshot
@@ -62,7 +65,9 @@ class _SeriesHit:
     row: SeriesRow
     company: str
     series: Series
+    contracts: list[ContractRow]
     has_expired: bool
+    has_ended: bool
 
 
 def routes(site: AdminSite) -> list[URLPattern]:
@@ -79,8 +84,8 @@ def _page(site: AdminSite, request: HttpRequest) -> HttpResponse:
         if url := _exact_hit(book, text):
             return redirect(url)
         typed = series_search(book.state, text)
-        if of_contracts := series_of_contracts(book, text):
-            series = _hits(book, Series.objects.filter(pk__in=of_contracts))
+        if sides := sides_meant(book, text):
+            series = _hits(book, Series.objects.filter(pk__in=[pk for pk, _side in sides]), sides)
             is_exact = True
         else:
             series = _series(book, typed)
@@ -122,15 +127,25 @@ def _series(book: Snapshot, typed: SeriesSearch) -> list[_SeriesHit]:
     return _hits(book, found)
 
 
-def _hits(book: Snapshot, found: QuerySet[Series]) -> list[_SeriesHit]:
-    """One more than are shown. Those that have not expired come first."""
+def _hits(book: Snapshot, found: QuerySet[Series], sides: Collection[tuple[int, str]] = ()) -> list[_SeriesHit]:
+    """One more than are shown. Those that have not expired come first. `sides` narrows their contracts."""
     today = timezone.localdate()
     found = found.select_related("chain", "run", "end").alias(is_past=Q(chain__expiry_date__lt=today))
     shown = list(found.order_by("is_past", "chain__expiry_date", "strike", "version", "pk")[: _SHOWN_SERIES + 1])
+    contracts = of_series(book, [each for each in shown if each.chain.product_id in book.products], today)
+    if sides:
+        contracts = [each for each in contracts if (each["series"], each["side"]) in sides]
     hits = []
     for series, row in zip(shown, reading.rows(book, shown), strict=True):
-        company = _company(book, row["product"])
-        hits.append(_SeriesHit(row, company, series, has_expired=row["expiry"] < today.isoformat()))
+        hit = _SeriesHit(
+            row=row,
+            company=_company(book, row["product"]),
+            series=series,
+            contracts=[each for each in contracts if each["series"] == series.pk],
+            has_expired=row["expiry"] < today.isoformat(),
+            has_ended=hasattr(series, "end") and series.end.ended_on <= today,
+        )
+        hits.append(hit)
     return hits
 
 

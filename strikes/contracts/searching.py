@@ -14,6 +14,11 @@ _ISIN_LENGTH = 12
 
 def series_of_contracts(book: Snapshot, text: str) -> list[int]:
     """Their ids. An id or an ISIN gives the newest version of its line, and a name gives the version that has it."""
+    return sorted({series for series, _side in sides_meant(book, text)})
+
+
+def sides_meant(book: Snapshot, text: str) -> set[tuple[int, str]]:
+    """The ids of the same series, each with the side that the text means."""
     text = text.strip().upper()
     contracts = []
     if (contract := ContractId.parse(text)) and first_series(contract):
@@ -23,11 +28,11 @@ def series_of_contracts(book: Snapshot, text: str) -> list[int]:
     found = _named(book, text)
     for contract in contracts:
         if versions := lineage.versions_of(book, contract.series, known_at=None):
-            found.add(versions[-1].row["id"])
-    return sorted(found)
+            found.add((versions[-1].row["id"], contract.side))
+    return found
 
 
-def _named(book: Snapshot, name: str) -> set[int]:
+def _named(book: Snapshot, name: str) -> set[tuple[int, str]]:
     readings = readings_of(book, name)
     if not readings:
         return set()
@@ -36,5 +41,5 @@ def _named(book: Snapshot, name: str) -> set[int]:
     found = set()
     for row in reading.of_series(book, series, today()):
         if any(each.fits(row) for each in readings):
-            found.add(row["series"])
+            found.add((row["series"], row["side"]))
     return found
