@@ -5,7 +5,8 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import Max
+from django.db.models import Count, Max, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
@@ -18,9 +19,10 @@ from strikes.admin import run_overview
 from strikes.admin.base import MarketAdmin
 from strikes.admin.product_names import named
 from strikes.chains.isin_history import isins_of_run
+from strikes.contracts.isins import corrections
 from strikes.engine.errors import RuleError
 from strikes.explaining.rule_words import explain_error
-from strikes.models import Run, SettlementPrice
+from strikes.models import ContractIsin, Run, SettlementPrice
 from strikes.proposing import withdrawals
 from strikes.rules import snapshot
 from strikes.run import readiness
@@ -48,7 +50,17 @@ class RunForm(forms.Form):
 
 @admin.register(Run)
 class RunAdmin(MarketAdmin):
-    list_display = ("date", "added", "problems", "kind", "revision", "started_by", "started_at", "finished_at")
+    list_display = (
+        "date",
+        "added",
+        "problems",
+        "kind",
+        "isin_counts",
+        "revision",
+        "started_by",
+        "started_at",
+        "finished_at",
+    )
     list_display_links = ("date",)  # type: ignore[assignment]
     list_filter = ("date", "is_import")
     change_list_template = "admin/strikes/run_list.html"
@@ -56,6 +68,22 @@ class RunAdmin(MarketAdmin):
     @admin.display(description=_("type"), ordering="is_import")
     def kind(self, run: Run) -> str:
         return str(_("Chains loaded") if run.is_import else _("Daily run"))
+
+    @admin.display(description=_("ISINs"))
+    def isin_counts(self, run: Any) -> str:
+        counts = {"stored": run.isin_rows - run.isins_corrected, "corrected": run.isins_corrected}
+        parts = []
+        if counts["stored"]:
+            parts.append(_("%(stored)s stored") % counts)
+        if counts["corrected"]:
+            parts.append(_("%(corrected)s corrected") % counts)
+        return ", ".join(parts)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
+        runs: QuerySet[Run] = super().get_queryset(request)
+        return runs.annotate(
+            isin_rows=_count_for_run(ContractIsin.objects.all()), isins_corrected=_count_for_run(corrections())
+        )
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -97,6 +125,11 @@ class RunAdmin(MarketAdmin):
     def withdraw(self, request: HttpRequest, pk: int) -> HttpResponse:
         mistake = withdrawals.of_run(get_object_or_404(Run, pk=pk))
         return self.draft_withdrawal(request, mistake, self.url("change", pk))
+
+
+def _count_for_run(rows: QuerySet[ContractIsin]) -> Coalesce:
+    of_run = rows.filter(run=OuterRef("pk")).order_by().values("run")
+    return Coalesce(Subquery(of_run.annotate(count=Count("id")).values("count")), 0)
 
 
 def _inputs(book: snapshot.Snapshot, day: date) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from refdata.db.many_values import among
 from strikes.contracts.names import ContractId
@@ -30,3 +30,11 @@ def holders_of(isins: Collection[str], last_key: int | None = None) -> dict[str,
         if isin in wanted:
             holders.setdefault(isin, []).append(contract)
     return holders
+
+
+def corrections(last_key: int | None = None) -> QuerySet[ContractIsin]:
+    """The rows that replaced an ISIN or took it away, oldest first. Each has that ISIN as `before`."""
+    earlier = ContractIsin.objects.filter(series=OuterRef("series"), side=OuterRef("side"), id__lt=OuterRef("id"))
+    before = Subquery(earlier.order_by("-id").values("isin")[:1])
+    with_reason = _known(last_key).exclude(reason="")
+    return with_reason.annotate(before=before).filter(before__gt="")

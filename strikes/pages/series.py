@@ -8,7 +8,7 @@ from refdata.ledger.reading import last_key_known
 from refdata.ledger.tables import ISINS
 from refdata.models.contract_terms import ExerciseStyle, Settlement, UnderlyingKind
 from refdata.records import kinds
-from strikes.contracts import reading
+from strikes.contracts import isins, reading
 from strikes.explaining import action_words
 from strikes.models import Series, SeriesEnd, Side
 from strikes.pages.series_origin import origin_of
@@ -55,7 +55,7 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
         name=view.book.amended.on(product, view.day)["name"] if product in view.book.products else "",
         has_expired=this.row["expiry"] < view.day.isoformat(),
         origin=origin,
-        contracts=_contracts(view, origin.series) if product in view.book.products else [],
+        contracts=_contracts(view, origin.series, versions[0].row["id"]) if product in view.book.products else [],
         is_for_staff=view.request.user.is_staff and has_role(view.request.user),
         steps=steps,
         is_json_only=True,
@@ -63,14 +63,16 @@ def series(view: Viewpoint, pk: int) -> HttpResponse:
     )
 
 
-def _contracts(view: Viewpoint, series: Series) -> list[dict[str, object]]:
-    """Its call and its put, with their terms in the reader's language."""
+def _contracts(view: Viewpoint, series: Series, first_of_line: int) -> list[dict[str, object]]:
+    """Its call and its put, with their terms in the reader's language and the corrections of their ISINs."""
     last_isin = last_key_known(ISINS, view.known_at) if view.known_at else None
+    corrections = list(isins.corrections(last_isin).filter(series=first_of_line).select_related("run"))
     contracts = []
     for row in reading.of_series(view.book, [series], view.day, last_isin):
         shown: dict[str, object] = dict(row)
         for key, choices in _LABELLED.items():
             if value := shown[key]:
                 shown[key] = choices(str(value)).label
+        shown["corrections"] = [each for each in corrections if each.side == row["side"]]
         contracts.append(shown)
     return contracts
