@@ -1,12 +1,13 @@
 """What a stored load did to ISINs, for its page."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import QuerySet
 
 from strikes.chains.isin_columns import contract_name
-from strikes.models import ContractIsin, Run
+from strikes.contracts import isins
+from strikes.models import Run
 
 _MOST_SHOWN = 200
 
@@ -35,9 +36,9 @@ def isins_of_run(run: Run) -> RunIsins | None:
     total = run.isins.count()
     if not total:
         return None
-    earlier = ContractIsin.objects.filter(series=OuterRef("series"), side=OuterRef("side"), id__lt=OuterRef("id"))
-    with_reason = run.isins.exclude(reason="").annotate(before=Subquery(earlier.order_by("-id").values("isin")[:1]))
-    corrected = with_reason.filter(before__gt="").select_related("series__chain").defer("series__chain__strikes")
+    corrected: QuerySet[Any] = (
+        isins.corrections().filter(run=run).select_related("series__chain").defer("series__chain__strikes")
+    )
     corrections = []
     for row in corrected.order_by("id")[:_MOST_SHOWN]:
         series = row.series
@@ -50,5 +51,5 @@ def isins_of_run(run: Run) -> RunIsins | None:
         )
         corrections.append(Correction(contract=name, before=row.before, isin=row.isin))
     count = corrected.count()
-    reason = with_reason.values_list("reason", flat=True).first() or ""
+    reason = run.isins.exclude(reason="").values_list("reason", flat=True).first() or ""
     return RunIsins(stored=total - count, corrected=count, reason=reason, corrections=corrections)
