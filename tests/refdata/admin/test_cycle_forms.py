@@ -47,8 +47,9 @@ def test_a_cycle_lists_its_weekly_cycles_and_each_shows_its_dates(signed_in, in_
 
 def test_rare_fields_are_folded_away_while_unused(signed_in):
     maker = signed_in("maker")
-    for kind, code in ((kinds.CYCLES, "EQUITY-12"), (kinds.CALENDARS, "EUREX"), (kinds.PRODUCTS, "AXA")):
+    for kind, code in ((kinds.CYCLES, "EQUITY-12"), (kinds.CALENDARS, "EUREX")):
         assert maker.get(record_url(kind, code)).text.count(FOLDED) == 1, kind
+    assert maker.get(record_url(kinds.PRODUCTS, "AXA")).text.count(FOLDED) == 2  # Conventions, and contracts' names.
     assert "Nothing was changed" in save(maker, record_url(kinds.CYCLES, "EQUITY-12"), shift_days="").text
 
 
