@@ -7,10 +7,11 @@ on, so a backup made by any earlier version stays usable.
 import gzip
 import zlib
 from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 import orjson
@@ -19,8 +20,9 @@ from django.core.management.base import CommandError
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.migrations.executor import MigrationExecutor
+from django.db.models import ForeignKey, IntegerField, JSONField
 
-from refdata.db.bulk import insert_rows
+from refdata.db.bulk import adapted, insert_rows
 from refdata.db.locks import consistent_read
 from refdata.db.migration_state import OWN_APPS, known_migrations
 from refdata.ledger import keys
@@ -111,13 +113,27 @@ def _migrations_of(path: Path, header: dict[str, Any]) -> list[tuple[str, str]]:
 
 def _insert(model: Any, names: list[str], rows: list[list[Any]]) -> None:
     """The sign-in log may have gained or lost columns with its library. Every other table has just the backup's."""
-    database = connections[DEFAULT_DB_ALIAS]  # `connection` would look it up for every value.
     given = dict(zip(names, zip(*rows, strict=True), strict=True))
     columns = {}
     for field in model._meta.fields:
         values = given.get(field.attname) or [field.get_default()] * len(rows)
-        columns[field.column] = [field.get_db_prep_save(field.to_python(value), database) for value in values]
-    insert_rows(model, list(columns), zip(*columns.values(), strict=True))
+        columns[field.column] = _as_stored(field, values)
+    insert_rows(model, list(columns), zip(*columns.values(), strict=True), are_plain=True)
+
+
+def _as_stored(field: Any, values: Sequence[Any]) -> Sequence[Any]:
+    """One column's values. Whole numbers need no change, and a date or a decimal is converted once for all its rows."""
+    database = connections[DEFAULT_DB_ALIAS]  # `connection` would look it up for every value.
+
+    def convert(value: Any) -> Any:
+        return adapted(field.get_db_prep_save(field.to_python(value), database))
+
+    if isinstance(field, JSONField):
+        return list(map(convert, values))
+    if isinstance(field, IntegerField | ForeignKey) and set(map(type, values)) <= {int, NoneType}:
+        return values
+    converted = {value: convert(value) for value in set(values)}
+    return [converted[value] for value in values]
 
 
 def _finish_tables(models: dict[str, Any]) -> None:
