@@ -14,6 +14,7 @@ SUITES = {
     "changes": suites.changes,
     "listing": suites.listing,
     "start": suites.start,
+    "restore": suites.restore,
     "million": suites.million,
     "ledger": suites.ledger,
     "desk": suites.desk,

@@ -1,36 +1,33 @@
-"""A small load generator for loopback: a few keep-alive connections, for a fixed time."""
+"""Load on loopback, by wrk: a few keep-alive connections, for a fixed time.
+
+A client in Python would take so much of the machine that it held back the fastest case, which is the baseline.
+"""
 
 import re
-import selectors
-import socket
-import time
+import shutil
+import subprocess
+import sys
+import tempfile
 from collections.abc import Sequence
-from itertools import cycle
+from pathlib import Path
 
 CONNECTIONS = 4
-_LENGTH = re.compile(rb"content-length: (\d+)", re.IGNORECASE)
+_SCRIPT = Path(__file__).with_name("paths_in_turn.lua")
 
 
 def rate(port: int, paths: Sequence[str], seconds: float, token: str = "") -> float:
-    """Requests a second. Any answer but a 200 stops the measurement."""
-    headers = "Host: localhost\r\nAccept: application/json\r\n" + (f"Authorization: Token {token}\r\n" if token else "")
-    requests = cycle([f"GET {path} HTTP/1.1\r\n{headers}\r\n".encode() for path in paths])
-    received = {socket.create_connection(("127.0.0.1", port)): b"" for _ in range(CONNECTIONS)}
-    answered, started = 0, time.perf_counter()
-    with selectors.DefaultSelector() as selector:
-        for connection in received:
-            selector.register(connection, selectors.EVENT_READ, connection)
-            connection.sendall(next(requests))
-        while (elapsed := time.perf_counter() - started) < seconds:
-            for key, _events in selector.select(1):
-                connection = key.data
-                received[connection] += connection.recv(1 << 20)
-                head, found, body = received[connection].partition(b"\r\n\r\n")
-                if found and len(body) >= int(_LENGTH.findall(head)[0]):
-                    if not head.startswith(b"HTTP/1.1 200"):
-                        raise RuntimeError(received[connection][:500])
-                    answered, received[connection] = answered + 1, b""
-                    connection.sendall(next(requests))
-    for connection in received:
-        connection.close()
-    return answered / elapsed
+    """Requests a second, over whole seconds. An answer with an error stops the measurement."""
+    if shutil.which("wrk") is None:
+        sys.exit("This benchmark needs wrk. On Debian: apt-get install wrk")
+    command = ["wrk", "--threads", "1", "--connections", str(CONNECTIONS), "--duration", f"{max(1, round(seconds))}s"]
+    command += ["--script", str(_SCRIPT), "--header", "Host: localhost", "--header", "Accept: application/json"]
+    if token:
+        command += ["--header", f"Authorization: Token {token}"]
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.write("\n".join(paths))
+        file.flush()
+        command += [f"http://127.0.0.1:{port}", "--", file.name]
+        report = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    if "Non-2xx" in report or "Socket errors" in report:
+        raise RuntimeError(report)
+    return float(re.findall(r"Requests/sec:\s+([0-9.]+)", report)[0])

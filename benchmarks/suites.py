@@ -19,7 +19,7 @@ Figures = Iterator[tuple[str, str]]
 New = Callable[[], AbstractContextManager[Installation]]
 
 #: Many short turns, because a shared host's speed changes from one second to the next.
-ROUNDS, SECONDS = 25, 0.5
+ROUNDS, SECONDS = 11, 1
 DAY = "2015-06-03"
 #: A process's `ru_maxrss` would begin at its parent's.
 _HIGHEST = "open('/proc/self/status').read().split('VmHWM:')[1].split()[0]"
@@ -54,8 +54,8 @@ def _rates(server: Server, baseline: Server, cases: dict[str, tuple[list[str], s
         return load.rate((baseline if paths[0].startswith("/baseline/") else server).port, paths, SECONDS, token)
 
     rounds = [
-        {name: rate(paths[n * 1000 :], token) for name, (paths, token) in cases.items()} for n in range(ROUNDS + 4)
-    ][4:]
+        {name: rate(paths[n * 2000 :], token) for name, (paths, token) in cases.items()} for n in range(ROUNDS + 2)
+    ][2:]
     first = next(iter(cases))
     for name in cases:
         ratio = median(found[name] / found[first] for found in rounds)
@@ -178,7 +178,7 @@ def _download(installation: Installation, path: str) -> str:
     status, content = server.call(path)
     seconds = time.perf_counter() - started
     assert status == 200
-    return f"{seconds:.1f} s, {len(content.splitlines()) - 1} series, worker {_worker_megabytes(server)} MB"
+    return f"{seconds:.1f} s, {len(content.splitlines()) - 1} rows, worker {_worker_megabytes(server)} MB"
 
 
 def _worker_megabytes(server: Server) -> int:
@@ -206,11 +206,27 @@ def million(new: New) -> Figures:
         series, _ = _step(installation, "trade", 10_000, "2015-06-03", "2015-06-24", True)
         live = "/api/v1/series/live/?date=2015-06-24&format=csv"
         yield "the live series as CSV", _download(installation, live)
-        yield f"verify_audit with {series} series", _command(installation, "verify_audit")[0]
-        backup = str(installation.folder / "backup.jsonl.gz")
-        yield "their backup", _command(installation, "backup", backup)[0]
-        with new() as restored:
-            yield "its restore, verified", _command(restored, "restore", backup)[0]
+        yield "their contracts as CSV", _download(installation, live.replace("series/live/", "contracts/"))
+        yield from _restoring(new, installation, series)
+
+
+def restore(new: New) -> Figures:
+    with new() as installation:
+        _set_up(installation, 2110)
+        series, _ = _step(installation, "trade", 2110, DAY, DAY, True)
+        yield from _restoring(new, installation, series)
+
+
+def _restoring(new: New, installation: Installation, series: int) -> Figures:
+    yield f"verify_audit with {series} series", _command(installation, "verify_audit")[0]
+    backup = str(installation.folder / "backup.jsonl.gz")
+    yield "their backup", _command(installation, "backup", backup)[0]
+    with new() as restored:
+        yield "its restore, verified", _command(restored, "restore", backup)[0]
+    with new() as copied:
+        yield "of which making the tables", _command(copied, "migrate")[0]
+        source = installation.database_url or str(installation.folder / "strikebook.sqlite3")
+        yield "a plain copy of the rows", f"{_step(copied, 'copy_from', source, module='plain_copy')[0]:.2f} s"
 
 
 def ledger(new: New) -> Figures:
