@@ -769,17 +769,6 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AlterField(
-            model_name="expirycycle",
-            name="family",
-            field=models.CharField(
-                choices=[("equity", "Options on shares, indexes and funds"), ("bond", "Options on bond futures")],
-                default="equity",
-                help_text="Decides the rule for the last trading day.",
-                max_length=10,
-                verbose_name="family",
-            ),
-        ),
-        migrations.AlterField(
             model_name="historicalamendment",
             name="close_of_trading",
             field=models.TimeField(
@@ -787,17 +776,6 @@ class Migration(migrations.Migration):
                 help_text="On the last trading day, in the time zone of the exchange's calendar.",
                 null=True,
                 verbose_name="close of trading",
-            ),
-        ),
-        migrations.AlterField(
-            model_name="historicalexpirycycle",
-            name="family",
-            field=models.CharField(
-                choices=[("equity", "Options on shares, indexes and funds"), ("bond", "Options on bond futures")],
-                default="equity",
-                help_text="Decides the rule for the last trading day.",
-                max_length=10,
-                verbose_name="family",
             ),
         ),
         migrations.AlterField(

@@ -118,6 +118,8 @@ class Part(Row):
     parent: ClassVar[str]
     #: The fields that tell one part from its siblings, and order them.
     identity: ClassVar[tuple[str, ...]]
+    #: The same fields, where the parts are ordered by them in another sequence.
+    ordered_by: ClassVar[tuple[str, ...]] = ()
 
     class Meta:
         abstract = True

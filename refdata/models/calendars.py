@@ -133,7 +133,11 @@ class ExpiryCycle(NamedRecord):
             search=("name",),
         ),
         form=(
-            FieldGroup(_("Code and name"), ("code", "name", "family")),
+            FieldGroup(
+                _("Code and name"),
+                ("code", "name", "family"),
+                hint=_("Options on indexes and funds count as equity options."),
+            ),
             FieldGroup(
                 _("Months that are listed"),
                 ("max_term_months", "monthly", "quarterly", "half_yearly", "yearly", "lepo_expiries", "front_lepo"),
@@ -154,7 +158,7 @@ class ExpiryCycle(NamedRecord):
     )
 
     class Family(models.TextChoices):
-        EQUITY = "equity", _("Options on shares, indexes and funds")
+        EQUITY = "equity", _("Equity options")
         BOND = "bond", _("Options on bond futures")
 
     class EndsOn(models.TextChoices):

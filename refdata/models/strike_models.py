@@ -48,7 +48,8 @@ class Term(Part):
     """One table of intervals, the expiries that it is for, and how far their ladders reach."""
 
     parent, parts = "model", ("bands",)
-    identity = ("is_layer", "applies_to", "number", "months", "first_day_only")
+    identity = ("months", "is_layer", "applies_to", "number", "first_day_only")
+    ordered_by = ("is_layer", "applies_to", "number", "months", "first_day_only")
 
     class AppliesTo(models.TextChoices):
         DAYS = "days", _("From so many calendar days before the last trading day")

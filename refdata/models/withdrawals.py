@@ -41,7 +41,7 @@ class Withdrawal(Record):
         sentence=_("From %(day)s, series of %(product)s are withdrawn. %(values)s."),
         applied_as="withdrawn",
     )
-    key_fields = ("product", "effective_date", "contract_month", "week", "weekday", "version")
+    key_fields = ("product", "effective_date", "contract_month", "week", "version", "weekday")
 
     code = models.CharField(_("code"), primary_key=True, max_length=64, editable=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="+", verbose_name=_("product"))

@@ -118,10 +118,16 @@ def identity(part: type[Part], document: Document) -> tuple[Any, ...]:
 def order(part: type[Part], document: Document) -> list[tuple[bool, Any]]:
     """What is left empty comes last."""
     found = []
-    for name, value in zip(part.identity, identity(part, document), strict=True):
-        is_number = value and isinstance(fields(part)[name], models.DecimalField)
-        found.append((value in (None, ""), Decimal(value) if is_number else value))
+    numbers = _decimal_fields(part)
+    for name in part.ordered_by or part.identity:
+        value = document[name]
+        found.append((value in (None, ""), Decimal(value) if value and name in numbers else value))
     return found
+
+
+@cache
+def _decimal_fields(model: type[Row]) -> frozenset[str]:
+    return frozenset(name for name, field in fields(model).items() if isinstance(field, models.DecimalField))
 
 
 def entries(model: type[Row], document: Document, name: str) -> list[Document]:

@@ -56,7 +56,7 @@ class ChainsCommand(MarketFileCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("more_files", nargs="*", type=Path, metavar="more", help="further FIRDS files")
+        parser.add_argument("more_files", nargs="*", default=[], type=Path, metavar="more", help="further FIRDS files")
         parser.add_argument(
             "--venue",
             default="",

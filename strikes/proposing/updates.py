@@ -53,7 +53,7 @@ UPDATES = {
     ),
     "index-options": Update(
         gettext_noop("Index options ODAX, OESX and OESB"),
-        gettext_noop("Their cycles, intervals and weeklies as Eurex listed them in 2015, and their later cycles."),
+        gettext_noop("Their cycles, intervals and weeklies as Eurex listed them in 2015, and ODAX's later cycle."),
         index_options,
     ),
     "eurex-2021": Update(

@@ -81,8 +81,6 @@ class CalendarAdmin(ClosurePages, ReferenceAdmin):
 class _RuleAdmin(ReferenceAdmin):
     """For the kinds that state a rule for last trading days."""
 
-    form_template = "admin/refdata/cycle_form.html"
-
     def more_about(self, working: state.State, code: str) -> dict[str, Any]:
         return {
             "preview": RulePreview(state=working, record=working[self.kind][code]),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cached_property
 
@@ -89,6 +89,7 @@ class ExpiryRules:
     kept_endings: Mapping[ExpiryKey, Ending] = field(default_factory=dict, compare=False)
     #: Weeklies that were listed before these rules came into force. They stay even on a monthly's day.
     kept_weeklies: frozenset[ExpiryKey] = field(default=frozenset(), compare=False)
+    _: KW_ONLY
     #: In place of the family's own.
     day_rule: DayRule | None = None
     weekly_cycles: tuple[WeeklyCycle, ...] = ()

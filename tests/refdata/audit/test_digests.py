@@ -1,4 +1,4 @@
-"""The digests' input is a stored format. These are the bytes that docs/auditors.md describes."""
+"""The digests' input is a stored format. These are the bytes that docs/ledger.md describes."""
 
 from datetime import UTC, datetime
 from hashlib import sha256
