@@ -3,6 +3,7 @@
 import gc
 from io import StringIO
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from django.contrib.auth.models import Group, User
@@ -12,6 +13,7 @@ from hypothesis import settings
 
 from refdata import shipped
 from refdata.access.roles import Role, create_roles
+from strikebook.operations.migration_executor import Executor
 from tests.installations import Installations
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
@@ -26,6 +28,13 @@ def pytest_collection_modifyitems(items):
     slow = {item.path for item in items if "installations" in item.fixturenames or item.get_closest_marker("slow")}
     items.sort(key=lambda item: (item.path not in slow, item.path))
     gc.freeze()
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings):
+    """The tests' database is migrated as quickly as `setup` does it."""
+    with patch("django.core.management.commands.migrate.MigrationExecutor", Executor):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,11 @@ tables that the next attempt cannot create again.
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.apps.registry import Apps
 from django.core.management import call_command
 from django.db import connection, transaction
+
+from strikebook.operations.migration_executor import Executor
 
 
 @contextmanager
@@ -21,7 +24,19 @@ def schema_transaction() -> Iterator[None]:
 def migrate() -> None:
     """Within a `schema_transaction`. PostgreSQL alters no table whose checks of references are pending."""
     _check_references("IMMEDIATE")
-    call_command("migrate", verbosity=0, interactive=False)
+    executor = Executor(connection)
+    executor.loader.check_consistent_history(connection)
+    targets = executor.loader.graph.leaf_nodes()
+    if executor.migration_plan(targets):
+        executor.migrate(targets)
+    call_command("migrate", verbosity=0, interactive=False)  # For what follows a migration, such as the triggers.
+
+
+def migrate_to(targets: list[tuple[str, str]]) -> Apps:
+    """Within a `schema_transaction`. Returns the models as they are after these migrations."""
+    state = Executor(connection).migrate(targets)
+    state.clear_delayed_apps_cache()
+    return state.apps
 
 
 @contextmanager
