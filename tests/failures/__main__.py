@@ -5,6 +5,7 @@ import logging
 import sys
 
 import django
+from django.conf import settings
 
 django.setup()
 
@@ -12,6 +13,7 @@ from strikebook.middleware import outage  # noqa: E402
 from tests.failures import jobs, sweeping  # noqa: E402
 
 outage.PAUSE_SECONDS = 0
+settings.WHITENOISE_AUTOREFRESH = True  # Or each new client would list all static files.
 logging.disable()  # Each failure would log its traceback.
 sweep = sweeping.Sweep()
 for step in getattr(jobs, sys.argv[1])():

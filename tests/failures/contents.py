@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections import Counter
+from functools import cache, lru_cache
 
 from django.apps import apps
 from django.conf import settings
@@ -24,10 +25,32 @@ def _files():
     return found
 
 
-def _rows(table):
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT * FROM {table}")
-        return [column[0] for column in cursor.description], cursor.fetchall()
+def _tables():
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            return _read(cursor)
+    (data_version,) = _sqlite_reader().execute("PRAGMA data_version").fetchone()
+    return _sqlite_tables(data_version)
+
+
+@cache
+def _sqlite_reader():
+    return sqlite3.connect(connection.settings_dict["NAME"])
+
+
+@lru_cache(maxsize=1)
+def _sqlite_tables(_data_version):
+    """SQLite gives a connection a new data version whenever another one has committed."""
+    return _read(_sqlite_reader().cursor())
+
+
+def _read(cursor):
+    tables = {}
+    for table in connection.introspection.table_names():
+        if table not in _PASSING:
+            cursor.execute(f"SELECT * FROM {table}")
+            tables[table] = [column[0] for column in cursor.description], cursor.fetchall()
+    return tables
 
 
 def _steady_columns(table, names):
@@ -41,7 +64,7 @@ def _steady_columns(table, names):
 class Contents:
     def __init__(self):
         self.files = _files()
-        self.tables = {table: _rows(table) for table in connection.introspection.table_names() if table not in _PASSING}
+        self.tables = _tables()
 
     def is_same(self, other):
         """To the last byte."""

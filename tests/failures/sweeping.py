@@ -9,10 +9,8 @@ from django.core.management.base import CommandError
 from django.db import Error as DatabaseError
 from django.db import connection, connections
 
-from refdata.audit.verify import verify
 from refdata.db.migration_state import is_migrated
-from refdata.ledger import keys
-from refdata.ledger_format import name_of
+from tests.failures.auditing import Audit
 from tests.failures.contents import Checkpoint, Contents
 from tests.failures.injecting import operations
 from tests.searches import examples
@@ -47,7 +45,7 @@ class Sweep:
     def __init__(self):
         self.faults = []
         self.tried = {}
-        self.trusted = [name_of(keys.signing_key().public_key())]
+        self.audit = Audit()
 
     def __call__(self, step):
         """Afterwards the step has been taken, so that the next one can build on it."""
@@ -86,7 +84,7 @@ class Sweep:
     def _faults(self, step, done):
         """Something has been stored."""
         if is_migrated():
-            yield from verify(public_keys=self.trusted).faults
+            yield from self.audit.faults()
         if not (missing := Contents().differs_in(done)):
             return
         if step.in_parts is None:
@@ -96,4 +94,4 @@ class Sweep:
             step.take()
         if missing := Contents().differs_in(done) - set(step.in_parts):
             yield f"repeating it does not mend {sorted(missing)}"
-        yield from verify(public_keys=self.trusted).faults
+        yield from self.audit.faults()
