@@ -1,6 +1,7 @@
 """Chromium on real servers. With SCREENSHOTS set to a folder, every page that is checked is also saved there."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -12,12 +13,22 @@ from benchmarks.installations import PASSWORD
 
 SIZES = {"desktop": {"width": 1280, "height": 800}, "phone": {"width": 375, "height": 700}}
 FINDINGS = Path(__file__).with_name("findings.js").read_text()
-#: axe-core is loaded anew for each page, so optimising its code costs more than it saves.
-FLAGS = ["--disable-gpu", "--js-flags=--max-opt=1"]
+#: As a script of every page, axe-core is sent and compiled once. It runs only where a page is checked.
+AXE = f"window.loadAxe = () => {{{AXE_SCRIPT}\n}}"
+FLAGS = [
+    "--disable-gpu",
+    # axe-core starts anew on each page, so optimising its code costs more than it saves.
+    "--js-flags=--max-opt=1",
+    # A tab keeps its frame from page to page, and the browser needs fewer processes.
+    "--enable-features=RenderDocument:level/crashed-frame,NetworkServiceInProcess2",
+    "--disable-site-isolation-trials",
+    "--in-process-gpu",
+]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
+    """Not for the session: Django refuses to query while Playwright's event loop runs."""
     names = (os.environ.get("CHROMIUM", "chromium-headless-shell"), "chromium", "chromium-browser", "google-chrome")
     if (path := next(filter(None, map(shutil.which, names)), None)) is None:
         (pytest.fail if os.environ.get("BROWSER_TESTS") == "required" else pytest.skip)("Chromium is not installed")
@@ -32,6 +43,14 @@ class Visitor:
         self.page, self.url, self.errors = context.new_page(), server.url, []
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.add_init_script(AXE)
+
+    def sign_in(self, user):
+        """Posts the form, and opens no page. The tab shares its cookies with these requests."""
+        address = f"{self.url}/login/"
+        token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', self.page.request.get(address).text())[1]
+        form = {"username": user, "password": PASSWORD, "csrfmiddlewaretoken": token}
+        assert self.page.request.post(address, form=form, max_redirects=0).status == 302, user
 
     def open(self, path, status=200):
         assert self.page.goto(self.url + path).status == status, path
@@ -46,8 +65,6 @@ class Visitor:
             self.page.get_by_role(role, name=name).first.click()
 
     def findings(self):
-        if not self.page.evaluate("'axe' in window"):
-            self.page.evaluate(AXE_SCRIPT)
         return self.page.evaluate(FINDINGS)
 
     def check(self, name):
@@ -57,6 +74,10 @@ class Visitor:
         assert self.errors == [], name
         assert self.findings() == [], name
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
+
+    def change_to(self, size, scheme):
+        self.page.set_viewport_size(SIZES[size])
+        self.page.emulate_media(color_scheme=scheme)
 
     def check_at_both_widths(self, name):
         """For a page in the middle of a task, which cannot simply be opened again. The task goes on at the desktop."""
@@ -70,11 +91,7 @@ def visit(chromium):
     def start(server, user=None, size="desktop", **options):
         visitor = Visitor(chromium.new_context(viewport=SIZES[size], **options), server)
         if user:
-            page = visitor.open("/admin/")
-            page.fill("[name=username]", user)
-            page.fill("[name=password]", PASSWORD)
-            with page.expect_navigation():
-                page.press("[name=password]", "Enter")
+            visitor.sign_in(user)
         return visitor
 
     yield start

@@ -20,6 +20,7 @@ EP > 100.00\t4.00"""
 def test_a_circular_of_three_terms_and_three_stages(installation, visit):
     server = installation.serve().wait()
     maker = visit(server, "maker", java_script_enabled=False)
+    maker.open("/admin/")
     maker.press("Apply a circular", "link")
     page = maker.page.locator("#content")
     page.get_by_label("Title").fill("Finer strikes in France")

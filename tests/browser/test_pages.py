@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.installations import PASSWORD
+
 PUBLIC = {
     "home": "/",
     "home-nothing-found": "/?q=nothing&date=2010-01-11&revision=2",
@@ -83,7 +85,8 @@ STAFF = {
     ],
     "admin": ["auth/user/", "auth/user/add/", "auth/user/1/change/", "password_change/", "refdata/subscription/add/"],
 }
-LOOKS = [("desktop", "en", "light"), ("phone", "de", "light"), ("desktop", "de", "dark"), ("phone", "en", "dark")]
+PUBLIC_LOOKS = {"en": [("desktop", "light"), ("phone", "dark")], "de": [("phone", "light"), ("desktop", "dark")]}
+STAFF_LOOKS = [("desktop", "en", "light"), ("phone", "de", "dark")]
 
 
 @pytest.fixture(scope="module")
@@ -92,15 +95,20 @@ def demo(installations):
         yield installation.serve("--demo").wait()
 
 
-@pytest.mark.parametrize(("size", "language", "scheme"), LOOKS)
-def test_public_pages(visit, demo, size, language, scheme):
-    visitor = visit(demo, size=size, locale=language, color_scheme=scheme)
+@pytest.mark.parametrize("language", PUBLIC_LOOKS)
+def test_public_pages(visit, demo, language):
+    """A page is loaded in the first look. The browser then changes to the second."""
+    visitor = visit(demo, locale=language)
+    first, second = PUBLIC_LOOKS[language]
     for name, (path, status) in ({name: (path, 200) for name, path in PUBLIC.items()} | REFUSED).items():
-        assert visitor.open(path, status).get_attribute("html", "lang") == language
-        visitor.check(f"{name}-{size}-{language}")
+        visitor.change_to(*first)
+        assert visitor.open(path, status).evaluate("document.documentElement.lang") == language
+        visitor.check(f"{name}-{first[0]}-{language}")
+        visitor.change_to(*second)
+        visitor.check(f"{name}-{second[0]}-{language}")
 
 
-@pytest.mark.parametrize(("size", "language", "scheme"), [LOOKS[0], ("phone", "de", "dark")])
+@pytest.mark.parametrize(("size", "language", "scheme"), STAFF_LOOKS)
 @pytest.mark.parametrize("role", STAFF)
 def test_staff_pages(visit, demo, role, size, language, scheme):
     visitor = visit(demo, role, size, locale=language, color_scheme=scheme)
@@ -112,14 +120,30 @@ def test_staff_pages(visit, demo, role, size, language, scheme):
 def test_the_check_finds_one_pale_cell_among_many_and_a_field_without_a_label(visit, demo):
     visitor = visit(demo)
     page = visitor.open("/")
+    assert visitor.findings() == []
     page.locator("tbody tr").nth(20).locator("td").last.evaluate("cell => cell.style.color = '#eee'")
     page.locator("main").evaluate("main => main.append(document.createElement('input'))")
     assert {rule for rule, _element in visitor.findings()} == {"color-contrast", "label"}
 
 
-def test_a_superuser_gives_a_role(visit, demo):
-    visitor = visit(demo, "admin")
-    page = visitor.open("/admin/auth/user/add/")
+def test_the_check_finds_a_look_that_has_passed_on_another_background(visit, demo):
+    visitor = visit(demo)
+    visitor.open("/groups/")
+    assert visitor.findings() == []
+    visitor.open("/groups/").evaluate("document.querySelector('main').style.background = '#333'")
+    assert "color-contrast" in dict(visitor.findings())
+    assert "color-contrast" in dict(visitor.findings())
+
+
+def test_a_superuser_signs_in_and_gives_a_role(visit, demo):
+    visitor = visit(demo)
+    page = visitor.open("/admin/")
+    page.fill("[name=username]", "admin")
+    page.fill("[name=password]", PASSWORD)
+    with page.expect_navigation():
+        page.press("[name=password]", "Enter")
+    visitor.check("admin-home")
+    visitor.open("/admin/auth/user/add/")
     for name, value in (("username", "newcomer"), ("password1", "a long phrase 1"), ("password2", "a long phrase 1")):
         page.fill(f"[name={name}]", value)
     visitor.press("Save")

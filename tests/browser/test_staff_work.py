@@ -77,6 +77,7 @@ def test_a_whole_circular(visit, installation):
     assert on_new_model("AXA", monday) == {}
 
     checker = visit(server, "checker")
+    checker.open("/admin/")
     checker.check_at_both_widths("queue")
     checker.press("Finer strikes", "link")
     checker.page.get_by_label("Product", exact=True).fill("AXA")
@@ -91,6 +92,7 @@ def test_a_whole_circular(visit, installation):
     assert on_new_model("AKE", monday + timedelta(days=45)) == {f"{monday.year + 1}-01": "16.25"}
 
     auditor = visit(server, "auditor")
+    auditor.open("/admin/")
     auditor.press("Audit trail", "link")
     auditor.page.get_by_label("Person").fill("checker")
     auditor.page.get_by_label("Outcome").select_option("approved")
@@ -134,6 +136,7 @@ def test_an_upload_from_preview_to_approval(visit, installation):
     submit(maker, "A German product")
     assert server.call("/api/v1/products/MUV2/")[0] == 404
     checker = visit(server, "checker")
+    checker.open("/admin/")
     checker.press("A German product", "link")
     approve(checker)
     assert server.call("/api/v1/products/MUV2/")[1]["name"] == "Münchener Rück"
@@ -193,6 +196,7 @@ def test_a_wrong_price_from_correction_to_withdrawal(visit, installation):
     maker.press("Withdraw what this listed")
     maker.press("Submit for approval")
     checker = visit(server, "checker")
+    checker.open("/admin/")
     checker.press("Withdrawal of strikes of AXA", "link")
     expect(checker.page.locator("#content")).to_contain_text("The run will list these again.")
     checker.check_at_both_widths("withdrawal-review")
@@ -238,6 +242,7 @@ def test_products_change_from_a_date(visit, installation):
     maker.open("/admin/refdata/changerequest/4/change/")
     submit(maker, "Changes for 2040")
     checker = visit(server, "checker")
+    checker.open("/admin/")
     checker.press("Changes for 2040", "link")
     approve(checker)
     reader = visit(server)
@@ -264,6 +269,7 @@ def test_a_rights_issue_from_its_form_to_the_traders_page(visit, installation):
     maker.open("/admin/refdata/changerequest/4/change/")
     submit(maker, "A rights issue")
     checker = visit(server, "checker")
+    checker.open("/admin/")
     checker.press("A rights issue", "link")
     expect(checker.page.locator("#content")).to_contain_text("= 0.89250751")
     checker.check_at_both_widths("action-review")
