@@ -2,9 +2,11 @@
 
 import json
 import shutil
-from contextlib import ExitStack, contextmanager
+import sqlite3
+from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 
+import psycopg
 import pytest
 
 from benchmarks.installations import PASSWORD, POSTGRESQL, empty_installation
@@ -47,6 +49,16 @@ class Installations(ExitStack):
             installation.settings = _QUICK
             installation.tokens = json.loads((installation.folder / "tokens.json").read_text())
             yield installation
+
+
+def sql(installation, statement):
+    if installation.database_url:
+        database = psycopg.connect(installation.database_url, autocommit=True)
+    else:
+        database = sqlite3.connect(installation.folder / "strikebook.sqlite3", isolation_level=None)
+    with closing(database):
+        cursor = database.execute(statement)
+        return cursor.fetchall() if cursor.description else None
 
 
 def submitted(installation, *changes):

@@ -12,26 +12,29 @@ import requests
 from benchmarks.installations import PASSWORD
 from tests.components import eventually
 from tests.consumers import Receiver
-from tests.installations import approve, submitted
+from tests.installations import approve, sql, submitted
 
 LADDERS = "/api/v1/products/OGBL/ladders/?price=150&date=2015-06-03"
 RUN = ("-m", "strikebook", "list_series", "--date", "2015-06-03")
-COUNTS = """
-from strikes.models import *
-print(Series.objects.count(), sum(len(chain.strikes.split()) for chain in Chain.objects.all()))
-print(sum(run.added for run in Run.objects.all()))
-"""
+
+
+def counts(installation):
+    """How many series there are: by their own table, by the chains' strikes, and by the runs."""
+    ((series,),) = sql(installation, "SELECT count(*) FROM strikes_series")
+    in_chains = sum(len(strikes.split()) for (strikes,) in sql(installation, "SELECT strikes FROM strikes_chain"))
+    added = sum(count for (count,) in sql(installation, "SELECT added FROM strikes_run"))
+    return [series, in_chains, added]
 
 
 def with_prices(installation):
     """Prices for all 83 products, and so how many series a first run lists: 43 of 60 months, 36 of 24, 4 bonds."""
-    codes = [line.split(",")[0] for line in installation.run("export_data", "products").stdout.splitlines()[1:]]
+    codes = [code for (code,) in sql(installation, "SELECT code FROM refdata_product")]
     lines = [
         f"2015-06-02,{c},50,{m}" for c in codes for m in (("2015-09", "2015-12") if c[:3] in ("OGB", "OOA") else [""])
     ]
     (installation.folder / "prices.csv").write_text("\n".join(["date,product,price,underlying_month", *lines]))
     installation.run("load_prices", "prices.csv")
-    return [str(43 * (6 * 9 + 6 * 7 + 2) + 36 * (6 * 9 + 2 * 7 + 2) + (4 * 4 + 5) * 9)] * 3
+    return [43 * (6 * 9 + 6 * 7 + 2) + 36 * (6 * 9 + 2 * 7 + 2) + (4 * 4 + 5) * 9] * 3
 
 
 def test_servers_that_start_together_set_up_once(installations):
@@ -65,7 +68,8 @@ tests.staff.approve(ChangeRequest.objects.get(pk={pk}))
 """
     assert installation.run("shell", "-c", script, check=False).returncode == -signal.SIGKILL
     assert f"Revision {revision} " in installation.run("verify_audit").stdout
-    assert ("AXA,New," in installation.run("export_data", "products").stdout) == (revision == 4)
+    ((name,),) = sql(installation, "SELECT name FROM refdata_product WHERE code = 'AXA'")
+    assert (name == "New") == (revision == 4)
 
 
 def test_under_load_every_answer_is_wholly_one_revisions_and_never_stale(installation):
@@ -101,7 +105,7 @@ def test_under_load_every_answer_is_wholly_one_revisions_and_never_stale(install
         finally:
             done.set()
         assert all({3, 7} <= reader.result() for reader in readers)
-    assert installation.run("shell", "-v0", "-c", COUNTS).stdout.split() == expected
+    assert counts(installation) == expected
     assert not any("locked" in server.log.read_text() or '"ERROR"' in server.log.read_text() for server in servers)
 
 
@@ -116,11 +120,11 @@ daily_run.save_chains = lambda *args: (save(*args), Series.objects.count() > 200
 call_command("list_series", "--date", "2015-06-03")
 """
     assert installation.run("shell", "-c", script, check=False).returncode == -signal.SIGKILL
-    (halfway,) = set(installation.run("shell", "-v0", "-c", COUNTS).stdout.split())
-    assert 0 < int(halfway) <= 2000
+    (halfway,) = set(counts(installation))
+    assert 0 < halfway <= 2000
     runs = [installation.start(*RUN, stdout=subprocess.DEVNULL) for _ in range(3)]
     assert [run.wait(120) for run in runs] == [0, 0, 0]
-    assert installation.run("shell", "-v0", "-c", COUNTS).stdout.split() == expected
+    assert counts(installation) == expected
 
 
 def test_sigterm_finishes_open_requests(installation):
@@ -152,8 +156,8 @@ def test_two_runs_at_once_adjust_a_product_once(installation):
     ex_date = ("-m", "strikebook", "list_series", "--date", "2015-06-04", "--product", "AXA")
     runs = [installation.start(*ex_date, stdout=subprocess.DEVNULL) for _ in range(3)]
     assert [run.wait() for run in runs] == [0, 0, 0]
-    count = "from strikes.models import *; print([Series.objects.filter(version=v).count() for v in range(3)])"
-    assert installation.run("shell", "-v0", "-c", count).stdout.strip() == "[196, 98, 0]"
+    by_version = sql(installation, "SELECT version, count(*) FROM strikes_series GROUP BY version")
+    assert dict(by_version) == {0: 196, 1: 98}
 
 
 def test_racing_writers_of_every_kind_leave_no_gap_or_fork_in_the_ledger(installation):

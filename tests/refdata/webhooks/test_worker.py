@@ -1,14 +1,10 @@
 """`deliver_webhooks` as a real process, while subscribers are slow or the key or the database fails."""
 
-import sqlite3
-from contextlib import closing
-
-import psycopg
 import pytest
 
 from tests.components import eventually
 from tests.consumers import Receiver
-from tests.installations import needs_postgresql
+from tests.installations import needs_postgresql, sql
 
 LOOPBACK = {"STRIKEBOOK_WEBHOOK_NETWORKS": "127.0.0.1"}
 QUICK_WORKER = """
@@ -46,16 +42,6 @@ def follow(installation, **env):
     log = installation.folder / "worker.log"
     with log.open("w") as out:
         return installation.start("-c", QUICK_WORKER, env=LOOPBACK | env, stderr=out), log
-
-
-def sql(installation, statement):
-    if installation.database_url:
-        database = psycopg.connect(installation.database_url, autocommit=True)
-    else:
-        database = sqlite3.connect(installation.folder / "strikebook.sqlite3", isolation_level=None)
-    with closing(database):
-        cursor = database.execute(statement)
-        return cursor.fetchall() if cursor.description else None
 
 
 def types(receiver):

@@ -10,9 +10,10 @@ import pytest
 from django.core.management import get_commands
 
 from strikebook.operations.command_overview import overview
+from tests.installations import sql
 
 pytestmark = pytest.mark.django_db
-USERS = "from django.contrib.auth.models import *; print(User.objects.count(), Group.objects.count())"
+USERS_AND_GROUPS = "SELECT (SELECT count(*) FROM auth_user), (SELECT count(*) FROM auth_group)"
 
 
 def test_setup_is_repeatable_and_makes_no_account(installations):
@@ -23,7 +24,7 @@ def test_setup_is_repeatable_and_makes_no_account(installations):
         assert (server.call("/api/v1/products/")[1]["count"], server.call("/")[0]) == (0, 200)
         assert "Revision 0" in new.run("verify_audit").stdout
         assert ["Loaded" in new.run("setup").stdout for _ in range(2)] == [True, False]
-        assert new.run("shell", "-v0", "-c", USERS).stdout == "0 4\n"
+        assert sql(new, USERS_AND_GROUPS) == [(0, 4)]
         assert stat.S_IMODE((new.folder / "secret-key").stat().st_mode) == 0o600
         new.run("createsuperuser", "--noinput", "--username", "admin", "--email", "a@example.com")
         refused = new.run("setup", "--demo", check=False)

@@ -13,7 +13,7 @@ from django.core.management.base import CommandError
 from benchmarks.installations import POSTGRESQL
 from refdata.ledger import keys
 from strikebook.operations import backups
-from tests.installations import approve, submitted
+from tests.installations import approve, sql, submitted
 
 pytestmark = pytest.mark.django_db
 
@@ -58,14 +58,16 @@ def test_another_version_of_the_lockout_library_does_not_refuse_a_backup(tmp_pat
 def test_a_backup_goes_through_a_pipe_and_keeps_the_sign_in_log(installation, installations):
     sign_ins = "from axes.models import *\nfor log in (AccessLog, AccessFailureLog): "
     installation.run("shell", "-c", f"{sign_ins}log.objects.create(username='anna', ip_address='::1')")
-    show = ("shell", "-v0", "-c", f"{sign_ins}print(list(log.objects.values_list('username', 'attempt_time')))")
     piped = installation.start(
         "-m", "strikebook", "backup", "/dev/stdout", stdout=subprocess.PIPE, stderr=subprocess.STDOUT
     )
     with installations.empty() as new:
         assert new.start("-m", "strikebook", "restore", "/dev/stdin", stdin=piped.stdout).wait(120) == 0
-        assert new.run(*show).stdout == installation.run(*show).stdout
-        assert new.run(*show).stdout.count("anna") == 2
+        for table in ("axes_accesslog", "axes_accessfailurelog"):
+            query = f"SELECT username, attempt_time FROM {table}"
+            restored = sql(new, query)
+            assert restored == sql(installation, query)
+            assert [username for username, _time in restored] == ["anna"]
 
 
 def test_a_restore_that_is_refused_for_its_key_can_be_repeated(installation, installations):
