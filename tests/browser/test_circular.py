@@ -1,10 +1,14 @@
 """A maker's circular in one flow, without JavaScript."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 from playwright.sync_api import expect
 
-from tests.staff import SOON
+from strikes.rules.snapshot import today
+
+_AHEAD = (today() + timedelta(days=days) for days in range(40, 140))
+#: The first of three exchange days in a row: a Wednesday that is clear of Easter, 1 May and the turn of the year.
+FIRST_STAGE = next(day for day in _AHEAD if day.weekday() == 2 and day.month not in (3, 4) and 2 <= day.day <= 21)
 
 TABLES = """up to 3 months
 EP ≤ 100.00\t0.50
@@ -34,7 +38,7 @@ def test_a_circular_of_three_terms_and_three_stages(installation, visit):
         page.get_by_label("Strikes each side").nth(term).fill(count)
     maker.press("Save and continue")
 
-    page.get_by_label("Effective date").fill(SOON)
+    page.get_by_label("Effective date").fill(FIRST_STAGE.isoformat())
     page.get_by_label("Products").fill("AXA, BNP, Carrefour, Societe Generale")
     maker.press("Add a stage")
     page.get_by_label("Groups").nth(1).fill("FR11")
@@ -52,7 +56,7 @@ def test_a_circular_of_three_terms_and_three_stages(installation, visit):
     stages = page.locator("#stages > div")
     expect(stages.nth(0)).to_contain_text("SGE Société Générale")
     expect(stages.nth(1)).to_contain_text("39 products convert")
-    expect(stages.nth(2)).to_contain_text((date.fromisoformat(SOON) + timedelta(days=2)).isoformat())
+    expect(stages.nth(2)).to_contain_text((FIRST_STAGE + timedelta(days=2)).isoformat())
     steps = maker.page.url
     maker.press("Read the notice", "link")
     expect(maker.page.locator(".batch", has_text="SGE")).to_have_count(1)
