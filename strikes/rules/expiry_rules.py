@@ -16,6 +16,8 @@ from strikes.rules.profiles import Profile
 from strikes.rules.stated_rules import day_rule_of
 
 DAYS_EARLY = {"": 0, "day_before": 1, "day_after": DAY_AFTER}
+#: The kinds of record from which, with its profile, a product's expiries follow.
+KINDS_READ = (kinds.CYCLES, kinds.WEEKLY_CYCLES, kinds.GROUPS, kinds.CALENDARS)
 
 
 class Sources(Protocol):

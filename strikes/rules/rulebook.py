@@ -27,7 +27,7 @@ from strikes.engine.memo import Memo
 from strikes.engine.products import ProductRules
 from strikes.engine.strike_models.conversions import Conversion, ModelTimeline
 from strikes.engine.strike_models.ladders import StrikeModel
-from strikes.rules.expiry_rules import expiry_rules
+from strikes.rules.expiry_rules import KINDS_READ, expiry_rules
 from strikes.rules.profiles import Announced, Profile, ValuesInForce
 from strikes.rules.stated_rules import calendar_of, model_of, weekly_cycle_of
 from strikes.rules.weekly_names import slot_named
@@ -74,7 +74,7 @@ def remembered(most: float = math.inf) -> Callable[[Method], Method]:
 
 
 class Rulebook:
-    """`like` is a rulebook to compare with. Both then use the same objects for the models and calendars they share."""
+    """`like` is a rulebook to compare with. Both then use the same objects for the rules that they share."""
 
     def __init__(self, state: State, like: "Rulebook | None" = None) -> None:
         self.state = state
@@ -137,9 +137,16 @@ class Rulebook:
         return calendar_of(self.state[kinds.CALENDARS][code])
 
     @remembered()
+    def _announced_closures(self, calendar: str) -> list[tuple[date, date]]:
+        """The holidays that have an announcement, each with its day."""
+        if like := self._sharing(kinds.CALENDARS, calendar):
+            return like._announced_closures(calendar)
+        announced = [each for each in self.state[kinds.CALENDARS][calendar]["holidays"] if each["announced_on"]]
+        return [(date.fromisoformat(each["date"]), date.fromisoformat(each["announced_on"])) for each in announced]
+
+    @remembered()
     def announcement_days(self, calendar: str) -> list[date]:
-        days = {holiday["announced_on"] for holiday in self.state[kinds.CALENDARS][calendar]["holidays"]}
-        return sorted(date.fromisoformat(day) for day in days if day)
+        return sorted({announced_on for _closure, announced_on in self._announced_closures(calendar)})
 
     def calendar_as_known(self, codes: tuple[str, ...], day: date) -> Calendar:
         """The days that are open in all of these calendars, by the closures announced up to a day."""
@@ -151,10 +158,7 @@ class Rulebook:
         calendars = []
         for code in codes:
             calendar = self.calendar(code)
-            holidays = self.state[kinds.CALENDARS][code]["holidays"]
-            unknown = {
-                date.fromisoformat(each["date"]) for each in holidays if (each["announced_on"] or "") > day.isoformat()
-            }
+            unknown = {closure for closure, announced_on in self._announced_closures(code) if announced_on > day}
             calendars.append(replace(calendar, holidays=calendar.holidays - unknown) if unknown else calendar)
         return reduce(Calendar.joint_with, calendars)
 
@@ -290,7 +294,16 @@ class Rulebook:
 
     @remembered()
     def _shared_expiries(self, profile: Profile) -> SharedExpiries:
+        # Only what `like` has worked out for itself is taken over, so that it does not grow with each draft.
+        known = self.like.results["_shared_expiries"].get((profile,)) if self.like else None
+        if known and self._expires_alike:
+            return cast(SharedExpiries, known)
         return SharedExpiries(expiry_rules(self, profile), self._expiry_lists)
+
+    @cached_property
+    def _expires_alike(self) -> bool:
+        """Whether a profile has the same expiries here as in `like`."""
+        return self.like is not None and all(self.like.state[kind] == self.state[kind] for kind in KINDS_READ)
 
     @remembered()
     def rules_of(self, profile: Profile) -> ProductRules:

@@ -9,11 +9,16 @@ _last: deque[tuple[Rulebook, Rulebook]] = deque(maxlen=1)
 
 
 def old_and_new(before: State, after: State) -> tuple[Rulebook, Rulebook]:
-    """States are never modified. Each step of a request builds its own `after`, of the same documents."""
+    """States are never modified. Each step of a request builds its own states, of the same documents."""
     old, new = next(iter(list(_last)), (None, None))
-    if old is None or old.state is not before:
+    if old is None or not _is_same(old.state, before):
         old = Rulebook(before)
     if new is None or new.like is not old or new.state != after:
         new = Rulebook(after, like=old)
     _last.append((old, new))
     return old, new
+
+
+def _is_same(one: State, other: State) -> bool:
+    """With the records in the same order, which decides between calendars that equally many cycles use."""
+    return one is other or (one == other and all(list(one[kind]) == list(other[kind]) for kind in one))

@@ -24,6 +24,7 @@ from strikes.engine.expiring.last_trading_days import last_day_to_move
 from strikes.engine.products import ProductRules
 from strikes.explaining.rule_words import explain_error
 from strikes.review import corporate_actions
+from strikes.review.comparing.rulebook_pair import old_and_new
 from strikes.review.faults import against_series, long_ladders
 from strikes.rules.rulebook import Profile, Rulebook, decimals_needed, expiry_key, optional_date
 from strikes.rules.snapshot import today
@@ -35,10 +36,9 @@ Faults = Iterator[tuple[str, str]]
 
 
 def problems(state: State, changes: Sequence[Change]) -> Iterator[Problem]:
-    book = Rulebook(state)
     before = overlay(state, changes, undo=True)
+    old, book = old_and_new(before, state)
     yield from _model_problems(book, changes)
-    old = Rulebook(before)
     yield from _models_still_listed(old, book, changes)
     yield from long_ladders.problems(old, book)
     for record in state[kinds.OVERRIDES].values():
