@@ -60,7 +60,9 @@ def products_at_the_time(entries: Sequence[AuditEntry]) -> list[Products]:
 
 
 def _replay(state: State, rows: Sequence[AuditEntry]) -> None:
-    for row in rows:
+    """Only the last version of each record counts, so no other is opened."""
+    last = {(row.kind, row.code): row for row in rows}
+    for row in last.values():
         if document := documents.reopen(row.kind, row.after):
             state[row.kind][row.code] = document
         else:

@@ -21,6 +21,7 @@ from refdata.records.documents import Change
 State = dict[str, dict[str, Document]]
 
 KEPT_STATES = 3
+_KEPT_DOCUMENTS = 128
 
 
 class Version(NamedTuple):
@@ -74,8 +75,19 @@ def load(version: Version) -> State:
     rows = AuditEntry.objects.filter(id__in=newest, after__isnull=False).order_by()
     state: State = {kind: {} for kind in kinds.MODELS}
     for kind, code, text in sorted(rows.values_list("kind", "code", Cast("after", TextField()))):
-        state[kind][code] = documents.opened(kind, orjson.loads(text))
+        has_parts = bool(kinds.MODELS[kind].parts)
+        state[kind][code] = _opened_once(kind, text) if has_parts else _opened(kind, text)
     return state
+
+
+def _opened(kind: str, text: str) -> Document:
+    return documents.opened(kind, orjson.loads(text))
+
+
+@lru_cache(maxsize=_KEPT_DOCUMENTS)
+def _opened_once(kind: str, text: str) -> Document:
+    """A calendar has hundreds of parts to fill and sort, and is the same in most revisions."""
+    return _opened(kind, text)
 
 
 def current() -> State:

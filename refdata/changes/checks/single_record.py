@@ -140,11 +140,11 @@ def _calendar(document: Document) -> Faults:
 def _calendar_days(calendar: Document, part: str) -> Faults:
     counts = Counter(each["date"] for each in calendar[part])
     for index, each in enumerate(calendar[part]):
-        values = {"day": show_date(each["date"]), "first": calendar["first_year"], "last": calendar["last_year"]}
         if counts.pop(each["date"], 0) > 1:
-            yield (part, index, "date"), _("%(day)s is given twice.") % values
+            yield (part, index, "date"), _("%(day)s is given twice.") % {"day": show_date(each["date"])}
         if not calendar["first_year"] <= int(each["date"][:4]) <= calendar["last_year"]:
             message = _("%(day)s lies outside the calendar's years, %(first)s to %(last)s.")
+            values = {"day": show_date(each["date"]), "first": calendar["first_year"], "last": calendar["last_year"]}
             yield (part, index, "date"), message % values
 
 
