@@ -102,6 +102,18 @@ def publish(*changes, correction="To test"):
     return approve(submit(*changes, correction=correction))
 
 
+def _calendar_with_a_weekend_session():
+    eurex = record(kinds.CALENDARS, "EUREX")
+    own = {
+        "code": "WEEKENDS",
+        "first_year": 2015,
+        "last_year": 2016,
+        "holidays": [each for each in eurex["holidays"] if each["date"].startswith(("2015", "2016"))],
+        "open_days": [{"date": "2015-06-06", "name": "A Saturday session"}],
+    }
+    return edit(kinds.CALENDARS, "WEEKENDS", **eurex | own)
+
+
 def every_kind():
     """Publish the kinds of record that the shipped data lacks, and return one code of each kind."""
     publish(
@@ -113,12 +125,7 @@ def every_kind():
         corporate_action("AIR", "2015-06-04", r_factor="0.98"),
         cycle("DAILY", max_term_months=61),
         weekly_cycle("DAILY", "wednesday"),
-        edit(
-            kinds.CALENDARS,
-            "WEEKENDS",
-            **record(kinds.CALENDARS, "EUREX")
-            | {"code": "WEEKENDS", "open_days": [{"date": "2015-06-06", "name": "A Saturday session"}]},
-        ),
+        _calendar_with_a_weekend_session(),
     )
     list_series(current(), date(2015, 6, 4), by="test", products=["AIR"])  # Only an applied action can be reversed.
     publish(reversal("AIR", "2015-06-04", "2015-06-05"))

@@ -19,7 +19,7 @@ def save(client, url, values):
 @pytest.mark.parametrize("language", ["en", "de"])
 def test_every_kinds_form_gives_back_exactly_its_record(maker, language):
     maker.get(f"/?lang={language}")
-    for kind, code in every_kind().items():
+    for kind, code in [*every_kind().items(), (kinds.CALENDARS, "EUREX")]:
         assert save(maker, record_url(kind, code), {"source": "Edited"}).redirect_chain, kind
         assert drafts.working_state(drafts.current_draft(user("maker")))[kind][code] == record(kind, code) | {
             "source": "Edited"

@@ -12,6 +12,7 @@ from refdata.models import AuditEntry, ChangeItem
 from refdata.records import kinds, state
 from strikes.models import Run, SettlementPrice
 from tests.refdata.admin.forms import form_data, list_url, record_url
+from tests.shared_data import shared
 from tests.staff import every_kind, rename, submit
 
 ROLES = {"maker", "checker", "auditor", "operator", "admin"}
@@ -19,14 +20,26 @@ CAST = [*sorted(ROLES), "reader", "anonymous"]
 MAKERS = {"maker", "admin"}
 
 
+@pytest.fixture(scope="module", autouse=True)
+def codes(django_db_setup, django_db_blocker):
+    with shared(django_db_blocker, every_kind) as found:
+        yield found
+
+
+@pytest.fixture(scope="module")
+def forms_by_kind():
+    """Each record's form as a maker is given it. The first test that needs one reads it."""
+    return {}
+
+
 def lets_in(response):
     return response.status_code in (200, 302) and "/login/" not in response.get("Location", "")
 
 
 @pytest.mark.parametrize("name", CAST)
-def test_reference_data(signed_in, name):
+def test_reference_data(signed_in, codes, name):
     client = signed_in(name)
-    for kind, code in every_kind().items():
+    for kind, code in codes.items():
         pages = [record_url(kind, code, "change"), record_url(kind, code, "history")]
         for url in (
             *pages,
@@ -78,8 +91,11 @@ def test_everything_else(signed_in, name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CAST)
-def test_no_post_to_any_admin_url_changes_live_data(signed_in, name):
-    codes, request, client = every_kind(), submit(rename("AXA SA")), signed_in(name)
+def test_no_post_to_any_admin_url_changes_live_data(signed_in, codes, forms_by_kind, name):
+    if not forms_by_kind:
+        maker = signed_in("maker")
+        forms_by_kind |= {kind: form_data(maker.get(record_url(kind, code))) for kind, code in codes.items()}
+    request, client = submit(rename("AXA SA")), signed_in(name)
     approved = state.latest()
     runs = Run.objects.count()
     tables = [table for model in ALL_MODELS for table in (model, model.history.model)]
@@ -87,7 +103,7 @@ def test_no_post_to_any_admin_url_changes_live_data(signed_in, name):
     posted = 0
     for model, model_admin in admin.site._registry.items():
         kind = kinds.KIND_OF.get(model)
-        filled = form_data(signed_in("maker").get(record_url(kind, codes[kind]))) if kind else {}
+        filled = forms_by_kind[kind] if kind else {}
         data = filled | {
             "source": "Posted",
             "post": "yes",

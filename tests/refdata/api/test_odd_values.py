@@ -5,8 +5,10 @@ import json
 from dataclasses import dataclass
 
 import pytest
+from django.test import Client
 
 from refdata.records import documents, kinds
+from tests.shared_data import shared
 from tests.staff import about_expiry, convert, corporate_action, every_kind, publish, record
 
 URL = "/api/v1/change-requests/"
@@ -19,8 +21,8 @@ ODD_VALUES = [
 ]
 
 
-def valid_records(kind):
-    """One approved record of the kind, and more where some fields or parts are used only by others."""
+def publish_valid_records():
+    """One approved record of each kind, and more where some fields or parts are used only by others."""
     codes = every_kind()
     publish(about_expiry(kinds.OVERRIDES, "OGBL", "2015-09", announced_on="2015-08-03"))
     publish(
@@ -34,7 +36,16 @@ def valid_records(kind):
         kinds.SCHEDULES: ["1/99"],
         kinds.CORPORATE_ACTIONS: ["ACR-2016-01-04", "AXA-2016-01-04", "BNP-2016-01-04"],
     }
-    return [record(kind, code) for code in several.get(kind, [codes[kind]])]
+    found = {}
+    for kind, one in codes.items():
+        found[kind] = [record(kind, code) for code in several.get(kind, [one])]
+    return found
+
+
+@pytest.fixture(scope="module", autouse=True)
+def valid_records(django_db_setup, django_db_blocker):
+    with shared(django_db_blocker, publish_valid_records) as records:
+        yield records
 
 
 @dataclass(frozen=True)
@@ -89,10 +100,10 @@ def every_field(model):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", kinds.MODELS)
-def test_no_odd_value_in_any_field_breaks_the_server(signed_in, kind):
+def test_no_odd_value_in_any_field_breaks_the_server(valid_records, command, kind):
     model = kinds.MODELS[kind]
-    client = signed_in("maker")
-    client.raise_request_exception = False
+    token = command("token", "maker").strip()
+    client = Client(raise_request_exception=False, headers={"Authorization": f"Token {token}"})
 
     def propose(after):
         if not documents.fields(model)["code"].editable:
@@ -100,7 +111,7 @@ def test_no_odd_value_in_any_field_breaks_the_server(signed_in, kind):
             after = {name: value for name, value in after.items() if name != "code" or value not in codes}
         return client.post(URL, json.dumps({"items": [{"kind": kind, "after": after}]}), "application/json")
 
-    records = valid_records(kind)
+    records = valid_records[kind]
     codes = [document["code"] for document in records]
     for document in records:
         accepted = propose(document | {"source": "Edited"})

@@ -274,11 +274,21 @@ class Market(RuleBasedStateMachine):
                 return "withdrawn"
         return None
 
-    @invariant()
-    def a_series_leaves_only_for_a_recorded_reason(self):
+    def series_of_each_product(self, day):
         rows = []
         for product in PRODUCTS:
-            rows += self.get(f"products/{product}/series/", date=self.day, versions="all").get("results", [])
+            own = self.get(f"products/{product}/series/", date=day, versions="all").get("results", [])
+            assert all(row["product"] == product for row in own)
+            rows += own
+        return rows
+
+    @invariant()
+    def the_live_series_are_in_order(self):
+        self.a_series_leaves_only_for_a_recorded_reason()
+        self.a_mirror_has_exactly_the_live_series()
+
+    def a_series_leaves_only_for_a_recorded_reason(self):
+        rows = self.series_of_each_product(self.day)
         now = {row["id"]: row for row in rows}
         standard = [
             (row["product"], row["contract_month"], row["week"], row["strike"]) for row in rows if not row["version"]
@@ -297,16 +307,15 @@ class Market(RuleBasedStateMachine):
         for path in (f"products/{product}/series/", other):
             self.asked.append((path, params, self.get(path, **params)))
 
-    @invariant()
     def a_mirror_has_exactly_the_live_series(self):
+        """It follows a look at the products' own series, and uses what that found."""
         self.mirrors[0].read_page()
         day = snapshot.current().exchange.on_or_after(self.day)
         fresh = self.get("series/live/", date=day)
         assert fresh["next"] is None
         assert self.mirrors[1].read_all().live(day) == {row["id"]: row for row in fresh["results"]}
-        for product in PRODUCTS:
-            rows = self.get(f"products/{product}/series/", date=day, versions="all").get("results", [])
-            assert {row["id"] for row in rows} == {r["id"] for r in fresh["results"] if r["product"] == product}
+        rows = self.listed.values() if day == self.day else self.series_of_each_product(day)
+        assert {row["id"]: row["product"] for row in rows} == {row["id"]: row["product"] for row in fresh["results"]}
 
     @invariant()
     def nothing_is_back_dated(self):
@@ -351,5 +360,5 @@ def test_one_market_that_surely_takes_the_rarer_steps():
         assert "rehearsed" in market.published
     market.adjust_and_take_it_back(r="0.5", days=3)
     assert kinds.REVERSALS in market.published
-    market.a_mirror_has_exactly_the_live_series()
+    market.the_live_series_are_in_order()
     market.teardown()
