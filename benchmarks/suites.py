@@ -224,7 +224,7 @@ def _restoring(new: New, installation: Installation, series: int) -> Figures:
     with new() as restored:
         yield "its restore, verified", _command(restored, "restore", backup)[0]
     with new() as copied:
-        yield "of which making the tables", _command(copied, "migrate")[0]
+        copied.run("migrate")
         source = installation.database_url or str(installation.folder / "strikebook.sqlite3")
         yield "a plain copy of the rows", f"{_step(copied, 'copy_from', source, module='plain_copy')[0]:.2f} s"
 

@@ -87,9 +87,8 @@ def restore(path: Path) -> None:
     if any(model._base_manager.exists() for table, model in _models(apps).items() if table in existing):
         raise CommandError("The database holds data already. Restore into a new one, without running setup first.")
     with migrating.schema_transaction():
-        executor = MigrationExecutor(connection)
-        executor.migrate(executor.loader.graph.leaf_nodes("axes"))
-        models = _models(MigrationExecutor(connection).migrate(targets).apps)
+        sign_in_log = MigrationExecutor(connection).loader.graph.leaf_nodes("axes")
+        models = _models(migrating.migrate_to(sign_in_log + targets))
         with migrating.references_checked_last():
             for batch in track(lines, "Restoring"):
                 _insert(models[batch["table"]], batch["fields"], batch["rows"])
