@@ -19,10 +19,6 @@ FLAGS = [
     "--disable-gpu",
     # axe-core starts anew on each page, so optimising its code costs more than it saves.
     "--js-flags=--max-opt=1",
-    # A tab keeps its frame from page to page, and the browser needs fewer processes.
-    "--enable-features=RenderDocument:level/crashed-frame,NetworkServiceInProcess2",
-    "--disable-site-isolation-trials",
-    "--in-process-gpu",
 ]
 
 
