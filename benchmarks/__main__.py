@@ -21,6 +21,7 @@ SUITES = {
     "replay": suites.replay,
     "firds": firds.firds,
     "contracts": contracts.contracts,
+    "look-ups": contracts.look_ups,
 }
 
 parser = argparse.ArgumentParser(description="Measure on SQLite, or on the PostgreSQL server that DATABASE_URL names.")

@@ -6,7 +6,6 @@ import random
 import time
 from collections.abc import Callable
 from functools import partial
-from statistics import median
 from typing import Any
 
 from django.db.models import QuerySet
@@ -117,18 +116,10 @@ def downloads(day: str) -> dict[str, list[tuple[float, float]]]:
     return found
 
 
-def look_ups(products: int, day: str) -> dict[str, tuple[float, float]]:
-    """The median for one contract each of many products."""
+def sample(products: int, day: str) -> list[dict[str, Any]]:
+    """One contract each of many products."""
     rng = random.Random(0)
     contracts = []
     for index in rng.sample(range(products), _LOOK_UPS):
         contracts.append(rng.choice(_get("contracts/", date=day, product=product_code(index)).json()["results"]))
-    found = {}
-    for key in ("isin", "name"):
-        times = [_timed(partial(_look_up, contract, key, day)) for contract in contracts]
-        found[key] = (median(clock for clock, _cpu in times), median(cpu for _clock, cpu in times))
-    return found
-
-
-def _look_up(contract: dict[str, str], key: str, day: str) -> None:
-    assert _get("contracts/", date=day, **{key: contract[key]}).json()["results"] == [contract]
+    return contracts

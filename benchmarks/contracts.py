@@ -1,7 +1,11 @@
-"""The suite `contracts`: the whole market as CSV beside a plain query, and look-ups among a million series."""
+"""The whole market as CSV beside a plain query, and look-ups among a million series."""
+
+import time
+from statistics import median
+from urllib.parse import urlencode
 
 from benchmarks.installations import Installation
-from benchmarks.suites import DAY, Figures, New, _set_up, _step
+from benchmarks.suites import DAY, Figures, New, _serve, _set_up, _step
 
 _STEPS = "contract_steps"
 
@@ -21,8 +25,19 @@ def contracts(new: New) -> Figures:
         for route, ((clock, cpu), (plain_clock, plain_cpu)) in downloads.items():
             ratios = f"{clock / plain_clock:.2f} times (CPU: {cpu / plain_cpu:.2f})"
             yield f"{route} as CSV, {series} series; a plain query", f"{clock:.2f} s; {plain_clock:.2f} s; {ratios}"
+
+
+def look_ups(new: New) -> Figures:
+    """By HTTP, because only a server keeps its connection to the database. The median of 100."""
     with new() as installation:
         series = _list_market(installation, 11_800)
-        look_ups, _ = _step(installation, "look_ups", 11_800, DAY, module=_STEPS)
-        for key, (clock, cpu) in look_ups.items():
-            yield f"a look-up by {key} among {series} series", f"{clock * 1000:.1f} ms (CPU: {cpu * 1000:.1f} ms)"
+        wanted, _ = _step(installation, "sample", 11_800, DAY, module=_STEPS)
+        server = _serve(installation)
+        for key in ("isin", "name"):
+            times = []
+            for contract in wanted:
+                started = time.perf_counter()
+                _status, answer = server.call("/api/v1/contracts/?" + urlencode({"date": DAY, key: contract[key]}))
+                times.append(time.perf_counter() - started)
+                assert answer["results"] == [contract]
+            yield f"a look-up by {key} among {series} series", f"{median(times) * 1000:.1f} ms"
