@@ -2,6 +2,7 @@
 
 import os
 import re
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -64,6 +65,18 @@ def _exchange_day_before(installation, day):
     return installation.run("shell", "-v0", "-c", code).stdout.strip()
 
 
+#: The command, which also says when it has started. One worker can do all the work while the other is still loading.
+FOLLOW = """
+import django
+django.setup()
+from django.core.management import call_command
+from refdata.webhooks.worker import Worker
+follow = Worker.follow
+Worker.follow = lambda worker: (print("following", flush=True), follow(worker))
+call_command("deliver_webhooks", "--follow")
+"""
+
+
 def test_two_workers_keep_the_order_beside_a_slow_receiver_and_a_restore_pauses(installation, installations):
     secret = "whsec_" + "A" * 32
     with Receiver() as slow, Receiver() as quick:
@@ -75,9 +88,8 @@ def test_two_workers_keep_the_order_beside_a_slow_receiver_and_a_restore_pauses(
         installation.run(
             "shell", "-c", f"from refdata.models import Subscription; globals().update(locals()); {subscribe}"
         )
-        workers = [
-            installation.start("-m", "strikebook", "deliver_webhooks", "--follow", env=LOOPBACK) for _ in range(2)
-        ]
+        workers = [installation.start("-c", FOLLOW, env=LOOPBACK, stdout=subprocess.PIPE) for _ in range(2)]
+        assert [worker.stdout.readline() for worker in workers] == [b"following\n"] * 2
         installation.run("rotate_key")
         deadline = time.monotonic() + 30
         while not (slow.events and quick.events and quick.events[-1]["type"] == "key"):
