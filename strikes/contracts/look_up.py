@@ -118,11 +118,11 @@ def _maybe_in_lines_of(firsts: Collection[Series]) -> Q:
 
 
 def _exchange_day(book: Rulebook, products: Collection[str] | None, asked: date | None) -> date:
-    """The first day from the one asked for, or from today, on which any of the products trades."""
+    """The first day from the one asked for, or from today, on which any of the products trades, or of all."""
     day = asked or snapshot.today()
-    if products is None:
+    if not products:
         return book.trading_days.on_or_after(day)
-    return min((book.rules(code).expiries.exchange.on_or_after(day) for code in products), default=day)
+    return min(book.rules(code).expiries.exchange.on_or_after(day) for code in products)
 
 
 def first_series(contract: ContractId) -> Series | None:

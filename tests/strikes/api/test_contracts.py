@@ -96,6 +96,11 @@ def test_a_name_or_an_isin_finds_its_contract_and_no_other(call, find):
     assert find(isin=ISIN, date="2015-06-22") == []
 
 
+def test_a_closed_day_is_answered_for_the_next_open_one_even_if_nothing_fits(api):
+    for params in ({"isin": ISIN}, {"name": "nonsense"}):
+        assert api("contracts/", date="2015-06-06", **params).json()["date"] == "2015-06-08"
+
+
 def test_a_moved_expiry_renames_its_contracts_from_the_announcement(call, find):
     publish(moved("AXA", "2015-06", "2015-06-18", announced_on="2015-06-10"))
     assert ids(find(date="2015-06-09", name=NAME)) == [call]
