@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -19,6 +19,7 @@ from refdata.models.strike_models import MAX_PRICE, MAX_STRIKE_DECIMALS
 from refdata.notation import places, plain
 from strikes.chains import isin_columns, other_contracts
 from strikes.chains.isin_columns import FileIsin
+from strikes.engine.products import LiveExpiry
 from strikes.rules.rulebook import Rulebook
 
 LAYOUT = Layout(
@@ -70,6 +71,11 @@ class FileChain:
     @property
     def week(self) -> int | None:
         return self.row.values.get("week") or None
+
+    def meant_among(self, ending: Sequence[LiveExpiry]) -> LiveExpiry:
+        """Of the expiries that end on its day, the one of its week, or else the first."""
+        of_its_week = [live for live in ending if live.expiry.week == self.week]
+        return (of_its_week or ending)[0]
 
 
 def read_chains(

@@ -12,7 +12,7 @@ from stdnum import isin as iso_6166
 from refdata.files.reading.reader import FileRow, Table
 from refdata.files.reading.spreadsheet_damage import is_placeholder
 from refdata.notation import name_some, plain, shorten
-from strikes.models import Side
+from strikes.models import Series, Side
 from strikes.rules.rulebook import Rulebook
 
 #: These two count only together.
@@ -48,6 +48,13 @@ def contract_name(*, product: str, expiry: date, strike: Decimal, version: int |
     """For messages. It needs none of the product's terms."""
     suffix = f"(v{version})" if version else ""
     return f"{product} {expiry} {plain(strike)}{suffix} {side}"
+
+
+def stored_contract_name(series: Series, side: str) -> str:
+    chain = series.chain
+    return contract_name(
+        product=chain.product_id, expiry=chain.expiry_date, strike=series.strike, version=series.version, side=side
+    )
 
 
 def why_not_of_contracts(table: Table, book: Rulebook | None) -> str | None:

@@ -11,7 +11,7 @@ from refdata.db.many_values import among
 from refdata.files.reading.reader import Table
 from strikes import answers
 from strikes.chains.chain_files import FileChain
-from strikes.chains.isin_columns import contract_name, refuse_shared
+from strikes.chains.isin_columns import refuse_shared, stored_contract_name
 from strikes.chains.isin_matching import Claim, KeyedChain, Matching
 from strikes.contracts.isins import holders_of, isins_of
 from strikes.contracts.names import ContractId
@@ -57,8 +57,8 @@ def differing_isins(snapshot: Snapshot, chains: Sequence[FileChain]) -> list[Isi
             day, listed = answers.listed_on(snapshot, chain.product, chain.day, chain.expiry)
         except RuleError:
             continue
-        of_its_week = [each for each in listed if each.live.expiry.week == chain.week]
-        by_day[day].append((chain_key(chain.product, (of_its_week or listed)[0].live.expiry), chain))
+        live = chain.meant_among([each.live for each in listed])
+        by_day[day].append((chain_key(chain.product, live.expiry), chain))
     matching = Matching(snapshot)
     for day in sorted(by_day):
         matching.add(day, by_day[day])
@@ -128,14 +128,7 @@ class _Lines:
                 self.last[line] = successors[self.last[line].pk]
 
     def name(self, contract: ContractId) -> str:
-        series = self.last[contract.series]
-        return contract_name(
-            product=series.chain.product_id,
-            expiry=series.chain.expiry_date,
-            strike=series.strike,
-            version=series.version,
-            side=contract.side,
-        )
+        return stored_contract_name(self.last[contract.series], contract.side)
 
     def may_share(self, one: ContractId, other: ContractId) -> bool:
         """Whether the one is the other's strike, listed again after it had ended."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from strikes.chains.isin_columns import contract_name
+from strikes.chains.isin_columns import stored_contract_name
 from strikes.contracts import isins
 from strikes.models import Run
 
@@ -41,14 +41,7 @@ def isins_of_run(run: Run) -> RunIsins | None:
     )
     corrections = []
     for row in corrected.order_by("id")[:_MOST_SHOWN]:
-        series = row.series
-        name = contract_name(
-            product=series.chain.product_id,
-            expiry=series.chain.expiry_date,
-            strike=series.strike,
-            version=series.version,
-            side=row.side,
-        )
+        name = stored_contract_name(row.series, row.side)
         corrections.append(Correction(contract=name, before=row.before, isin=row.isin))
     count = corrected.count()
     reason = run.isins.exclude(reason="").values_list("reason", flat=True).first() or ""

@@ -166,8 +166,7 @@ def _match_expiries(
         try:
             [day] = run_days(snapshot, chain.day, products=[chain.product])
             day, listed = answers.listed_on(snapshot, chain.product, day, chain.expiry)
-            of_its_week = [each for each in listed if each.live.expiry.week == chain.week]
-            by_day[day].append(_Given(chain, (of_its_week or listed)[0].live))
+            by_day[day].append(_Given(chain, chain.meant_among([each.live for each in listed])))
         except RuleError as error:
             unexplained.add(chain, error)
     unexplained.report(any_explained=bool(by_day))

@@ -71,8 +71,7 @@ def _matched(book: Rulebook, chain: FileChain) -> _Given:
         template = gettext_noop("%(product)s has no such expiry on %(day)s. Its expiries are %(expiries)s.")
         expiries = ", ".join(str(live.expiry.last_trading_day) for live in listed)
         raise RuleError("expiry", template, product=chain.product, day=day, expiries=expiries)
-    of_its_week = [live for live in ending if live.expiry.week == chain.week]
-    return _Given(day, chain, (of_its_week or ending)[0])
+    return _Given(day, chain, chain.meant_among(ending))
 
 
 def _refuse_action_between(book: Rulebook, first: _Given, last: _Given, table: Table) -> None:
