@@ -16,6 +16,8 @@ CONTENT_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _FLAGS = {True: "true", False: "false", None: None}
+#: Formats that are read, and never written.
+ONLY_READ = (".ods", ".xls", ".xlsm", ".zip", ".gz")
 Rows = Iterable[Mapping[str, Any]]
 
 

@@ -9,11 +9,11 @@ from django.db.models import Q
 
 from strikes.contracts.contract_rows import ContractRow
 from strikes.contracts.names import ContractTerms, ParsedName, parse_name
+from strikes.engine.expiring.weeklies import WEEKS
 from strikes.rules.rulebook import Rulebook, remembered
 
 _LONGEST_NAME = 300
 _LONGEST_CODE = 33
-_WEEKS = range(1, 6)
 
 
 class NameReading(NamedTuple):
@@ -76,6 +76,6 @@ def _products_by_code(book: Rulebook) -> dict[str, list[str]]:
     for code, product in book.products.items():
         found[code].append(code)
         if product["weekly_code"]:
-            for week in _WEEKS:
+            for week in WEEKS:
                 found[f"{product['weekly_code']}{week}"].append(code)
     return dict(found)

@@ -10,8 +10,6 @@ from refdata.management.base import StrikebookCommand, require_free
 from refdata.paths import replacing
 from refdata.records import state
 
-_ONLY_READ = (".ods", ".xls", ".xlsm", ".zip", ".gz")
-
 
 class Command(StrikebookCommand):
     help = "Write reference data as the file that import_data reads."
@@ -25,7 +23,7 @@ class Command(StrikebookCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         file, output = FILES[options["kind"]], options["output"]
-        if output and output.suffix.lower() in _ONLY_READ:
+        if output and output.suffix.lower() in writer.ONLY_READ:
             raise CommandError(f"Strikebook reads {output.suffix} files, but writes only .csv and .xlsx.")
         file_format = options["format"] or ("xlsx" if output and output.suffix.lower() == ".xlsx" else "csv")
         data = state.load(state.resolve(options["revision"]))

@@ -16,7 +16,7 @@ from strikes.contracts.contract_rows import COLUMNS, ContractRow
 from strikes.management.base import RulesCommand
 from strikes.series import mirror
 
-_NOT_WRITTEN = (".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".gz")
+_NOT_WRITTEN = (".xlsx", *writer.ONLY_READ)
 
 
 def _company_id(text: str) -> str:
